@@ -1,0 +1,1 @@
+"""The `svskde` command. Internal."""

@@ -1,0 +1,1 @@
+"""Compiled sums, bandwidths, whitening, the product density and its criteria. Internal."""

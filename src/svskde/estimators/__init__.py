@@ -1,0 +1,1 @@
+"""The estimators and their baselines. Import the public ones from `svskde`."""

@@ -1,0 +1,292 @@
+"""Nishida's sparse variable sharpening estimator."""
+
+import warnings
+from dataclasses import fields
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from svskde.core import ties
+from svskde.core.bandwidths import effective_size, marginal_bandwidths
+from svskde.core.lscv import DEFAULT_GRID, Lscv
+from svskde.core.product import ProductDensity, kernel_widths, svs_density
+from svskde.core.types import Array
+from svskde.core.whitening import fit_map
+from svskde.estimators import inputs
+from svskde.estimators.base import Estimator, Training
+from svskde.search.exhaustive import count_candidates, rank_all
+from svskde.search.fitness import CachedFitness, Fitness
+from svskde.search.genetic import GeneticSettings, History, evolve
+
+_LARGEST_BUDGET = 10_000
+_TIES = (
+    "LSCV then favours bandwidths that are too small. If values were rounded, set jitter=True "
+    "(--jitter). If rows are copies, keep one of each and pass the counts as sample_weight."
+)
+
+
+class SVSKDE(Estimator):
+    """One joint KDE over a few variables, times marginal KDEs of the rest.
+
+    Parameters
+    ----------
+    budget : int, optional
+        The total sharpness b, which caps the size of the joint block. None means d.
+    tau : d integers, optional
+        Fixes the sharpness τ of each variable and skips the search. Zero means marginal.
+    bandwidth : float, optional
+        The joint bandwidth h, in scaled units. None picks it from `bandwidth_grid` by LSCV.
+    marginal_bandwidth : {"nrd", "nrd0", "lscv"} or d floats
+        A rule, or the bandwidths in scaled units.
+    scaling : {"standardize", None, "zca-cor", "zca", "pca", "pca-cor", "cholesky"}
+        The linear map applied first. Densities are always in the units of X.
+    search : {"genetic", "exhaustive"}
+        "exhaustive" scores every τ, and refuses more than 1,000,000 of them.
+    random_state : int or numpy Generator, optional
+    n_jobs : int, optional
+        Threads. None means every available core. Results do not depend on it.
+    bandwidth_grid : floats, optional
+        The candidates for h. None means ``geomspace(0.05, 2, 25)``.
+    n_runs : int
+        Independent runs of the genetic algorithm. The best result is kept.
+    population_size, generations, crossover_rate, mutation_rate, elite_fraction
+        The paper's B, G, p_u, p_m and p_e.
+    mutation : {"uniform", "elite"}
+        A new gene comes from all variables or, as the paper prints it, the best chromosome.
+    max_search_rows : int or None
+        With more rows, LSCV is computed on a seeded sample of this many, and the winner is
+        fitted to all rows. None uses all rows, at a cost that grows as N².
+    jitter : bool
+        Spread tied values over one rounding step before fitting.
+
+    Attributes
+    ----------
+    tau_, bandwidth_, marginal_bandwidths_ :
+        In scaled units. `bandwidth_` is NaN if τ is all zero.
+    lscv_ : float
+        The criterion on the search rows, in scaled units. Lower is better.
+    gain_ : float
+        How much lower LSCV is than with no joint block, as a share of that value's size.
+    blocks_ : tuple of tuples
+        Column positions, singletons included. After whitening they name whitened variables.
+    history_ : DataFrame
+        The best estimator of each run in each generation. One row if no GA ran.
+    ranking_, best_by_size_ : DataFrame or None
+        After an exhaustive search: every τ, best first, and the best of each subset size.
+    search_rows_ : int
+        How many rows LSCV was computed on.
+
+    Notes
+    -----
+    With S the variables whose τ_j > 0, and φ(·; v) a centred normal density of variance v::
+
+        g(x) = mean_i Π_{j in S} φ(x_j − X_ij; h²/τ_j) · Π_{j not in S} mean_i φ(x_j − X_ij; h_j²)
+
+    Examples
+    --------
+    >>> X = np.random.default_rng(0).normal(size=(300, 4))
+    >>> X[:, 2] = X[:, 0] ** 2 + 0.3 * X[:, 2]
+    >>> SVSKDE(random_state=0).fit(X).blocks_
+    ((0, 2), (1,), (3,))
+    """
+
+    _kind = "SVSKDE"
+    tau_: Array
+    bandwidth_: float
+    marginal_bandwidths_: Array
+    lscv_: float
+    gain_: float
+    history_: pd.DataFrame
+    ranking_: pd.DataFrame | None
+    best_by_size_: pd.DataFrame | None
+    search_rows_: int
+
+    def __init__(
+        self,
+        budget: int | None = None,
+        tau: Any = None,
+        bandwidth: float | None = None,
+        marginal_bandwidth: Any = "nrd",
+        scaling: str | None = "standardize",
+        search: str = "genetic",
+        random_state: Any = None,
+        n_jobs: int | None = None,
+        *,
+        bandwidth_grid: Any = None,
+        n_runs: int = 1,
+        population_size: int = 50,
+        generations: int = 100,
+        crossover_rate: float = 0.5,
+        mutation_rate: float = 0.05,
+        elite_fraction: float = 0.1,
+        mutation: str = "uniform",
+        max_search_rows: int | None = 4000,
+        jitter: bool = False,
+    ) -> None:
+        self.budget = budget
+        self.tau = tau
+        self.bandwidth = bandwidth
+        self.marginal_bandwidth = marginal_bandwidth
+        self.scaling = scaling
+        self.search = search
+        self.random_state = random_state
+        self.n_jobs = n_jobs
+        self.bandwidth_grid = bandwidth_grid
+        self.n_runs = n_runs
+        self.population_size = population_size
+        self.generations = generations
+        self.crossover_rate = crossover_rate
+        self.mutation_rate = mutation_rate
+        self.elite_fraction = elite_fraction
+        self.mutation = mutation
+        self.max_search_rows = max_search_rows
+        self.jitter = jitter
+
+    def _fit(self, training: Training) -> tuple[ProductDensity, dict[str, Any]]:
+        rows, mass = training.rows, training.mass
+        search, grid = self._plan(training), self._grid()
+        if self.jitter:
+            rows = ties.jittered(rows, training.generator)
+        else:
+            ties.warn_of_ties(rows, training.labels, _TIES)
+        linear = fit_map(rows, self.scaling, mass, training.labels)
+        rows = linear.forward(rows)
+
+        part = training.subsample(self.max_search_rows)
+        part_mass = mass[part] / mass[part].sum()
+        widths = self._marginal_bandwidths(rows[part], part_mass)
+        criterion = Lscv(rows[part], widths, part_mass, training.threads)
+        history, ranking = search(partial(criterion.best, grid=grid))
+        winner = np.argmin(history.values[:, -1]), -1
+        tau, bandwidth = history.taus[winner].astype(np.int64), float(history.bandwidths[winner])
+        if not tau.any():
+            bandwidth = np.nan
+        elif len(grid) > 2 and bandwidth in (grid[0], grid[-1]):
+            _warn_of_edge(bandwidth, grid)
+
+        if len(part) < len(rows):
+            # Bandwidths chosen on a sample shrink at their asymptotic rates.
+            share = effective_size(part_mass) / effective_size(mass)
+            if self.bandwidth is None:
+                bandwidth *= share ** (1 / (np.count_nonzero(tau) + 4))
+            by_lscv = isinstance(self.marginal_bandwidth, str) and self.marginal_bandwidth == "lscv"
+            widths = widths * share**0.2 if by_lscv else self._marginal_bandwidths(rows, mass)
+
+        results = _tables(history, ranking, criterion) | {
+            "tau_": tau,
+            "bandwidth_": float(bandwidth),
+            "marginal_bandwidths_": widths,
+            "lscv_": float(history.values[winner] * np.exp(criterion.log_scale)),
+            "gain_": float(criterion.gain(history.values[winner])),
+            "search_rows_": len(part),
+        }
+        return svs_density(linear, rows, mass, tau, kernel_widths(tau, bandwidth, widths)), results
+
+    def _plan(self, training: Training) -> Any:
+        """Check the settings before any work, and return the search as a function of a fitness."""
+        size = training.rows.shape[1]
+        budget = size if self.budget is None else inputs.whole_number("budget", self.budget, 1)
+        runs = inputs.whole_number("n_runs", self.n_runs, 1)
+        settings = GeneticSettings(**{f.name: getattr(self, f.name) for f in fields(GeneticSettings)})
+        if budget > _LARGEST_BUDGET:
+            raise ValueError(f"budget must be at most {_LARGEST_BUDGET:,}, not {budget}.")
+        if self.search not in ("genetic", "exhaustive"):
+            raise ValueError(f"search must be 'genetic' or 'exhaustive', not {self.search!r}.")
+        if self.max_search_rows is not None:
+            inputs.whole_number("max_search_rows", self.max_search_rows, 2)
+
+        def fixed(fitness: Fitness) -> tuple[History, None]:
+            values, bandwidths = fitness(tau[None])
+            return History(tau[None, None], values[None], bandwidths[None]), None
+
+        def exhaustive(fitness: Fitness) -> tuple[History, Any]:
+            found = rank_all(fitness, size, budget, training.progress)
+            best = (array[None, :1] for array in (found.taus, found.values, found.bandwidths))
+            return History(*best), found
+
+        def genetic(fitness: Fitness) -> tuple[History, None]:
+            streams, cached = training.generator.spawn(runs), CachedFitness(fitness)
+            return evolve(cached, size, budget, settings, streams, training.progress), None
+
+        if self.tau is not None:
+            tau = self._fixed_tau(size)
+            return fixed
+        if self.search == "exhaustive":
+            count_candidates(size, budget)
+            return exhaustive
+        return genetic
+
+    def _fixed_tau(self, size: int) -> Array:
+        tau = np.asarray(self.tau)
+        shaped = tau.shape == (size,) and tau.dtype.kind in "iuf"
+        if not (shaped and ((tau >= 0) & (tau <= _LARGEST_BUDGET) & (tau == tau.round())).all()):
+            raise ValueError(
+                f"tau must be {size} integers from 0 to {_LARGEST_BUDGET:,}, one for each "
+                f"column, not {self.tau!r}."
+            )
+        if self.budget is not None and tau.sum() != self.budget:
+            raise ValueError(f"tau sums to {tau.sum()}, but budget is {self.budget}.")
+        return tau.astype(np.int64)
+
+    def _grid(self) -> Array:
+        if self.bandwidth is not None:
+            return inputs.positive_numbers("bandwidth", self.bandwidth, ()).reshape(1)
+        if self.bandwidth_grid is None:
+            return DEFAULT_GRID
+        return np.unique(inputs.positive_numbers("bandwidth_grid", self.bandwidth_grid))
+
+    def _marginal_bandwidths(self, rows: Array, mass: Array) -> Array:
+        if isinstance(self.marginal_bandwidth, str):
+            return marginal_bandwidths(rows, mass, self.marginal_bandwidth)
+        return inputs.positive_numbers("marginal_bandwidth", self.marginal_bandwidth, rows.shape[1:])
+
+    def _findings(self) -> list[str]:
+        change = "lower (better)" if self.gain_ >= 0 else "higher (worse)"
+        lines = [f"LSCV is {self.lscv_:.4g}: {abs(self.gain_):.1%} {change} than under independence."]
+        if self.tau_.any():
+            lines.append(f"The joint bandwidth is {self.bandwidth_:.4g}, in scaled units.")
+        if self._product.linear.mixing is not None:
+            lines.append("The blocks refer to whitened variables, each a mix of all the columns.")
+        if self.search_rows_ < len(self._rows):
+            lines.append(
+                f"The search and LSCV used a sample of {self.search_rows_:,} rows, and the "
+                "density uses all. Set max_search_rows=None to search on all rows."
+            )
+        return lines
+
+    def _variables(self) -> dict[str, Any]:
+        widths = kernel_widths(self.tau_, self.bandwidth_, self.marginal_bandwidths_)
+        return {"sharpness (tau)": self.tau_, "kernel S.D. (scaled)": widths}
+
+
+def _warn_of_edge(bandwidth: float, grid: Array) -> None:
+    end = "smallest" if bandwidth == grid[0] else "largest"
+    warnings.warn(
+        f"LSCV chose the {end} bandwidth of the grid, {bandwidth:g}. Check the data for ties "
+        "and for scale, or pass a wider bandwidth_grid.",
+        stacklevel=5,
+    )
+
+
+def _frame(found: Any, criterion: Lscv, **index: Array) -> pd.DataFrame:
+    taus = found.taus.reshape(found.values.size, -1)
+    values = found.values.ravel()
+    columns = {
+        "lscv": values * np.exp(criterion.log_scale),
+        "gain": criterion.gain(values),
+        "bandwidth": found.bandwidths.ravel(),
+        "subset_size": np.count_nonzero(taus, axis=1),
+    }
+    return pd.DataFrame(index | columns | {f"tau_{j + 1}": tau for j, tau in enumerate(taus.T)})
+
+
+def _tables(history: History, ranking: Any, criterion: Lscv) -> dict[str, Any]:
+    run, generation = np.indices(history.values.shape).reshape(2, -1) + 1
+    ranked = by_size = None
+    if ranking is not None:
+        ranked = _frame(ranking, criterion, rank=np.arange(len(ranking.values)) + 1)
+        by_size = ranked.drop_duplicates("subset_size").sort_values("subset_size", ignore_index=True)
+    frame = _frame(history, criterion, run=run, generation=generation)
+    return {"history_": frame, "ranking_": ranked, "best_by_size_": by_size}

@@ -1,0 +1,1 @@
+"""The replication: designs, oracles, studies, tables, figures and audit. Internal."""
