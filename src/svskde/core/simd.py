@@ -60,6 +60,11 @@ def compiled(function: Callable[..., Any], **options: Any) -> Any:
         return numba.njit(function, **options)
 
 
+def vectorised(function: Callable[..., Any]) -> Any:
+    """Like `compiled`, for plain loops whose sums LLVM may reorder."""
+    return compiled(function, fastmath={"reassoc", "contract", "nsz"})
+
+
 @compiled
 def aligned_zeros(size: int) -> Array:
     """Zeros that start on a cache line, so that no vector straddles two."""

@@ -1,0 +1,15 @@
+"""The baseline that SVS is meant to beat: one KDE over all variables."""
+
+import numpy as np
+
+from svskde.core.lscv import Lscv
+from svskde.core.types import Array
+
+# Steps of 1.5%, so that the grid costs the baseline nothing.
+_GRID = np.geomspace(0.05, 2.0, 250)
+
+
+def full_kde_bandwidth(rows: Array) -> float:
+    """The scalar bandwidth with the least LSCV. The estimator is SVS with every τ_j = 1."""
+    everything = np.ones(rows.shape[1])
+    return float(Lscv(rows, everything).best(everything[None], _GRID)[1][0])
