@@ -1,0 +1,54 @@
+"""Regenerates the tables and figures of Nishida's SVS paper, and audits them.
+
+`snakemake --cores 8` builds everything. docs/workflow.md lists the other targets.
+"""
+
+from snakemake.utils import min_version
+
+min_version("9.0")
+
+
+configfile: f"{workflow.basedir}/config.yaml"
+
+
+report: "workflow/report/workflow.rst"
+
+
+include: "workflow/rules/common.smk"
+
+
+check_config()
+
+
+rule all:
+    input:
+        paper_files,
+        dataset_files(),
+        "results/README.md",
+        "results/report.html",
+    default_target: True
+    localrule: True
+
+
+rule paper:
+    input:
+        paper_files,
+    localrule: True
+
+
+include: "workflow/rules/data.smk"
+include: "workflow/rules/oracle.smk"
+include: "workflow/rules/simulation.smk"
+include: "workflow/rules/decathlon.smk"
+include: "workflow/rules/render.smk"
+include: "workflow/rules/studies.smk"
+include: "workflow/rules/extension.smk"
+include: "workflow/rules/audit.smk"
+
+
+onstart:
+    hold_folder()
+
+
+onsuccess:
+    report_missing_data()

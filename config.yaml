@@ -1,0 +1,102 @@
+# Every parameter of the workflow. docs/method.md gives the evidence for each reading of the paper.
+# Override any part with `snakemake --configfile FILE`. workflow/schemas/ holds the allowed values.
+
+# Each job's random stream derives from this seed and the job's own key.
+seed: 1
+
+# The R package scar 0.2-2, sought in the folders, then in R's library, then at the addresses.
+data:
+  folders: [resources/scar, ../shared/data/scar]
+  urls:
+    - https://cran.r-project.org/src/contrib/scar_0.2-2.tar.gz
+    - https://cran.r-project.org/src/contrib/Archive/scar/scar_0.2-2.tar.gz
+  timeout_seconds: 30
+
+designs:
+  J1:
+    dimension: 10
+    sigma: 0.6
+    separation: 1.2 # the outer components sit at plus and minus this, on the first axis
+    correlations: [0.7, 0.7, -0.7] # left, right, middle
+  AR1:
+    dimension: 10
+    rho: 0.4
+
+# The SVS estimator and its genetic algorithm.
+svs:
+  marginal_bandwidth: nrd # nrd, nrd0, lscv, or one number for each variable
+  bandwidth_grid: {low: 0.05, high: 2.0, count: 25} # geometric
+  n_runs: 10
+  population_size: 50 # B; even
+  generations: 100 # G
+  crossover_rate: 0.5 # p_u
+  mutation_rate: 0.05 # p_m
+  elite_fraction: 0.1 # p_e
+  # `elite` draws a new gene from the best chromosome, as the paper prints it. `uniform` draws it
+  # from all variables: that departs from the printed step, and matches the printed results better.
+  mutation: uniform
+
+# Sample sizes of Tables 1 and 2.
+oracle:
+  J1: [100, 250, 500, 1000, 10000, 100000]
+  AR1: [100, 250, 500, 1000, 10000, 1000000]
+
+# Tables 3 and 4, Figures 1 and 2.
+simulation:
+  sizes: [250, 500]
+  table_budgets: [5, 10]
+  table_generations: [1, 25, 50, 75, 100] # the last generation is always shown
+  figure_budget: 5
+  selection_budgets: [4, 5, 6, 7, 8, 9, 10] # J1's correct selection rate, in Figure 1
+
+baselines:
+  fixed_bandwidth: 0.5 # the full KDE is reported at this h, and tuned by LSCV
+  ppde_max_ridges: 50
+
+# Table 5 and Figure 3.
+decathlon:
+  reading: points # points (614 rows), marks (the same 614), or all_marks (1,075)
+  whitening: zca-cor # zca-cor, zca, pca, pca-cor, cholesky, or standardize
+  budget: 10
+  crossover_rate: 0.475 # in place of svs.crossover_rate
+  table_generations: [1, 10, 20, 30, 40, 50, 75, 100]
+
+# The decathlon analysis on your own files, into results/datasets/NAME/. For example:
+#   datasets:
+#     plants:
+#       path: my/plants.xlsx
+#       columns: [height, width, mass] # optional, like all that follow
+#       whitening: standardize # default: decathlon.whitening
+#       budget: 4 # default: the number of columns
+#       drop_missing: true
+#       jitter: true
+#       sheet: Data
+#       encoding: cp1252
+#       decimal: ","
+datasets: {}
+
+# The audit.
+studies:
+  samples: 40 # independent data sets for each design and N
+  shuffles: 99 # null data sets for the decathlon test
+  folds: 10 # for the decathlon's held-out likelihood
+  sensitivity_runs: 20 # GA runs for each other reading of the decathlon analysis
+  decathlon_repeats: 100 # repeats of Table 5's runs
+  search_runs: 200 # runs of each search, against the exhaustive optimum
+  theorems:
+    sizes: [100, 1000, 10000, 100000]
+    repeats: 500
+    dependence_repeats: 200 # simulated samples that check Table 2, at each N up to 1,000
+  budget:
+    sizes: [100, 300, 1000]
+    budgets: [2, 3, 4, 6, 10, 16]
+    samples: 20
+
+# BlockKDE against other estimators. This is our extension, not part of the replication.
+comparison:
+  simulated: [J1, AR1, blocks, heavy_tails]
+  real: [decathlon, iris, wine, breast_cancer, diabetes, elnino, fair, grunfeld, macrodata, star98, statecrime]
+  simulated_rows: 500
+  most_rows: 1000 # a larger real set is sampled down to this
+  folds: 5
+  ablation_folds: 2 # the ablation uses the first of those folds

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.special import logsumexp
-from scipy.stats import norm
+from scipy.special import logsumexp, ndtri
 
 from svskde.core.types import Array
 
@@ -51,7 +50,7 @@ class Mixture:
     def from_uniforms(self, uniforms: Array) -> Array:
         """Map (n, d + 1) points of the unit cube to draws."""
         component = np.searchsorted(np.cumsum(self.weights)[:-1], uniforms[:, 0])
-        normals = norm.ppf(np.clip(uniforms[:, 1:], 1e-16, 1 - 1e-16))
+        normals = ndtri(np.clip(uniforms[:, 1:], 1e-16, 1 - 1e-16))
         rows = np.empty_like(normals)
         for k, root in enumerate(np.linalg.cholesky(self.covariances)):
             rows[component == k] = self.means[k] + normals[component == k] @ root.T

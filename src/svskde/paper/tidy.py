@@ -1,10 +1,14 @@
 """The long form that all five tables share: that of resources/paper_values.csv."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Callable, Iterable
+from typing import Any
 
 import pandas as pd
 
+from svskde.core.types import Array
 from svskde.io.atomic import StrPath, write_text
+from svskde.io.escape import guard_formula, unguard_formula
 
 KEYS = ["table", "design", "N", "b", "generation", "quantity"]
 # The power of ten in which each table prints its errors and LSCV values.
@@ -21,31 +25,59 @@ def subset_label(columns: Iterable[int]) -> str:
     return "+".join(str(j + 1) for j in columns)
 
 
+def decade(values: pd.Series) -> int:
+    """The power of ten that puts the largest of these values between 1 and 10."""
+    return math.floor(math.log10(values.abs().max() or 1.0))
+
+
 def is_scaled(quantity: str) -> bool:
     return quantity.startswith(("mise", "ise", "lscv"))
 
 
-def tidy(number: int, values: pd.DataFrame) -> pd.DataFrame:
+def tidy(number: int, values: pd.DataFrame, exponent: int | None = None) -> pd.DataFrame:
     """Put true values, and their S.D.s if any, into a table's columns and units."""
+    exponent = EXPONENTS[number] if exponent is None else exponent
     table = values.assign(table=number).reindex(columns=[*KEYS, "value", "sd"]).astype(_COUNTS)
     scaled = table["quantity"].map(is_scaled)
     for column in ("value", "sd"):
-        table.loc[scaled, column] = table.loc[scaled, column] / 10.0 ** EXPONENTS[number]
-    table["scale"] = scaled.map({True: f"1e{EXPONENTS[number]}", False: "1"})
+        table.loc[scaled, column] = table.loc[scaled, column] / 10.0**exponent
+    table["scale"] = scaled.map({True: f"1e{exponent}", False: "1"})
     return table.reset_index(drop=True)
+
+
+def _relabelled(table: pd.DataFrame, change: Callable[[str], str]) -> pd.DataFrame:
+    """Users' column names travel in `label`, and must not open as formulas in a spreadsheet."""
+    if "label" not in table:
+        return table
+    return table.assign(label=table["label"].map(change, na_action="ignore"))
+
+
+def read_csv(path: StrPath, **types: Any) -> pd.DataFrame:
+    """Read a result file back to the last bit."""
+    text = dict.fromkeys(["subset", "tau", "label"], str) | types
+    options = {"keep_default_na": False, "na_values": [""], "float_precision": "round_trip"}
+    return _relabelled(pd.read_csv(path, dtype=text, **options), unguard_formula)
+
+
+def read_all(paths: Iterable[StrPath]) -> pd.DataFrame:
+    return pd.concat([read_csv(path) for path in paths], ignore_index=True)
 
 
 def read_tidy(path: StrPath) -> pd.DataFrame:
     """Values stay text: one may be a subset, and a printed one's digits carry meaning."""
-    return pd.read_csv(path, dtype=_COUNTS | {"value": str, "sd": str, "scale": str})
-
-
-def read_csv(path: StrPath) -> pd.DataFrame:
-    """Read a result file back to the last bit."""
-    text = dict.fromkeys(["subset", "tau", "label"], str)
-    options = {"keep_default_na": False, "na_values": [""], "float_precision": "round_trip"}
-    return pd.read_csv(path, dtype=text, **options)
+    return read_csv(path, **_COUNTS, value=str, sd=str, scale=str, design=str)
 
 
 def write_csv(path: StrPath, table: pd.DataFrame) -> None:
+    write_text(path, _relabelled(table, guard_formula).to_csv(index=False, lineterminator="\n"))
+
+
+def read_rows(path: StrPath) -> tuple[Array, list[str]]:
+    """A data matrix and its column names."""
+    table = pd.read_csv(path, float_precision="round_trip")
+    return table.to_numpy(dtype="float64"), [unguard_formula(name) for name in table.columns]
+
+
+def write_rows(path: StrPath, rows: Array, names: Iterable[str]) -> None:
+    table = pd.DataFrame(rows, columns=[guard_formula(name) for name in names])
     write_text(path, table.to_csv(index=False, lineterminator="\n"))

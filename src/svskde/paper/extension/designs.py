@@ -36,3 +36,6 @@ def heavy_tails(count: int, generator: np.random.Generator) -> Array:
         for _ in range(2)
     ]
     return np.hstack([*triples, generator.standard_t(3, (count, 2))])
+
+
+SAMPLERS = {"blocks": blocks, "heavy_tails": heavy_tails}

@@ -1,0 +1,6 @@
+name: svskde
+channels:
+  - conda-forge
+  - bioconda
+dependencies:
+  - python>=3.11

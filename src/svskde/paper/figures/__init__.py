@@ -1,0 +1,1 @@
+"""Figures. Each is drawn from one table, and from nothing else."""

@@ -1,0 +1,1 @@
+"""What the Snakefile needs to run. It imports nothing heavy."""

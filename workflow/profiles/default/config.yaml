@@ -1,0 +1,6 @@
+# Snakemake loads this by itself.
+rerun-incomplete: true # a killed run resumes with the same command
+nolock: true # its lock outlives a killed run; common.smk takes one that does not
+scheduler: greedy # follows the rules' priorities, and needs no solver
+show-failed-logs: true
+quiet: rules # a progress line for each job, without its long list of inputs

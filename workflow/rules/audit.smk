@@ -1,0 +1,50 @@
+rule audit:
+    """A verdict for each printed value and each claim."""
+    input:
+        results=only_csv(paper_files, study_files),
+        replications=replications,
+        paper=PAPER_VALUES,
+        code=code("audit"),
+    output:
+        verdicts=report("results/audit/values.csv", caption="../report/values.rst", category="Audit", labels={"table": "values"}),
+        claims=report("results/audit/claims.csv", caption="../report/claims.rst", category="Audit", labels={"table": "claims"}),
+        errata=report("results/audit/errata.csv", caption="../report/errata.rst", category="Audit", labels={"table": "errata"}),
+        summary="results/README.md",
+    log:
+        "logs/audit.log",
+    conda:
+        "../../environment.yml"
+    threads: 1
+    resources:
+        mem_mb=600,
+        runtime=5,
+    script:
+        "../scripts/audit.py"
+
+
+rule report_page:
+    """The audit as one page."""
+    input:
+        paper_files=paper_files,
+        studies=study_files,
+        extension=EXTENSION_FILES,
+        audit=expand("results/audit/{name}.csv", name=["values", "claims", "errata"]),
+        captions=CAPTIONS,
+        templates=templates(),
+        paper=PAPER_VALUES,
+        record=f"{SCAR}/source.json",
+        code=code("report_page"),
+    output:
+        "results/report.html",
+    log:
+        "logs/report_page.log",
+    conda:
+        "../../environment.yml"
+    threads: 1
+    resources:
+        mem_mb=600,
+        runtime=5,
+    params:
+        config=json.dumps(config),
+    script:
+        "../scripts/report_page.py"

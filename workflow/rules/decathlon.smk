@@ -1,0 +1,91 @@
+rule case_search:
+    """The GA's runs on the whitened decathlon data, or on a user's."""
+    input:
+        rows=case_rows,
+        code=code("case_search"),
+        compiled=ancient(COMPILED),
+    output:
+        "results/{case}/history.csv",
+    log:
+        "logs/case_search/{case}.log",
+    wildcard_constraints:
+        case="decathlon|datasets/[^/]+",
+    priority: PAPER
+    conda:
+        "../../environment.yml"
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=60,
+    params:
+        seed=config["seed"],
+        svs=case_svs,
+        name=case_name,
+    script:
+        "../scripts/case_search.py"
+
+
+rule case_table:
+    """Table 5."""
+    input:
+        history="results/decathlon/history.csv",
+        rows=decathlon_rows(),
+        code=code("case_table"),
+    output:
+        "results/tables/table5.csv",
+    log:
+        "logs/case_table.log",
+    priority: PAPER
+    conda:
+        "../../environment.yml"
+    threads: 1
+    resources:
+        mem_mb=600,
+        runtime=5,
+    params:
+        generations=config["decathlon"]["table_generations"],
+    script:
+        "../scripts/case_table.py"
+
+
+rule case_curves:
+    """The data of Figure 3."""
+    input:
+        history="results/decathlon/history.csv",
+        rows=decathlon_rows(),
+        code=code("case_curves"),
+    output:
+        "results/figures/figure3.csv",
+    log:
+        "logs/case_curves.log",
+    priority: PAPER
+    conda:
+        "../../environment.yml"
+    threads: 1
+    resources:
+        mem_mb=600,
+        runtime=5,
+    script:
+        "../scripts/case_curves.py"
+
+
+use rule case_table as dataset_table with:
+    input:
+        history="results/datasets/{name}/history.csv",
+        rows="results/data/datasets/{name}/rows.csv",
+        code=code("case_table"),
+    output:
+        "results/datasets/{name}/table.csv",
+    log:
+        "logs/dataset_table/{name}.log",
+
+
+use rule case_curves as dataset_curves with:
+    input:
+        history="results/datasets/{name}/history.csv",
+        rows="results/data/datasets/{name}/rows.csv",
+        code=code("case_curves"),
+    output:
+        "results/datasets/{name}/figure.csv",
+    log:
+        "logs/dataset_curves/{name}.log",

@@ -1,0 +1,92 @@
+rule compare:
+    """Held-out log densities on one data set: of all estimators, or of the ablations."""
+    input:
+        rows=lambda wildcards: ["results/data/decathlon/points.csv"] * (wildcards.name == "decathlon"),
+        code=code("compare"),
+        compiled=ancient(COMPILED),
+    output:
+        "results/extension/raw/{kind}/{name}.csv",
+    log:
+        "logs/compare/{kind}-{name}.log",
+    wildcard_constraints:
+        kind="methods|ablations",
+    conda:
+        "../../environment.yml"
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=60,
+    params:
+        seed=config["seed"],
+        design=design_settings,
+        settings={key: config["comparison"][key] for key in ("simulated_rows", "most_rows", "folds")},
+        used=lambda wildcards: config["comparison"]["folds" if wildcards.kind == "methods" else "ablation_folds"],
+    script:
+        "../scripts/compare.py"
+
+
+rule comparison_summary:
+    """Means, paired standard errors and fit times."""
+    input:
+        methods=compared("methods"),
+        ablations=compared("ablations"),
+        code=code("comparison_summary"),
+    output:
+        comparison="results/extension/comparison.csv",
+        standings="results/extension/standings.csv",
+        ablation="results/extension/ablation.csv",
+        fit_times="results/extension/fit_times.csv",
+    log:
+        "logs/comparison_summary.log",
+    conda:
+        "../../environment.yml"
+    threads: 1
+    resources:
+        mem_mb=600,
+        runtime=5,
+    params:
+        real=config["comparison"]["real"],
+    script:
+        "../scripts/comparison_summary.py"
+
+
+rule recover:
+    """BlockKDE's error and blocks, where the truth is known."""
+    input:
+        code=code("recover"),
+        compiled=ancient(COMPILED),
+    output:
+        "results/extension/raw/recovery/{name}-{n}.csv",
+    log:
+        "logs/recover/{name}-{n}.log",
+    conda:
+        "../../environment.yml"
+    threads: 1
+    resources:
+        mem_mb=600,
+        runtime=60,
+    params:
+        seed=config["seed"],
+        design=design_settings,
+        samples=config["studies"]["samples"],
+    script:
+        "../scripts/recover.py"
+
+
+rule recovery_summary:
+    """Median ISE, and how often the blocks are right."""
+    input:
+        parts=expand("results/extension/raw/recovery/{name}-{n}.csv", name=[*DESIGNS, "independent"], n=config["simulation"]["sizes"]),
+        code=code("recovery_summary"),
+    output:
+        "results/extension/recovery.csv",
+    log:
+        "logs/recovery_summary.log",
+    conda:
+        "../../environment.yml"
+    threads: 1
+    resources:
+        mem_mb=600,
+        runtime=5,
+    script:
+        "../scripts/recovery_summary.py"

@@ -1,0 +1,23 @@
+rule oracle_table:
+    """Tables 1 and 2: the MISE with ideal bandwidths, by Gaussian convolution."""
+    input:
+        code=code("oracle_table"),
+    output:
+        "results/tables/table{number}.csv",
+    log:
+        "logs/oracle_table/{number}.log",
+    wildcard_constraints:
+        number="[12]",
+    priority: PAPER
+    conda:
+        "../../environment.yml"
+    threads: 1
+    resources:
+        mem_mb=600,
+        runtime=15,
+    params:
+        name=design_of,
+        design=lambda wildcards: config["designs"][design_of(wildcards)],
+        sizes=lambda wildcards: config["oracle"][design_of(wildcards)],
+    script:
+        "../scripts/oracle_table.py"

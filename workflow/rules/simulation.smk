@@ -1,0 +1,121 @@
+rule sample:
+    """The one sample, for each design and N, behind Tables 3 and 4."""
+    input:
+        code=code("sample"),
+    output:
+        "results/simulation/{design}/N{n}/sample.csv",
+    log:
+        "logs/sample/{design}-{n}.log",
+    priority: PAPER
+    conda:
+        "../../environment.yml"
+    threads: 1
+    resources:
+        mem_mb=600,
+        runtime=5,
+    params:
+        seed=config["seed"],
+        design=design_settings,
+    script:
+        "../scripts/sample.py"
+
+
+rule monte_carlo:
+    """The GA's runs on one sample, with LSCV, ISE, CSR and τ in every generation."""
+    input:
+        rows="results/simulation/{design}/N{n}/sample.csv",
+        code=code("monte_carlo"),
+        compiled=ancient(COMPILED),
+    output:
+        "results/simulation/{design}/N{n}/b{b}.csv",
+    log:
+        "logs/monte_carlo/{design}-{n}-{b}.log",
+    priority: PAPER
+    conda:
+        "../../environment.yml"
+    threads: 1
+    resources:
+        mem_mb=600,
+        runtime=30,
+    params:
+        seed=config["seed"],
+        design=design_settings,
+        svs=config["svs"],
+    script:
+        "../scripts/monte_carlo.py"
+
+
+rule baselines:
+    """The full KDE, PPDE, the Gaussian and the product of marginals, on the same sample."""
+    input:
+        rows="results/simulation/{design}/N{n}/sample.csv",
+        code=code("baselines"),
+        compiled=ancient(COMPILED),
+    output:
+        "results/simulation/{design}/N{n}/baselines.csv",
+    log:
+        "logs/baselines/{design}-{n}.log",
+    priority: PAPER
+    conda:
+        "../../environment.yml"
+    threads: 1
+    resources:
+        mem_mb=600,
+        runtime=15,
+    params:
+        seed=config["seed"],
+        design=design_settings,
+        rule=config["svs"]["marginal_bandwidth"],
+        baselines=config["baselines"],
+    script:
+        "../scripts/baselines.py"
+
+
+rule simulation_table:
+    """Tables 3 and 4."""
+    input:
+        histories=simulated("b{b}.csv", lambda design: config["simulation"]["table_budgets"]),
+        baselines=simulated("baselines.csv"),
+        code=code("simulation_table"),
+    output:
+        "results/tables/table{number}.csv",
+    log:
+        "logs/simulation_table/{number}.log",
+    wildcard_constraints:
+        number="[34]",
+    priority: PAPER
+    conda:
+        "../../environment.yml"
+    threads: 1
+    resources:
+        mem_mb=600,
+        runtime=5,
+    params:
+        generations=config["simulation"]["table_generations"],
+    script:
+        "../scripts/simulation_table.py"
+
+
+rule simulation_curves:
+    """The data of Figures 1 and 2."""
+    input:
+        histories=simulated("b{b}.csv", figure_budgets),
+        baselines=simulated("baselines.csv"),
+        code=code("simulation_curves"),
+    output:
+        "results/figures/figure{number}.csv",
+    log:
+        "logs/simulation_curves/{number}.log",
+    wildcard_constraints:
+        number="[12]",
+    priority: PAPER
+    conda:
+        "../../environment.yml"
+    threads: 1
+    resources:
+        mem_mb=600,
+        runtime=5,
+    params:
+        budget=config["simulation"]["figure_budget"],
+    script:
+        "../scripts/simulation_curves.py"

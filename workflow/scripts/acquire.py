@@ -1,0 +1,17 @@
+from snakemake.iocontainers import snakemake
+
+from svskde.paper.running.job import begin
+import json
+from pathlib import Path
+from svskde.io.atomic import write_text
+from svskde.paper import scar
+from svskde.paper.tidy import write_csv
+
+_, outputs, params = begin(snakemake)
+found = scar.acquire(**params.data)
+Path(outputs.tables).mkdir(exist_ok=True)
+for name, table in found.tables.items():
+    write_csv(Path(outputs.tables, f"{name}.csv"), table)
+checksums = {f"the values in {name}": scar.value_checksum(t) for name, t in found.tables.items()}
+record = {"source": found.source, "attempts": found.attempts, "sha256": checksums}
+write_text(outputs.record, json.dumps(record, indent=2))

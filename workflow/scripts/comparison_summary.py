@@ -1,0 +1,15 @@
+from snakemake.iocontainers import snakemake
+
+from svskde.paper.running.job import begin
+import pandas as pd
+from svskde.paper.extension import summaries
+from svskde.paper.tidy import read_all, write_csv
+
+inputs, outputs, params = begin(snakemake)
+logs = read_all(inputs.methods)
+table = summaries.paired(logs, params.real)
+write_csv(outputs.comparison, table)
+write_csv(outputs.standings, summaries.standings(table))
+write_csv(outputs.fit_times, summaries.fit_times(logs))
+ablated = pd.concat([logs[logs["method"] == "BlockKDE"], read_all(inputs.ablations)])
+write_csv(outputs.ablation, summaries.paired(ablated, params.real))

@@ -1,0 +1,9 @@
+from snakemake.iocontainers import snakemake
+
+from svskde.paper.running.job import begin
+from svskde.paper.runs import fit_svs
+from svskde.paper.tidy import read_rows, write_csv
+
+inputs, outputs, params = begin(snakemake)
+model = fit_svs(read_rows(inputs.rows)[0], params.criterion, 0, search="exhaustive")
+write_csv(outputs[0], model.ranking_)

@@ -1,0 +1,7 @@
+from snakemake.iocontainers import snakemake
+
+from svskde.paper.running.job import begin
+from svskde.paper.tidy import read_all, write_csv
+
+inputs, outputs, _ = begin(snakemake)
+write_csv(outputs[0], read_all(inputs.parts))
