@@ -1,13 +1,12 @@
-from snakemake.iocontainers import snakemake
-
-from svskde.paper.running.job import begin
 import json
 from pathlib import Path
+
 from svskde.io.atomic import write_text
 from svskde.paper import scar
+from svskde.paper.running.job import begin
 from svskde.paper.tidy import write_csv
 
-_, outputs, params = begin(snakemake)
+_, outputs, params, _ = begin(globals())
 found = scar.acquire(**params.data)
 Path(outputs.tables).mkdir(exist_ok=True)
 for name, table in found.tables.items():

@@ -1,10 +1,8 @@
-from snakemake.iocontainers import snakemake
-
 from svskde.paper.running.job import begin
 from svskde.paper.studies.summaries import across_points, across_summary
 from svskde.paper.tidy import read_all, read_tidy, write_csv
 
-inputs, outputs, _ = begin(snakemake)
+inputs, outputs, _, _ = begin(globals())
 values = read_all(inputs.batches)
 write_csv(outputs.everything, values)
 write_csv(outputs.summary, across_summary(values))

@@ -1,19 +1,20 @@
-from snakemake.iocontainers import snakemake
-
-from svskde.paper.running.job import begin
 import pandas as pd
+
 from svskde.io.atomic import write_text
 from svskde.paper.audit.claims import claim_verdicts
 from svskde.paper.audit.errata import errata
 from svskde.paper.audit.results import Results
 from svskde.paper.audit.summary import summary_markdown
 from svskde.paper.audit.values import value_verdicts
+from svskde.paper.running.job import begin
 from svskde.paper.tidy import read_all, write_csv
 
-inputs, outputs, _ = begin(snakemake)
+inputs, outputs, _, _ = begin(globals())
 results = Results([*inputs.results, inputs.paper])
 ours = pd.concat(results[name] for name in results.paths if name.startswith("table"))
-write_csv(outputs.verdicts, value_verdicts(results["paper_values"], ours, read_all(inputs.replications)))
+write_csv(
+    outputs.verdicts, value_verdicts(results["paper_values"], ours, read_all(inputs.replications))
+)
 write_csv(outputs.claims, claim_verdicts(results))
 write_csv(outputs.errata, errata(results))
 write_text(outputs.summary, summary_markdown(Results([*inputs.results, *outputs])))

@@ -1,13 +1,11 @@
-from snakemake.iocontainers import snakemake
-
 from svskde.paper.histories import case_values, tau_columns
 from svskde.paper.running.job import begin
 from svskde.paper.tidy import decade, read_csv, read_rows, tidy, write_csv
 
-inputs, outputs, params = begin(snakemake)
+inputs, outputs, params, wildcards = begin(globals())
 history = read_csv(inputs.history, design=str)
 values = case_values(history, params.generations)
-if snakemake.wildcards.get("name"):
+if wildcards.get("name"):
     # A user's table has its own unit for LSCV, and its own column names.
     names = dict(zip(tau_columns(history), read_rows(inputs.rows)[1], strict=True))
     table = tidy(5, values, decade(history["lscv"]))

@@ -1,11 +1,10 @@
-from snakemake.iocontainers import snakemake
-
-from svskde.paper.running.job import begin
 import pandas as pd
+
 from svskde.paper.extension import summaries
+from svskde.paper.running.job import begin
 from svskde.paper.tidy import read_all, write_csv
 
-inputs, outputs, params = begin(snakemake)
+inputs, outputs, params, _ = begin(globals())
 logs = read_all(inputs.methods)
 table = summaries.paired(logs, params.real)
 write_csv(outputs.comparison, table)

@@ -1,11 +1,10 @@
-from snakemake.iocontainers import snakemake
-
-from svskde.paper.running.job import begin
 import numpy as np
+
 from svskde.estimators.ppde import PPDE
 from svskde.estimators.svs import SVSKDE
+from svskde.paper.running.job import begin
 
-begin(snakemake)
+begin(globals())
 rows = np.random.default_rng(0).normal(size=(40, 2))
 SVSKDE(random_state=0).fit(rows).score_samples(rows)
 PPDE(random_state=0).fit(rows)

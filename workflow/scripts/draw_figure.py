@@ -1,8 +1,6 @@
-from snakemake.iocontainers import snakemake
-
-from svskde.paper.running.job import begin
 from svskde.paper.figures.replication import replication_figure
 from svskde.paper.figures.style import render
+from svskde.paper.running.job import begin
 
-inputs, outputs, _ = begin(snakemake)
+inputs, outputs, _, _ = begin(globals())
 render(replication_figure, inputs.table, outputs)

@@ -1,8 +1,6 @@
-from snakemake.iocontainers import snakemake
-
-from svskde.paper.running.job import begin
 from svskde.paper.figures.studies import FIGURES
 from svskde.paper.figures.style import render
+from svskde.paper.running.job import begin
 
-inputs, outputs, _ = begin(snakemake)
-render(FIGURES[snakemake.wildcards.name], inputs.table, outputs)
+inputs, outputs, _, wildcards = begin(globals())
+render(FIGURES[wildcards.name], inputs.table, outputs)

@@ -1,7 +1,5 @@
-from snakemake.iocontainers import snakemake
-
 from svskde.paper.running.job import begin
 from svskde.paper.tidy import read_all, write_csv
 
-inputs, outputs, _ = begin(snakemake)
+inputs, outputs, _, _ = begin(globals())
 write_csv(outputs[0], read_all(inputs.parts))

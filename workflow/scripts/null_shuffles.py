@@ -1,10 +1,8 @@
-from snakemake.iocontainers import snakemake
-
 from svskde.paper.running.job import begin
 from svskde.paper.studies.finding import null_gains
 from svskde.paper.tidy import read_rows, write_csv
 
-inputs, outputs, params = begin(snakemake)
-shuffles = range(int(snakemake.wildcards.first), int(snakemake.wildcards.last) + 1)
+inputs, outputs, params, wildcards = begin(globals())
+shuffles = range(int(wildcards.first), int(wildcards.last) + 1)
 rows, _ = read_rows(inputs.rows)
 write_csv(outputs[0], null_gains(rows, params.whitening, shuffles, params.svs, params.seed))

@@ -1,14 +1,13 @@
-from snakemake.iocontainers import snakemake
-
-from svskde.paper.running.job import begin
-from svskde.core.ties import jittered
-from svskde.estimators.inputs import training_rows
 from svskde.io.columns import numeric_columns
 from svskde.io.tables import read_table
+
+from svskde.core.ties import jittered
+from svskde.estimators.inputs import training_rows
+from svskde.paper.running.job import begin
 from svskde.paper.seeds import stream
 from svskde.paper.tidy import write_rows
 
-inputs, outputs, params = begin(snakemake)
+inputs, outputs, params, wildcards = begin(globals())
 options = params.options
 table = read_table(inputs.table, options.get("encoding"), options.get("sheet"))
 numbers = numeric_columns(
@@ -17,5 +16,5 @@ numbers = numeric_columns(
 print(*numbers.notices, sep="\n")
 rows = training_rows(numbers.values, None)[0]
 if options.get("jitter"):
-    rows = jittered(rows, stream(params.seed, "jitter", snakemake.wildcards.name))
+    rows = jittered(rows, stream(params.seed, "jitter", wildcards.name))
 write_rows(outputs[0], rows, numbers.values.columns)

@@ -1,11 +1,9 @@
-from snakemake.iocontainers import snakemake
-
-from svskde.paper.running.job import begin
 from svskde.paper.designs import design
 from svskde.paper.extension.recovery import recovery
+from svskde.paper.running.job import begin
 from svskde.paper.tidy import write_csv
 
-_, outputs, params = begin(snakemake)
-name, count = snakemake.wildcards.name, int(snakemake.wildcards.n)
+_, outputs, params, wildcards = begin(globals())
+name, count = wildcards.name, int(wildcards.n)
 truth = design(name, params.design) if params.design else None
 write_csv(outputs[0], recovery(name, truth, count, params.samples, params.seed))

@@ -1,12 +1,12 @@
-from snakemake.iocontainers import snakemake
+from pathlib import Path
+
+import pandas as pd
 
 from svskde.paper.running.job import begin
-from pathlib import Path
-import pandas as pd
 from svskde.paper.studies.searches import success_curves
 from svskde.paper.tidy import read_csv, write_csv
 
-inputs, outputs, params = begin(snakemake)
+inputs, outputs, params, _ = begin(globals())
 curves = [
     success_curves(path.stem, read_csv(path), params.svs[path.stem], params.runs, params.seed)
     for path in map(Path, inputs.rankings)

@@ -1,9 +1,9 @@
-from snakemake.iocontainers import snakemake
-
-from svskde.paper.running.job import begin
 from svskde.paper.histories import simulation_values
+from svskde.paper.running.job import begin
 from svskde.paper.tidy import read_all, tidy, write_csv
 
-inputs, outputs, params = begin(snakemake)
-values = simulation_values(read_all(inputs.histories), read_all(inputs.baselines), params.generations)
-write_csv(outputs[0], tidy(int(snakemake.wildcards.number), values))
+inputs, outputs, params, wildcards = begin(globals())
+values = simulation_values(
+    read_all(inputs.histories), read_all(inputs.baselines), params.generations
+)
+write_csv(outputs[0], tidy(int(wildcards.number), values))

@@ -1,9 +1,7 @@
-from snakemake.iocontainers import snakemake
-
-from svskde.paper.running.job import begin
 from svskde.core.whitening import fit_map
+from svskde.paper.running.job import begin
 from svskde.paper.tidy import read_rows, write_rows
 
-inputs, outputs, _ = begin(snakemake)
+inputs, outputs, _, wildcards = begin(globals())
 rows, names = read_rows(inputs.rows)
-write_rows(outputs[0], fit_map(rows, snakemake.wildcards.whitening, names=names).forward(rows), names)
+write_rows(outputs[0], fit_map(rows, wildcards.whitening, names=names).forward(rows), names)

@@ -225,5 +225,7 @@ def fit_clusters(rows: Array, mass: Array, draws: Array, shrinkage: Shrinkage) -
     columns = np.ascontiguousarray(rows.T)
     amounts = float(shrinkage.to_tree), float(shrinkage.to_diagonal), float(shrinkage.prior_rows)
     shares = _seeded(columns, mass, draws) if len(draws) > 1 else np.ones((1, len(rows)))
-    (weights, means, covariances), shares = _fit(columns, mass, shares, effective_size(mass), amounts)
+    (weights, means, covariances), shares = _fit(
+        columns, mass, shares, effective_size(mass), amounts
+    )
     return Clusters(weights, means, covariances, shares.argmax(axis=0))

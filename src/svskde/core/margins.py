@@ -79,7 +79,9 @@ def rank_warps(column: Array, mass: Array, first: Warp, windows: tuple[float, ..
         middles = np.cumsum(smooth) - smooth / 2
         middles += np.median((points[1:] + points[:-1]) / 2 - middles)
         inner = first.inverse(middles)
-        knots = np.unique([*first.knots[(first.knots < inner[0]) | (first.knots > inner[-1])], *inner])
+        knots = np.unique(
+            [*first.knots[(first.knots < inner[0]) | (first.knots > inner[-1])], *inner]
+        )
         warped, log_slopes = first.forward(knots)
         stretch = np.interp(warped, middles, (scores[1] - scores[0]) / smooth)
         warps.append(Warp(knots, np.exp(log_slopes) * stretch))

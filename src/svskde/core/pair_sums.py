@@ -15,7 +15,17 @@ from typing import Any
 import numpy as np
 
 from svskde.core import simd
-from svskde.core.simd import BIN_BITS, LANES, LOG2_E, aligned_zeros, compiled, exp2, fma, load, splat
+from svskde.core.simd import (
+    BIN_BITS,
+    LANES,
+    LOG2_E,
+    aligned_zeros,
+    compiled,
+    exp2,
+    fma,
+    load,
+    splat,
+)
 from svskde.core.types import Array
 
 # Rows whose distances are held at once. It keeps the histogram and its input in the L1 cache.

@@ -149,7 +149,9 @@ class BlockKDE(Estimator):
         return merged, linked_groups(merged, links & self._recipe.linking)
 
     def _findings(self) -> list[str]:
-        return [f"Gain over independence, cross-validated: {self.gain_:.3f} in log density per row."]
+        return [
+            f"Gain over independence, cross-validated: {self.gain_:.3f} in log density per row."
+        ]
 
     def _variables(self) -> dict[str, Any]:
         place = {j: k for k, block in enumerate(self.blocks_) for j in block}

@@ -96,7 +96,8 @@ class BlockFitter:
         parts = np.array_split(generator.permutation(len(rows)), min(_FOLDS, len(rows)))
         self._tests = [part[:_MOST_TEST_ROWS] for part in parts]
         self._trains = [
-            np.concatenate(parts[k + 1 :] + parts[:k])[:_MOST_TRAINING_ROWS] for k in range(len(parts))
+            np.concatenate(parts[k + 1 :] + parts[:k])[:_MOST_TRAINING_ROWS]
+            for k in range(len(parts))
         ]
         self._draws = generator.random((len(parts), max(recipe.cluster_counts, default=1)))
         tested = mass[np.concatenate(self._tests)]
@@ -121,7 +122,9 @@ class BlockFitter:
         options, held_out = [], []
         for train, test in zip(self._trains, self._tests, strict=True):
             options.append(rank_warps(column[train], self._train_mass(train), power, _WINDOWS))
-            held_out.append([_marginal_logs(warp, column[train], column[test]) for warp in options[-1]])
+            held_out.append(
+                [_marginal_logs(warp, column[train], column[test]) for warp in options[-1]]
+            )
         best = int(np.argmax(np.hstack(held_out) @ self.test_mass))
         return {"power": [power] * len(options), "rank": [option[best] for option in options]}
 

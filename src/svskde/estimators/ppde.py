@@ -148,7 +148,9 @@ class PPDE:
         runs = []
         for k in range(_FOLDS):
             white = fit_map(rows[folds != k], "zca-cor").forward(rows)
-            runs.append((_Pursuit(white[folds != k], normals, penalty, generator), white[folds == k]))
+            runs.append(
+                (_Pursuit(white[folds != k], normals, penalty, generator), white[folds == k])
+            )
         gain = 0.0
         for count in range(self.max_ridges):
             step = 0.0

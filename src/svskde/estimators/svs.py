@@ -189,7 +189,9 @@ class SVSKDE(Estimator):
         size = training.rows.shape[1]
         budget = size if self.budget is None else inputs.whole_number("budget", self.budget, 1)
         runs = inputs.whole_number("n_runs", self.n_runs, 1)
-        settings = GeneticSettings(**{f.name: getattr(self, f.name) for f in fields(GeneticSettings)})
+        settings = GeneticSettings(
+            **{f.name: getattr(self, f.name) for f in fields(GeneticSettings)}
+        )
         if budget > _LARGEST_BUDGET:
             raise ValueError(f"budget must be at most {_LARGEST_BUDGET:,}, not {budget}.")
         if self.search not in ("genetic", "exhaustive"):
@@ -240,11 +242,15 @@ class SVSKDE(Estimator):
     def _marginal_bandwidths(self, rows: Array, mass: Array) -> Array:
         if isinstance(self.marginal_bandwidth, str):
             return marginal_bandwidths(rows, mass, self.marginal_bandwidth)
-        return inputs.positive_numbers("marginal_bandwidth", self.marginal_bandwidth, rows.shape[1:])
+        return inputs.positive_numbers(
+            "marginal_bandwidth", self.marginal_bandwidth, rows.shape[1:]
+        )
 
     def _findings(self) -> list[str]:
         change = "lower (better)" if self.gain_ >= 0 else "higher (worse)"
-        lines = [f"LSCV is {self.lscv_:.4g}: {abs(self.gain_):.1%} {change} than under independence."]
+        lines = [
+            f"LSCV is {self.lscv_:.4g}: {abs(self.gain_):.1%} {change} than under independence."
+        ]
         if self.tau_.any():
             lines.append(f"The joint bandwidth is {self.bandwidth_:.4g}, in scaled units.")
         if self._product.linear.mixing is not None:
@@ -287,6 +293,8 @@ def _tables(history: History, ranking: Any, criterion: Lscv) -> dict[str, Any]:
     ranked = by_size = None
     if ranking is not None:
         ranked = _frame(ranking, criterion, rank=np.arange(len(ranking.values)) + 1)
-        by_size = ranked.drop_duplicates("subset_size").sort_values("subset_size", ignore_index=True)
+        by_size = ranked.drop_duplicates("subset_size").sort_values(
+            "subset_size", ignore_index=True
+        )
     frame = _frame(history, criterion, run=run, generation=generation)
     return {"history_": frame, "ranking_": ranked, "best_by_size_": by_size}

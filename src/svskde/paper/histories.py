@@ -45,13 +45,15 @@ def simulation_values(
 ) -> pd.DataFrame:
     """The rows of Table 3 or 4, in true units."""
     means = over_runs(at_generations(history, generations), ["lscv", "ise", "csr"])
-    return pd.concat([baselines, means]).sort_values("N", kind="stable")
+    return pd.concat([baselines, means]).sort_values(["N", "b"], kind="stable", na_position="first")
 
 
 def simulation_curves(history: pd.DataFrame, baselines: pd.DataFrame, budget: int) -> pd.DataFrame:
     """The data of Figure 1 or 2."""
     shown = history[history["b"] == budget]
-    extra = over_runs(history, ["csr"]) if "csr" in history else over_runs(shown, tau_columns(shown))
+    extra = (
+        over_runs(history, ["csr"]) if "csr" in history else over_runs(shown, tau_columns(shown))
+    )
     errors = baselines[baselines["quantity"].str.startswith("ise")]
     curves = pd.concat([over_runs(shown, ["lscv", "ise"]), extra, errors], ignore_index=True)
     return curves.astype({"b": "Int64", "generation": "Int64"})

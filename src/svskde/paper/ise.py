@@ -59,7 +59,9 @@ class ExactIse:
 
     def _grid(self, narrowest: float) -> tuple[Array, Array, list[list[Array]]]:
         """Nodes, the marginal KDEs on them, and each component's transitions between them."""
-        needed = np.ptp(self._ends) * _NODES_PER_DEVIATION * np.sqrt(narrowest**-2 + self._top_precision)
+        needed = (
+            np.ptp(self._ends) * _NODES_PER_DEVIATION * np.sqrt(narrowest**-2 + self._top_precision)
+        )
         count = _NODE_STEP * int(np.ceil(needed / _NODE_STEP))
         if count not in self._grids:
             nodes = np.linspace(*self._ends, count)
@@ -82,7 +84,9 @@ class ExactIse:
             ahead, behind = np.ones((1, 1)), np.ones((len(nodes), 1))
             for j in range(last + 1):
                 free = len(chain[j]) == 1
-                ahead = (ahead.sum(axis=1, keepdims=True) if free else ahead) @ chain[j] * factors[j]
+                ahead = (
+                    (ahead.sum(axis=1, keepdims=True) if free else ahead) @ chain[j] * factors[j]
+                )
             for j in range(len(chain) - 1, last, -1):
                 behind = chain[j] @ (behind * factors[j].T)
             total += weight * (ahead * behind.T).sum(axis=1).mean()

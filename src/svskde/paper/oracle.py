@@ -97,8 +97,12 @@ class Mise:
         selves = (4 * np.pi * joint**2) ** (-self._inside.sum(axis=1) / 2)
         spread = self._variances + 2 * m[:, None] ** 2
         normals = np.exp(-0.5 * self._gaps**2 / spread) / np.sqrt(2 * np.pi * spread)
-        marginals = (1 - 1 / count) * (self._weights @ normals) + 1 / (count * m * np.sqrt(4 * np.pi))
-        square = (pairs + (selves - pairs) / count) * np.where(self._inside, 1, marginals).prod(axis=1)
+        marginals = (1 - 1 / count) * (self._weights @ normals) + 1 / (
+            count * m * np.sqrt(4 * np.pi)
+        )
+        square = (pairs + (selves - pairs) / count) * np.where(self._inside, 1, marginals).prod(
+            axis=1
+        )
         return square - 2 * self._cross(np.where(self._inside, h, m) ** 2) + self._roughness
 
     def least(self, count: float) -> Array:
@@ -118,7 +122,9 @@ class Mise:
         start = np.concatenate([joint, scan[np.argmin(values, axis=0)]])
         bounds = np.column_stack([start - 2 * _SCAN_STEP, start + 2 * _SCAN_STEP])
         options = {"ftol": 1e-10}
-        found = minimize(objective, start, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
+        found = minimize(
+            objective, start, jac=True, method="L-BFGS-B", bounds=bounds, options=options
+        )
         return self(count, *np.exp(found.x.reshape(2, -1)))
 
 
@@ -141,7 +147,9 @@ def optimum(truth: Mixture, subset: Columns, count: float) -> Optimum:
         options={"xatol": 1e-8, "fatol": 1e-13},
     )
     joint, marginal = np.exp(found.x)
-    return Optimum(subset, joint, marginal if len(subset) < truth.size else np.nan, np.exp(found.fun))
+    return Optimum(
+        subset, joint, marginal if len(subset) < truth.size else np.nan, np.exp(found.fun)
+    )
 
 
 @cache

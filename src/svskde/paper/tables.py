@@ -124,7 +124,9 @@ def number_text(entry: dict[str, Any]) -> str:
     return text if pd.isna(entry["sd"]) else f"{text} ({float(entry['sd']):.{digits}f})"
 
 
-def _lines(grid: Grid, label: Callable[[Label], str], number: Callable[[str], str]) -> list[list[str]]:
+def _lines(
+    grid: Grid, label: Callable[[Label], str], number: Callable[[str], str]
+) -> list[list[str]]:
     def text(cell: Cell) -> str:
         if cell is None:
             return ""

@@ -83,7 +83,9 @@ def evolve(
 
     shape = (settings.population_size, budget)
     elite = round(settings.elite_fraction * settings.population_size)
-    population = assess(np.array([generator.integers(size, size=shape) for generator in generators]))
+    population = assess(
+        np.array([generator.integers(size, size=shape) for generator in generators])
+    )
     leaders = [[array[:, 0].copy() for array in population]]
     for generation in range(2, settings.generations + 1):
         parents = zip(population[2], generators, strict=True)

@@ -1,4 +1,4 @@
-# Snakemake loads this by itself.
+# Snakemake looks in profiles/default beside the Snakefile, which is a link to this folder.
 rerun-incomplete: true # a killed run resumes with the same command
 nolock: true # its lock outlives a killed run; common.smk takes one that does not
 scheduler: greedy # follows the rules' priorities, and needs no solver

@@ -65,7 +65,9 @@ def _selects(results: Results) -> Finding:
     found = results.where("across_summary", quantity="found")
     small = found[found["b"] == found["b"].min()]
     parts = " and ".join(f"{row.value:.0%} at N = {row.N}" for row in small.itertuples())
-    evidence = f"With b = {small['b'].iloc[0]}, the share of runs that end on exactly {{1, 2}} is {parts}."
+    evidence = (
+        f"With b = {small['b'].iloc[0]}, the share of runs that end on exactly {{1, 2}} is {parts}."
+    )
     return _by_share(small["value"].mean()), small["value"].mean(), evidence
 
 
@@ -135,7 +137,9 @@ def _search_works(results: Results) -> Finding:
     last = curves[curves["generation"] == curves["generation"].max()]
     reached = last.pivot(index="problem", columns="search", values="reached")
     genetic, random = (reached.filter(like=name).max(axis=1) for name in ("GA", "Random"))
-    parts = "; ".join(f"{name}: {genetic[name]:.0%} against {random[name]:.0%}" for name in reached.index)
+    parts = "; ".join(
+        f"{name}: {genetic[name]:.0%} against {random[name]:.0%}" for name in reached.index
+    )
     evidence = f"Runs that reach the optimum, better GA against better random search. {parts}."
     share = (genetic > random).mean()
     return _by_share(share), share, evidence
@@ -154,7 +158,9 @@ def _formula(panel: str, results: Results) -> Finding:
 def _rate(results: Results) -> Finding:
     curve = np.log(results.where("theorems", panel="j1")[["x", "y"]]).diff().iloc[-1]
     slope = curve.y / curve.x
-    mise, floor = (results.where("theorems", panel="ar1", series=s)["y"].iloc[-1] for s in ("rates", "floor"))
+    mise, floor = (
+        results.where("theorems", panel="ar1", series=s)["y"].iloc[-1] for s in ("rates", "floor")
+    )
     evidence = (
         f"On J1 the slope of log MISE reaches {slope:.3f}, against −2/3. On AR1 the MISE levels "
         f"off at {mise / floor:.3f} times the approximation error."
@@ -186,9 +192,18 @@ def _budget_grows(results: Results) -> Finding:
 
 _CLAIMS: dict[str, tuple[str, Callable[[Results], Finding]]] = {
     "oracle_j1": ("With ideal settings, SVS beats the full KDE on J1 at every N.", _oracle_j1),
-    "oracle_ar1": ("With ideal settings on AR1, its lead fades as N and the subset grow.", _oracle_ar1),
-    "beats_full_j1": ("Fitted by the GA, SVS beats the full KDE on J1.", partial(_beats, "J1", "full")),
-    "beats_full_ar1": ("Fitted by the GA, SVS beats the full KDE on AR1.", partial(_beats, "AR1", "full")),
+    "oracle_ar1": (
+        "With ideal settings on AR1, its lead fades as N and the subset grow.",
+        _oracle_ar1,
+    ),
+    "beats_full_j1": (
+        "Fitted by the GA, SVS beats the full KDE on J1.",
+        partial(_beats, "J1", "full"),
+    ),
+    "beats_full_ar1": (
+        "Fitted by the GA, SVS beats the full KDE on AR1.",
+        partial(_beats, "AR1", "full"),
+    ),
     "beats_ppde_j1": ("SVS beats PPDE on J1.", partial(_beats, "J1", "ppde")),
     "ppde_wins_ar1": ("PPDE beats SVS on AR1.", partial(_beats, "AR1", "ppde", reverse=True)),
     "selects_subset": ("With a small b, SVS reliably selects the right subset on J1.", _selects),
@@ -198,7 +213,10 @@ _CLAIMS: dict[str, tuple[str, Callable[[Results], Finding]]] = {
     "decathlon_stable": ("That subset is a stable feature of the decathlon data.", _stable),
     "decathlon_dependent": ("Those events remain dependent after whitening.", _dependent),
     "decathlon_improves": ("Modelling them jointly improves the density estimate.", _improves),
-    "theorem_1": ("Theorem 1 gives the bias (read with h²/τ on each axis).", partial(_formula, "bias")),
+    "theorem_1": (
+        "Theorem 1 gives the bias (read with h²/τ on each axis).",
+        partial(_formula, "bias"),
+    ),
     "theorem_2": ("Theorem 2 gives the variance.", partial(_formula, "variance")),
     "theorem_3": ("Theorem 3 gives the MISE's rate and its floor.", _rate),
     "theorem_4": ("Theorem 4: the estimate is asymptotically normal.", _normal),

@@ -10,7 +10,8 @@ from svskde.paper.audit.results import NotRunError, Results
 
 def _bias(results: Results) -> str:
     right, printed = (
-        results.where("theorems", panel="bias", series=s)["y"].iloc[-1] for s in ("exact", "printed")
+        results.where("theorems", panel="bias", series=s)["y"].iloc[-1]
+        for s in ("exact", "printed")
     )
     return (
         "The second moment of the joint kernel differs by axis, so each axis needs h²/τ. At our "
@@ -63,12 +64,15 @@ def _optimum(results: Results) -> str:
     return (
         f"The paper's τ ranks {theirs['rank']} of {theirs['candidates']:,}, with a gain of "
         f"{theirs['gain']:.1%}. The optimum is {braces(best['subset'])}, with {best['gain']:.1%}."
-        + " A block of one variable models no dependence." * int(best["subset_size"] == 1)
+        + " A block of one variable models no dependence."
+        * int(best["subset_size"] == 1)
     )
 
 
 def _dependence(results: Results) -> str:
-    return f"Including it changes the MISE by {span(results['dependence']['change'], '+.2%')}, by N."
+    return (
+        f"Including it changes the MISE by {span(results['dependence']['change'], '+.2%')}, by N."
+    )
 
 
 def _orthogonality(results: Results) -> str:
@@ -121,7 +125,9 @@ def errata(results: Results) -> pd.DataFrame:
     records = []
     for kind, point, evidence in _POINTS:
         try:
-            records.append((kind, point, evidence if isinstance(evidence, str) else evidence(results)))
+            records.append(
+                (kind, point, evidence if isinstance(evidence, str) else evidence(results))
+            )
         except NotRunError:
             records.append((kind, point, "The results that it needs were not built."))
     return pd.DataFrame(records, columns=["kind", "point", "evidence"])

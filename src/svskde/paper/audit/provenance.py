@@ -18,7 +18,9 @@ def _commit() -> str:
         return "None: svskde ran as an installed package."
     try:
         head, changes = (
-            subprocess.run(["git", *words], cwd=root, capture_output=True, text=True, check=True).stdout
+            subprocess.run(
+                ["git", *words], cwd=root, capture_output=True, text=True, check=True
+            ).stdout
             for words in (["rev-parse", "HEAD"], ["status", "--porcelain"])
         )
     except (OSError, subprocess.CalledProcessError):
@@ -28,7 +30,9 @@ def _commit() -> str:
 
 def provenance(paper_values: Path, data_record: Path) -> dict[str, str]:
     record = json.loads(data_record.read_text("utf-8"))
-    checksums = record["sha256"] | {paper_values.name: hashlib.sha256(paper_values.read_bytes()).hexdigest()}
+    checksums = record["sha256"] | {
+        paper_values.name: hashlib.sha256(paper_values.read_bytes()).hexdigest()
+    }
     return {
         "Commit": _commit(),
         "Platform": f"Python {platform.python_version()} on {platform.system()} {platform.machine()}",

@@ -84,14 +84,19 @@ def _grid(table: pd.DataFrame, verdicts: Mapping[tuple[Any, ...], Any]) -> dict[
 
 
 def report_page(
-    results: Results, captions: Iterable[str], config: Mapping[str, Any], provenance: Mapping[str, str]
+    results: Results,
+    captions: Iterable[str],
+    config: Mapping[str, Any],
+    provenance: Mapping[str, str],
 ) -> str:
     """Each figure's PNG lies beside its CSV, and its caption is in a file of the same stem."""
     values, claims = results["values"], results["claims"]
     verdicts = {key_of(row): row for row in values.to_dict("records")}
     pictures = {
         path.stem: {
-            "image": data_uri(results.paths[path.stem].with_suffix(".png").read_bytes(), "image/png"),
+            "image": data_uri(
+                results.paths[path.stem].with_suffix(".png").read_bytes(), "image/png"
+            ),
             "caption": " ".join(path.read_text("utf-8").split()),
         }
         for path in map(Path, captions)
@@ -104,7 +109,9 @@ def report_page(
         errata=results["errata"].to_dict("records"),
         tally=tally(values),
         differing=differing(values),
-        grids={k: _grid(results[f"table{k}"], verdicts) for k in range(1, 6) if f"table{k}" in results},
+        grids={
+            k: _grid(results[f"table{k}"], verdicts) for k in range(1, 6) if f"table{k}" in results
+        },
         pictures=pictures,
         frames=study_tables(results),
         traces={

@@ -31,8 +31,12 @@ def _across(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _ranking(table: pd.DataFrame) -> pd.DataFrame:
-    roles = table["role"].where(table["role"] == "paper", "best of size " + table["subset_size"].astype(str))
-    shown = table.assign(role=roles, subset=table["subset"].map(braces), gain=_as("{:+.1%}", table["gain"]))
+    roles = table["role"].where(
+        table["role"] == "paper", "best of size " + table["subset_size"].astype(str)
+    )
+    shown = table.assign(
+        role=roles, subset=table["subset"].map(braces), gain=_as("{:+.1%}", table["gain"])
+    )
     return shown[["role", "subset", "tau", "rank", "lscv", "gain", "bandwidth"]]
 
 
@@ -49,7 +53,10 @@ def _sensitivity(table: pd.DataFrame) -> pd.DataFrame:
 
 def _repeats(table: pd.DataFrame) -> pd.DataFrame:
     top = table.groupby("mutation").head(4)
-    shares = {"share of runs": _as("{:.0%}", top["share"]), "share of sets, unanimous": _as("{:.0%}", top["unanimous"])}
+    shares = {
+        "share of runs": _as("{:.0%}", top["share"]),
+        "share of sets, unanimous": _as("{:.0%}", top["unanimous"]),
+    }
     return top[["mutation"]].assign(subset=top["subset"].map(braces), **shares)
 
 
@@ -77,7 +84,10 @@ _WORDINGS: dict[str, tuple[str, Callable[[pd.DataFrame], pd.DataFrame]]] = {
     "ranking": ("ranking", _ranking),
     "sensitivity": ("sensitivity", _sensitivity),
     "repeats": ("repeats", _repeats),
-    "held_out": ("held_out", lambda t: t.assign(gain=_with_error(t["gain"], t.pop("se"), "{:+.3f}"))),
+    "held_out": (
+        "held_out",
+        lambda t: t.assign(gain=_with_error(t["gain"], t.pop("se"), "{:+.3f}")),
+    ),
     "dependence": ("dependence", lambda t: t.assign(change=_as("{:+.2%}", t["change"]))),
     "standings": ("standings", _standings),
     "means": ("comparison", _means),
@@ -87,5 +97,11 @@ _WORDINGS: dict[str, tuple[str, Callable[[pd.DataFrame], pd.DataFrame]]] = {
 
 
 def study_tables(results: Results) -> dict[str, pd.DataFrame]:
-    worded = {name: word(results[source]) for name, (source, word) in _WORDINGS.items() if source in results}
-    return {name: table.rename(columns=lambda c: c.replace("_", " ")) for name, table in worded.items()}
+    worded = {
+        name: word(results[source])
+        for name, (source, word) in _WORDINGS.items()
+        if source in results
+    }
+    return {
+        name: table.rename(columns=lambda c: c.replace("_", " ")) for name, table in worded.items()
+    }

@@ -15,7 +15,9 @@ def headline(values: pd.DataFrame, claims: pd.DataFrame) -> list[str]:
     def listing(tallies: pd.Series, order: tuple[str, ...]) -> str:
         return ", ".join(f"{tallies[name]} {name}" for name in order if name in tallies)
 
-    numbers = listing(counts.rename({"differs": "differ"}), ("exact", "consistent", "differ", "not run"))
+    numbers = listing(
+        counts.rename({"differs": "differ"}), ("exact", "consistent", "differ", "not run")
+    )
     return [
         f"Of {len(values)} printed values: {numbers}. About one in twenty of the {random} that "
         "depend on random draws would differ by chance, and they do so in clumps.",
@@ -33,11 +35,15 @@ def differing(values: pd.DataFrame) -> pd.DataFrame:
     """The values that differ, as text."""
     records = []
     for row in values[values["verdict"] == "differs"].to_dict("records"):
-        place = ", ".join(f"{k[0]} = {row[k]:.0f}" for k in ("N", "b", "generation") if pd.notna(row[k]))
+        place = ", ".join(
+            f"{k[0]} = {row[k]:.0f}" for k in ("N", "b", "generation") if pd.notna(row[k])
+        )
         allowed = f"{row['low']:.4g} to {row['high']:.4g}" if pd.notna(row["low"]) else ""
         ours = row["ours"] if row["quantity"] == "subset" else f"{float(row['ours']):.4g}"
         records.append((row["table"], row["quantity"], place, row["paper"], ours, allowed))
-    return pd.DataFrame(records, columns=["table", "quantity", "where", "paper", "ours", "our 95% range"])
+    return pd.DataFrame(
+        records, columns=["table", "quantity", "where", "paper", "ours", "our 95% range"]
+    )
 
 
 def summary_markdown(results: Results) -> str:

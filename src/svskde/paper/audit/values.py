@@ -8,7 +8,17 @@ import pandas as pd
 from svskde.paper.tidy import KEYS
 
 VERDICTS = ("exact", "consistent", "differs", "not run")
-_COLUMNS = ["paper", "ours", "scale", "tolerance", "low", "high", "percentile", "replications", "verdict"]
+_COLUMNS = [
+    "paper",
+    "ours",
+    "scale",
+    "tolerance",
+    "low",
+    "high",
+    "percentile",
+    "replications",
+    "verdict",
+]
 
 
 def last_digit(printed: str) -> float:
@@ -20,7 +30,9 @@ def last_digit(printed: str) -> float:
     return 10.0 ** -len(printed.partition(".")[2])
 
 
-def judge(quantity: str, printed: str, ours: str | None, replications: np.ndarray) -> dict[str, Any]:
+def judge(
+    quantity: str, printed: str, ours: str | None, replications: np.ndarray
+) -> dict[str, Any]:
     """Compare one printed value with ours, and with the same statistic in our replications."""
     found: dict[str, Any] = {"paper": printed, "ours": ours, "verdict": "not run"}
     if ours is None:
@@ -33,7 +45,12 @@ def judge(quantity: str, printed: str, ours: str | None, replications: np.ndarra
         # These positions make the range hold 95% of new draws, even from only 40.
         low, high = np.quantile(replications, [0.025, 0.975], method="weibull")
         below = np.mean(replications < value - unit / 2) + np.mean(replications <= value + unit / 2)
-        found |= {"low": low, "high": high, "percentile": 50 * below, "replications": len(replications)}
+        found |= {
+            "low": low,
+            "high": high,
+            "percentile": 50 * below,
+            "replications": len(replications),
+        }
         if low - unit / 2 <= value <= high + unit / 2:
             found["verdict"] = "consistent"
     if abs(round(float(ours) / unit) - round(value / unit)) <= 1:
@@ -47,7 +64,9 @@ def key_of(row: Any) -> tuple[Any, ...]:
     return row["design"], *counts, row["quantity"]
 
 
-def value_verdicts(paper: pd.DataFrame, ours: pd.DataFrame, replications: pd.DataFrame) -> pd.DataFrame:
+def value_verdicts(
+    paper: pd.DataFrame, ours: pd.DataFrame, replications: pd.DataFrame
+) -> pd.DataFrame:
     """`paper` and `ours` are tidy tables. `replications` holds values in true units."""
     own = {key_of(row): row for row in ours.to_dict("records")}
     draws: dict[tuple[Any, ...], list[float]] = {}

@@ -76,7 +76,10 @@ def problems(results: Path) -> list[str]:
     found += [f"{name}: is not in the reference" for name in sorted(present - expected)]
     for name in sorted(expected & present):
         if name.suffix == ".csv":
-            old, new = (pd.read_csv(root / name, dtype=str, na_filter=False) for root in (reference, results))
+            old, new = (
+                pd.read_csv(root / name, dtype=str, na_filter=False)
+                for root in (reference, results)
+            )
             found += _moved_cells(name, old, new)
     return found if expected else [f"{reference} holds no results"]
 

@@ -32,7 +32,9 @@ def heavy_tails(count: int, generator: np.random.Generator) -> Array:
     """Eight variables with Student's t₃ tails: two correlated triples, and two singles."""
     root = np.linalg.cholesky(0.5 + 0.5 * np.eye(3))
     triples = [
-        generator.standard_normal((count, 3)) @ root.T / np.sqrt(generator.chisquare(3, (count, 1)) / 3)
+        generator.standard_normal((count, 3))
+        @ root.T
+        / np.sqrt(generator.chisquare(3, (count, 1)) / 3)
         for _ in range(2)
     ]
     return np.hstack([*triples, generator.standard_t(3, (count, 2))])

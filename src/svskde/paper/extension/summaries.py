@@ -14,7 +14,9 @@ def paired(logs: pd.DataFrame, real: list[str]) -> pd.DataFrame:
     """
     records = []
     for (name, count, size), part in logs.groupby(["dataset", "N", "d"], sort=False):
-        by_method = {m: own.set_index("row")["log_density"] for m, own in part.groupby("method", sort=False)}
+        by_method = {
+            m: own.set_index("row")["log_density"] for m, own in part.groupby("method", sort=False)
+        }
         for method, own in by_method.items():
             finite = np.isfinite(own)
             gaps = (own - by_method[_OURS][own.index])[finite]

@@ -48,7 +48,9 @@ def simulation_figure(table: pd.DataFrame) -> Figure:
         _curve(top, lines["lscv"], unit)
         top.set(title=fixed, ylabel=f"LSCV (× {power(exponent)})")
         _curve(middle, lines["ise"], unit, label="SVS, mean ± S.D.", zorder=3)
-        for (quantity, (label, colour)), dashes in zip([*METHODS.items()][1:], _DASHES, strict=True):
+        for (quantity, (label, colour)), dashes in zip(
+            [*METHODS.items()][1:], _DASHES, strict=True
+        ):
             level = lines[quantity]["value"].iloc[0] / unit
             middle.axhline(level, color=colour, dashes=dashes, linewidth=1.1, label=label)
         middle.set(title=fixed, ylabel=f"ISE (× {power(exponent)}, log scale)")
@@ -58,7 +60,9 @@ def simulation_figure(table: pd.DataFrame) -> Figure:
             for (b, line), colour in zip(budgets, colours.ramp(len(budgets)), strict=True):
                 mean, sd = line["value"], line["sd"]
                 band = {"color": colour, "alpha": 0.08, "linewidth": 0}
-                bottom.fill_between(line["generation"], mean - sd, (mean + sd).clip(upper=1), **band)
+                bottom.fill_between(
+                    line["generation"], mean - sd, (mean + sd).clip(upper=1), **band
+                )
                 bottom.plot(line["generation"], mean, color=colour, label=f"b = {b:.0f}")
             bottom.set(title=title, xlabel="Generation", ylim=(0, 1.03))
             bottom.set(ylabel="Correct selection rate (CSR)")
@@ -92,7 +96,9 @@ def case_figure(table: pd.DataFrame) -> Figure:
     errors = [np.minimum(spread, final.mean()), spread]
     last.barh(places, final.mean(), xerr=errors, color=palette, error_kw={"linewidth": 0.8})
     last.set_yticks(places, names, fontsize=min(8.5, 130 / len(names)))
-    last.set(title="Last generation, mean ± S.D.", xlabel="Sharpness τ", ylim=(len(names) - 0.4, -0.6))
+    last.set(
+        title="Last generation, mean ± S.D.", xlabel="Sharpness τ", ylim=(len(names) - 0.4, -0.6)
+    )
     areas = _areas(stacked, _tau_means(means), names)
     stacked.set(title="Mean τ by generation")
     floors = final.cumsum(axis=1) - final

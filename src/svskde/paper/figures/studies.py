@@ -16,10 +16,18 @@ _FOUR = (colours.BLUE, colours.RED, colours.GREEN, colours.GREY)
 def across(table: pd.DataFrame) -> Figure:
     ours = table[table["source"] == "ours"]
     figure, grid = panels(ours["design"].nunique(), ours["N"].nunique(), 2.5)
-    for ((name, n), part), axes in zip(ours.groupby(["design", "N"], sort=False), grid.flat, strict=True):
+    for ((name, n), part), axes in zip(
+        ours.groupby(["design", "N"], sort=False), grid.flat, strict=True
+    ):
         exponent = decade(ours.loc[ours["design"] == name, "value"]) - 1
-        printed = table[(table["source"] == "paper") & (table["design"] == name) & (table["N"] == n)]
-        lines = part.fillna({"b": np.inf}).sort_values("b", kind="stable").groupby(["quantity", "b"], sort=False)
+        printed = table[
+            (table["source"] == "paper") & (table["design"] == name) & (table["N"] == n)
+        ]
+        lines = (
+            part.fillna({"b": np.inf})
+            .sort_values("b", kind="stable")
+            .groupby(["quantity", "b"], sort=False)
+        )
         labels = []
         for place, ((quantity, b), line) in enumerate(lines):
             label, colour = METHODS[quantity]
@@ -43,7 +51,9 @@ def null(table: pd.DataFrame) -> Figure:
     figure, ((axes,),) = panels(1, 1)
     real = 100 * table.loc[table["shuffle"] == 0, "gain"].item()
     shuffled = 100 * table.loc[table["shuffle"] > 0, "gain"]
-    axes.hist(shuffled, 24, color="0.7", edgecolor="white", label=f"{len(shuffled)} shuffled data sets")
+    axes.hist(
+        shuffled, 24, color="0.7", edgecolor="white", label=f"{len(shuffled)} shuffled data sets"
+    )
     axes.axvline(real, color=colours.BLUE, linewidth=2, label="The real data")
     axes.set(xlabel="Best LSCV gain over no joint block (%)", ylabel="Data sets")
     axes.legend()
@@ -58,7 +68,9 @@ def searches(table: pd.DataFrame) -> Figure:
         for (search, line), colour, dash in lines:
             top.plot(line["generation"], 100 * line["reached"], dash, color=colour, label=search)
             bottom.plot(line["generation"], line["median_rank"], dash, color=colour)
-        top.set(title=problem, xlabel="Generation", ylabel="Runs at the optimum (%)", ylim=(-2, 102))
+        top.set(
+            title=problem, xlabel="Generation", ylabel="Runs at the optimum (%)", ylim=(-2, 102)
+        )
         bottom.set(title=problem, xlabel="Generation", ylabel="Median rank of the best τ")
         log_axis(bottom.yaxis)
     shared_legend(figure, grid[0], 4)
@@ -103,7 +115,9 @@ def theorems(table: pd.DataFrame) -> Figure:
     for axes, (series, line) in zip(normals, (samples[0], samples[-1]), strict=True):
         axes.axline((0, 0), slope=1, color="0.7", linewidth=0.8)
         axes.plot("x", "y", ".", data=line, color=colours.BLUE, markersize=3)
-        axes.set(title=f"Theorem 4, {series}", xlabel="Normal quantile", ylabel="Standardised estimate")
+        axes.set(
+            title=f"Theorem 4, {series}", xlabel="Normal quantile", ylabel="Standardised estimate"
+        )
     return figure
 
 

@@ -16,7 +16,9 @@ def _imported(path: Path) -> set[Path]:
         elif isinstance(node, ast.ImportFrom):
             names |= {str(node.module), *(f"{node.module}.{alias.name}" for alias in node.names)}
     ours = (name.split(".")[1:] for name in names if name.startswith("svskde."))
-    return {file for parts in ours if (file := _PACKAGE.joinpath(*parts).with_suffix(".py")).exists()}
+    return {
+        file for parts in ours if (file := _PACKAGE.joinpath(*parts).with_suffix(".py")).exists()
+    }
 
 
 def library_sources(script: Path) -> list[str]:

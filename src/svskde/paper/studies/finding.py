@@ -58,7 +58,9 @@ def held_out(
     for k in range(folds):
         train, test = rows[fold_of != k], rows[fold_of == k]
         for name, changes in choices.items():
-            model = fit_svs(train, settings, seed_for(root, "held-out", k), scaling=whitening, **changes)
+            model = fit_svs(
+                train, settings, seed_for(root, "held-out", k), scaling=whitening, **changes
+            )
             logs.loc[fold_of == k, name] = model.score_samples(test)
         gaussian = multivariate_normal(train.mean(axis=0), np.cov(train.T))
         logs.loc[fold_of == k, "Gaussian"] = gaussian.logpdf(test)

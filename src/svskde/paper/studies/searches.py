@@ -31,7 +31,9 @@ class Landscape:
         positions = np.array([self._positions[key] for key in self._keys(taus)])
         return positions, positions
 
-    def genetic(self, settings: GeneticSettings, runs: int, generator: np.random.Generator) -> Array:
+    def genetic(
+        self, settings: GeneticSettings, runs: int, generator: np.random.Generator
+    ) -> Array:
         """The leader's position in each run and generation."""
         return evolve(self, self.size, self.budget, settings, generator.spawn(runs)).values
 
@@ -53,7 +55,9 @@ def success_curves(
         )
         for rule in MUTATIONS
     }
-    genes = (generator.integers(landscape.size, size=(*shape, landscape.budget)) for _ in range(runs))
+    genes = (
+        generator.integers(landscape.size, size=(*shape, landscape.budget)) for _ in range(runs)
+    )
     draws = {
         "Random chromosomes": np.array(
             [landscape(taus_of(g, landscape.size).reshape(-1, landscape.size))[0] for g in genes]
@@ -94,7 +98,9 @@ def repeated_table(
             values.append(histories.case_values(history, generations))
         last = histories.final(history)
         subsets = histories.subsets(last).rename("subset")
-        unanimous = subsets.groupby(last["repeat"]).agg(lambda s: s.iloc[0] if s.nunique() == 1 else "")
+        unanimous = subsets.groupby(last["repeat"]).agg(
+            lambda s: s.iloc[0] if s.nunique() == 1 else ""
+        )
         share = subsets.value_counts(normalize=True).rename("share").reset_index()
         share["unanimous"] = [(unanimous == subset).mean() for subset in share["subset"]]
         shares.append(share.assign(mutation=rule).head(10))

@@ -66,7 +66,9 @@ def _simulated(truth: Mixture, count: int, repeats: int, root: int) -> Array:
     return np.exp([fit.log_density(_POINT[None])[0] for fit in fits])
 
 
-def _pointwise_records(truth: Mixture, sizes: Sequence[int], repeats: int, root: int) -> list[tuple]:
+def _pointwise_records(
+    truth: Mixture, sizes: Sequence[int], repeats: int, root: int
+) -> list[tuple]:
     records: list[tuple] = []
     for count in _EXACT_SIZES:
         at = pointwise(truth, float(count))
@@ -81,12 +83,20 @@ def _pointwise_records(truth: Mixture, sizes: Sequence[int], repeats: int, root:
         squares = (values - values.mean()) ** 2 / at["variance_formula"]
         records += [
             ("bias", "simulated", count, *(bias / [at["bias_formula"], abs(at["bias_formula"])])),
-            ("variance", "simulated", count, squares.sum() / (repeats - 1), squares.std() / repeats**0.5),
+            (
+                "variance",
+                "simulated",
+                count,
+                squares.sum() / (repeats - 1),
+                squares.std() / repeats**0.5,
+            ),
         ]
         if count in (min(sizes), max(sizes)):
             scores = np.sort(values - at["density"] - at["bias"]) / np.sqrt(at["variance_limit"])
             normal = ndtri((np.arange(repeats) + 0.5) / repeats)
-            records += [("normal", f"N = {count:,}", *pair) for pair in zip(normal, scores, strict=True)]
+            records += [
+                ("normal", f"N = {count:,}", *pair) for pair in zip(normal, scores, strict=True)
+            ]
     return records
 
 
@@ -105,11 +115,15 @@ def _mise_records(j1: Mixture, ar1: Mixture, subset: Columns) -> list[tuple]:
     return records
 
 
-def theorem_curves(j1: Mixture, ar1: Mixture, sizes: Sequence[int], repeats: int, root: int) -> pd.DataFrame:
+def theorem_curves(
+    j1: Mixture, ar1: Mixture, sizes: Sequence[int], repeats: int, root: int
+) -> pd.DataFrame:
     """Points (x, y) of each series in each panel. On AR1 the last three variables are joint."""
     subset = tuple(range(ar1.size))[-3:]
     records = _pointwise_records(j1.marginal([0, 1, 2]), sizes, repeats, root)
-    return pd.DataFrame(records + _mise_records(j1, ar1, subset), columns=["panel", "series", "x", "y", "se"])
+    return pd.DataFrame(
+        records + _mise_records(j1, ar1, subset), columns=["panel", "series", "x", "y", "se"]
+    )
 
 
 def dependent_mise(truth: Mixture, subset: Columns, count: int, widths: Array) -> float:
@@ -149,10 +163,20 @@ def dependence_table(truth: Mixture, table2: pd.DataFrame, repeats: int, root: i
         tau = np.isin(np.arange(truth.size), subset).astype(int)
         joint = float(row["h_joint"])
         widths = np.where(tau, joint, float(row.get("h_marginal", joint)))
-        neglected = float(row["mise_svs"]) * float(part["scale"][part["quantity"] == "mise_svs"].item())
+        neglected = float(row["mise_svs"]) * float(
+            part["scale"][part["quantity"] == "mise_svs"].item()
+        )
         included = dependent_mise(truth, subset, count, widths)
         generator = stream(root, "dependence", count)
-        samples = (truth.sample(count, generator) for _ in range(repeats * (count <= _LARGEST_SIMULATED)))
-        errors = pd.Series([ExactIse(truth, rows, widths)(tau, joint) for rows in samples], dtype=float)
-        records.append((count, neglected, included, included / neglected - 1, errors.mean(), errors.sem()))
-    return pd.DataFrame(records, columns=["N", "neglected", "included", "change", "simulated", "se"])
+        samples = (
+            truth.sample(count, generator) for _ in range(repeats * (count <= _LARGEST_SIMULATED))
+        )
+        errors = pd.Series(
+            [ExactIse(truth, rows, widths)(tau, joint) for rows in samples], dtype=float
+        )
+        records.append(
+            (count, neglected, included, included / neglected - 1, errors.mean(), errors.sem())
+        )
+    return pd.DataFrame(
+        records, columns=["N", "neglected", "included", "change", "simulated", "se"]
+    )
