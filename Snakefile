@@ -1,7 +1,5 @@
-"""Regenerates the tables and figures of Nishida's SVS paper, and audits them.
-
-`snakemake --cores 8` builds everything. docs/workflow.md lists the other targets.
-"""
+# Regenerates the tables and figures of Nishida's SVS paper, and audits them.
+# `snakemake --cores 8` builds everything. docs/workflow.md lists the other targets.
 
 from snakemake.utils import min_version
 
@@ -21,12 +19,12 @@ check_config()
 
 
 rule all:
+    default_target: True
     input:
         paper_files,
         dataset_files(),
         "results/README.md",
         "results/report.html",
-    default_target: True
     localrule: True
 
 
@@ -48,6 +46,7 @@ include: "workflow/rules/audit.smk"
 
 onstart:
     hold_folder()
+    calm_scheduler()
 
 
 onsuccess:

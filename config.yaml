@@ -80,6 +80,7 @@ studies:
   samples: 40 # independent data sets for each design and N
   shuffles: 99 # null data sets for the decathlon test
   folds: 10 # for the decathlon's held-out likelihood
+  test_runs: 4 # those two take the best of this many GA runs, on real and shuffled data alike
   sensitivity_runs: 20 # GA runs for each other reading of the decathlon analysis
   decathlon_repeats: 100 # repeats of Table 5's runs
   search_runs: 200 # runs of each search, against the exhaustive optimum

@@ -1,6 +1,33 @@
+# The conda route, with R and rpy2. After creating it, run `pip install --no-deps -e .` in it.
+# A test keeps these bounds in step with pyproject.toml.
 name: svskde
 channels:
   - conda-forge
   - bioconda
+  - nodefaults
 dependencies:
   - python>=3.11
+  - pip
+  - r-base
+  - jinja2>=3.1
+  - jsonschema>=4.18
+  - matplotlib>=3.9
+  - numba>=0.61
+  - numpy>=2.0
+  - openpyxl>=3.1
+  - pandas>=2.2
+  - pyarrow>=16
+  - pytest>=8
+  - hypothesis>=6
+  - pyyaml>=6
+  - rich>=13
+  - rpy2>=3.5.17,<3.6
+  - scikit-learn>=1.6
+  - scipy>=1.15
+  - snakemake>=9,<10
+  - statsmodels>=0.14
+  - threadpoolctl>=3.5
+  - typer>=0.16
+  - pip:
+      - pyvinecopulib>=1.0
+      - rdata>=1.0

@@ -6,9 +6,24 @@ rule audit:
         paper=PAPER_VALUES,
         code=code("audit"),
     output:
-        verdicts=report("results/audit/values.csv", caption="../report/values.rst", category="Audit", labels={"table": "values"}),
-        claims=report("results/audit/claims.csv", caption="../report/claims.rst", category="Audit", labels={"table": "claims"}),
-        errata=report("results/audit/errata.csv", caption="../report/errata.rst", category="Audit", labels={"table": "errata"}),
+        verdicts=report(
+            "results/audit/values.csv",
+            caption="../report/values.rst",
+            category="Audit",
+            labels={"table": "values"},
+        ),
+        claims=report(
+            "results/audit/claims.csv",
+            caption="../report/claims.rst",
+            category="Audit",
+            labels={"table": "claims"},
+        ),
+        errata=report(
+            "results/audit/errata.csv",
+            caption="../report/errata.rst",
+            category="Audit",
+            labels={"table": "errata"},
+        ),
         summary="results/README.md",
     log:
         "logs/audit.log",

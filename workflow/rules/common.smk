@@ -49,6 +49,16 @@ def check_config():
         Path(SCAR, "source.json").unlink()
 
 
+def calm_scheduler():
+    """Drop the limit on jobs a second, where jobs run locally.
+
+    Under it, Snakemake 9.27 adds a repeating timer for each finished job, which soon take up
+    half a core. No flag turns it off.
+    """
+    if workflow.local_exec:
+        workflow.scheduler.job_rate_limiter = None
+
+
 def code(script):
     """The library modules that a script runs."""
     return library_sources(HOME / "workflow" / "scripts" / f"{script}.py")

@@ -1,7 +1,8 @@
 rule compare:
     """Held-out log densities on one data set: of all estimators, or of the ablations."""
     input:
-        rows=lambda wildcards: ["results/data/decathlon/points.csv"] * (wildcards.name == "decathlon"),
+        rows=lambda wildcards: ["results/data/decathlon/points.csv"]
+        * (wildcards.name == "decathlon"),
         code=code("compare"),
         compiled=ancient(COMPILED),
     output:
@@ -19,8 +20,12 @@ rule compare:
     params:
         seed=config["seed"],
         design=design_settings,
-        settings={key: config["comparison"][key] for key in ("simulated_rows", "most_rows", "folds")},
-        used=lambda wildcards: config["comparison"]["folds" if wildcards.kind == "methods" else "ablation_folds"],
+        settings={
+            key: config["comparison"][key] for key in ("simulated_rows", "most_rows", "folds")
+        },
+        used=lambda wildcards: config["comparison"][
+            "folds" if wildcards.kind == "methods" else "ablation_folds"
+        ],
     script:
         "../scripts/compare.py"
 
@@ -76,7 +81,11 @@ rule recover:
 rule recovery_summary:
     """Median ISE, and how often the blocks are right."""
     input:
-        parts=expand("results/extension/raw/recovery/{name}-{n}.csv", name=[*DESIGNS, "independent"], n=config["simulation"]["sizes"]),
+        parts=expand(
+            "results/extension/raw/recovery/{name}-{n}.csv",
+            name=[*DESIGNS, "independent"],
+            n=config["simulation"]["sizes"],
+        ),
         code=code("recovery_summary"),
     output:
         "results/extension/recovery.csv",

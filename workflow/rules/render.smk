@@ -5,7 +5,12 @@ rule render_table:
         code=code("render_table"),
     output:
         tex="results/tables/{name}.tex",
-        md=report("results/tables/{name}.md", caption="../report/table.rst", category="Tables", labels={"table": "{name}"}),
+        md=report(
+            "results/tables/{name}.md",
+            caption="../report/table.rst",
+            category="Tables",
+            labels={"table": "{name}"},
+        ),
     log:
         "logs/render_table/{name}.log",
     priority: PAPER
@@ -26,7 +31,12 @@ rule draw_figure:
         code=code("draw_figure"),
     output:
         pdf="results/figures/{name}.pdf",
-        png=report("results/figures/{name}.png", caption="../report/figure.rst", category="Figures", labels={"figure": "{name}"}),
+        png=report(
+            "results/figures/{name}.png",
+            caption="../report/figure.rst",
+            category="Figures",
+            labels={"figure": "{name}"},
+        ),
     log:
         "logs/draw_figure/{name}.log",
     priority: PAPER
@@ -49,7 +59,12 @@ rule draw_study:
         code=code("draw_study"),
     output:
         pdf="results/{folder}/{name}.pdf",
-        png=report("results/{folder}/{name}.png", caption="../report/figure.rst", category=study_category, labels={"study": "{name}"}),
+        png=report(
+            "results/{folder}/{name}.png",
+            caption="../report/figure.rst",
+            category=study_category,
+            labels={"study": "{name}"},
+        ),
     log:
         "logs/draw_study/{folder}-{name}.log",
     wildcard_constraints:

@@ -27,7 +27,12 @@ rule across_samples:
 rule across_summary:
     """Where the printed values fall, and how often SVS wins."""
     input:
-        batches=expand("results/studies/raw/across/{design}-{n}-{batch}.csv", design=DESIGNS, n=config["simulation"]["sizes"], batch=batches(1, config["studies"]["samples"])),
+        batches=expand(
+            "results/studies/raw/across/{design}-{n}-{batch}.csv",
+            design=DESIGNS,
+            n=config["simulation"]["sizes"],
+            batch=batches(1, config["studies"]["samples"]),
+        ),
         paper=PAPER_VALUES,
         code=code("across_summary"),
     output:
@@ -140,7 +145,9 @@ rule other_reading:
 rule sensitivity:
     """The subsets found under every reading."""
     input:
-        parts=[f"results/studies/raw/sensitivity/{key}/{value}.csv" for key, value in other_readings()],
+        parts=[
+            f"results/studies/raw/sensitivity/{key}/{value}.csv" for key, value in other_readings()
+        ],
         code=code("join"),
     output:
         "results/studies/sensitivity.csv",
@@ -174,7 +181,7 @@ rule null_shuffles:
         runtime=60,
     params:
         seed=config["seed"],
-        svs=decathlon_svs(),
+        svs=decathlon_svs(n_runs=config["studies"]["test_runs"]),
         whitening=config["decathlon"]["whitening"],
     script:
         "../scripts/null_shuffles.py"
@@ -183,7 +190,9 @@ rule null_shuffles:
 rule null_gains:
     """The gains on the real data and on every shuffled copy."""
     input:
-        parts=expand("results/studies/raw/null/{batch}.csv", batch=batches(0, config["studies"]["shuffles"])),
+        parts=expand(
+            "results/studies/raw/null/{batch}.csv", batch=batches(0, config["studies"]["shuffles"])
+        ),
         code=code("join"),
     output:
         "results/studies/null.csv",
@@ -218,7 +227,7 @@ rule held_out:
         runtime=60,
     params:
         seed=config["seed"],
-        svs=decathlon_svs(),
+        svs=decathlon_svs(n_runs=config["studies"]["test_runs"]),
         whitening=config["decathlon"]["whitening"],
         folds=config["studies"]["folds"],
     script:
@@ -228,7 +237,9 @@ rule held_out:
 rule searches:
     """Both GAs and random search, against the exhaustive optimum."""
     input:
-        rankings=lambda wildcards: expand("results/studies/raw/exhaustive/{name}.csv", name=problems()),
+        rankings=lambda wildcards: expand(
+            "results/studies/raw/exhaustive/{name}.csv", name=problems()
+        ),
         code=code("searches"),
     output:
         "results/studies/searches.csv",
@@ -324,7 +335,11 @@ rule budget_errors:
 rule budget_summary:
     """Mean ISE against b and N."""
     input:
-        parts=expand("results/studies/raw/budget/{design}-{n}.csv", design=DESIGNS, n=config["studies"]["budget"]["sizes"]),
+        parts=expand(
+            "results/studies/raw/budget/{design}-{n}.csv",
+            design=DESIGNS,
+            n=config["studies"]["budget"]["sizes"],
+        ),
         code=code("budget_summary"),
     output:
         "results/studies/budget.csv",

@@ -107,12 +107,13 @@ properties:
         decimal: {enum: [".", ","]}
   studies:
     <<: *section
-    required: [samples, shuffles, folds, sensitivity_runs, decathlon_repeats, search_runs,
+    required: [samples, shuffles, folds, test_runs, sensitivity_runs, decathlon_repeats, search_runs,
                theorems, budget]
     properties:
       samples: *several
       shuffles: *count
       folds: *several
+      test_runs: *count
       sensitivity_runs: *count
       decathlon_repeats: *several
       search_runs: *count

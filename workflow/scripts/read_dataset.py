@@ -1,8 +1,7 @@
-from svskde.io.columns import numeric_columns
-from svskde.io.tables import read_table
-
 from svskde.core.ties import jittered
 from svskde.estimators.inputs import training_rows
+from svskde.io.columns import numeric_columns
+from svskde.io.tables import read_table
 from svskde.paper.running.job import begin
 from svskde.paper.seeds import stream
 from svskde.paper.tidy import write_rows

@@ -53,7 +53,7 @@ def full_rank_correlation(rows: Array, mass: Array, names: Sequence[object]) -> 
     values, vectors = np.linalg.eigh(correlation)
     null = vectors[:, values < _SINGULAR * values[-1]]
     if null.size:
-        involved = [names[j] for j in np.flatnonzero(np.abs(null).max(axis=1) > 1e-4)]
+        involved = [names[int(j)] for j in np.flatnonzero(np.abs(null).max(axis=1) > 1e-4)]
         raise ValueError(
             f"Columns {listed(involved)} are linearly dependent: one is a multiple or a "
             "weighted sum of the others, so they have no joint density. Leave one out."

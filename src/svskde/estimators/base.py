@@ -75,14 +75,12 @@ class Estimator(DensityMethods, DensityMixin, BaseEstimator):
         self._rows = rows
         self._result_names = list(results)
         self.blocks_ = tuple(block.columns for block in product.blocks)
-        vars(self).update(results)
+        for name, value in results.items():
+            setattr(self, name, value)
 
     def _fitted(self) -> ProductDensity:
         check_is_fitted(self)
         return self._product
-
-    def _labels(self) -> list[str]:
-        return self._names() or [f"x{j}" for j in range(self._fitted().size)]
 
     def _description(self) -> tuple[list[str], pd.DataFrame]:
         labels = self._labels()

@@ -38,6 +38,10 @@ class DensityMethods:
     def _names(self) -> list[str] | None:
         return list(self.feature_names_in_) if hasattr(self, "feature_names_in_") else None
 
+    def _labels(self) -> list[str]:
+        """The names, or x0, x1 and so on."""
+        return self._names() or [f"x{j}" for j in range(self._fitted().size)]
+
     def _positions(self, columns: Sequence[Any]) -> list[int]:
         return inputs.positions(columns, self._names(), self._fitted().size)
 

@@ -14,7 +14,7 @@ Settings = Mapping[str, Any]
 def fit_svs(rows: Array, settings: Settings, seed: int, **changes: Any) -> SVSKDE:
     """Fit rows as they are, searching on all of them. `settings` is the config's `svs` section."""
     grid = settings["bandwidth_grid"]
-    options = {
+    options: dict[str, Any] = {
         **settings,
         "bandwidth_grid": np.geomspace(grid["low"], grid["high"], grid["count"]),
         "scaling": None,

@@ -132,7 +132,7 @@ def _lines(
             return ""
         return label(cell) if isinstance(cell, Label) else number(number_text(cell))
 
-    return [[text(cell) for cell in row] for row in (grid.header, *grid.rows)]
+    return [list(map(label, grid.header)), *(list(map(text, row)) for row in grid.rows)]
 
 
 def markdown_table(lines: Sequence[Sequence[str]], rule: str = "---") -> str:

@@ -53,9 +53,9 @@ def _relabelled(table: pd.DataFrame, change: Callable[[str], str]) -> pd.DataFra
 
 
 def read_csv(path: StrPath, **types: Any) -> pd.DataFrame:
-    """Read a result file back to the last bit."""
+    """Read a result file. Only an empty cell is missing."""
     text = dict.fromkeys(["subset", "tau", "label"], str) | types
-    options = {"keep_default_na": False, "na_values": [""], "float_precision": "round_trip"}
+    options = {"keep_default_na": False, "na_values": [""]}
     return _relabelled(pd.read_csv(path, dtype=text, **options), unguard_formula)
 
 
@@ -74,7 +74,7 @@ def write_csv(path: StrPath, table: pd.DataFrame) -> None:
 
 def read_rows(path: StrPath) -> tuple[Array, list[str]]:
     """A data matrix and its column names."""
-    table = pd.read_csv(path, float_precision="round_trip")
+    table = pd.read_csv(path)
     return table.to_numpy(dtype="float64"), [unguard_formula(name) for name in table.columns]
 
 

@@ -19,8 +19,7 @@ def merge_greedily(
     blocks: list[Columns] = [(j,) for j in range(len(neighbours))]
     known = dict(zip(blocks, scores(blocks), strict=True))
     gains: dict[tuple[Columns, Columns], float] = {}
-    fresh = [((int(i),), (int(j),)) for i, j in np.argwhere(np.triu(neighbours, 1))]
-    pairs: list[tuple[Columns, Columns]] = list(fresh)
+    pairs = [(blocks[i], blocks[j]) for i, j in np.argwhere(np.triu(neighbours, 1))]
     while True:
         unions = [tuple(sorted(a + b)) for a, b in pairs]
         known.update(zip(unions, scores(unions), strict=True))
@@ -32,7 +31,7 @@ def merge_greedily(
         merged = tuple(sorted(parts[0] + parts[1]))
         gains = {pair: gain for pair, gain in gains.items() if not set(pair) & set(parts)}
         blocks = [block for block in blocks if block not in parts]
-        near = neighbours[list(merged)].any(axis=0)
+        near = neighbours[list(merged)].max(axis=0)
         pairs = [(b, merged) for b in blocks if len(b + merged) <= largest and near[list(b)].any()]
         blocks.append(merged)
 

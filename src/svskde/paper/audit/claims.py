@@ -117,7 +117,8 @@ def _dependent(results: Results) -> Finding:
     null = gains.loc[gains["shuffle"] > 0, "gain"]
     evidence = (
         f"The search gains {real:.1%} in LSCV on the real data. On {len(null)} shuffled copies, "
-        f"which have no dependence, it gains {span(null, '.1%')} (median {null.median():.1%}): p = {p:.2f}."
+        f"which have no dependence, it gains {span(null, '.1%')} "
+        f"(median {null.median():.1%}): p = {p:.2f}."
     )
     return _by_test(p <= 0.05), p, evidence
 
@@ -186,7 +187,8 @@ def _budget_grows(results: Results) -> Finding:
         first_best = part[(part["N"] == part["N"].max()) & (part["b"] == best["b"].iloc[0])]
         grows.append(best["b"].is_monotonic_increasing and first_best["z_from_best"].item() > 2)
         parts.append(f"{', '.join(map(str, best['b']))} on {name}")
-    evidence = f"At N = {', '.join(map(str, best['N']))}, the b with the lowest mean ISE is {' and '.join(parts)}."
+    sizes = ", ".join(map(str, best["N"]))
+    evidence = f"At N = {sizes}, the b with the lowest mean ISE is {' and '.join(parts)}."
     return _by_share(float(np.mean(grows))), float(np.mean(grows)), evidence
 
 

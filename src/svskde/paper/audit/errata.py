@@ -29,8 +29,8 @@ def _full_kde(results: Results) -> str:
     )
     h = float(results.where("table4", quantity="h_full_fixed")["value"].iloc[0])
     return (
-        f"It prints {' and '.join(printed['value'])} (× 1e-9), far above the oracle in Table 2. Our "
-        f"median is {tuned} with h tuned by LSCV, and {fixed} with h fixed at {h:g}."
+        f"It prints {' and '.join(printed['value'])} (× 1e-9), far above the oracle in Table 2. "
+        f"Our median is {tuned} with h tuned by LSCV, and {fixed} with h fixed at {h:g}."
     )
 
 
@@ -42,9 +42,9 @@ def _ppde(results: Results) -> str:
         for q in ("median_ise_ppde", "median_ise_gaussian")
     )
     return (
-        f"It prints {' and '.join(printed)} (× 1e-7). Our median is {ours} for PPDE, and {gaussian} "
-        "for the Gaussian that PPDE starts from. The paper gives few details of its PPDE, and "
-        "offers the comparison for reference only."
+        f"It prints {' and '.join(printed)} (× 1e-7). Our median is {ours} for PPDE, and "
+        f"{gaussian} for the Gaussian that PPDE starts from. The paper gives few details of its "
+        "PPDE, and offers the comparison for reference only."
     )
 
 

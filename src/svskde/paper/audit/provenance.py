@@ -35,7 +35,7 @@ def provenance(paper_values: Path, data_record: Path) -> dict[str, str]:
     }
     return {
         "Commit": _commit(),
-        "Platform": f"Python {platform.python_version()} on {platform.system()} {platform.machine()}",
+        "Platform": f"Python {platform.python_version()} on {platform.platform(terse=True)}",
         "Packages": ", ".join(f"{name} {version(name)}" for name in _PACKAGES),
         "Decathlon data": f"R package scar 0.2-2 (Chen and Samworth), from {record['source']}"
         if record["source"]

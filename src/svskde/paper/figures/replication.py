@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from svskde.io import colours
-from svskde.paper.figures.style import METHODS, log_axis, panels, power, shared_legend
+from svskde.paper.figures.style import BELOW, METHODS, log_axis, panels, power, shared_legend
 from svskde.paper.tidy import decade
 
 _DASHES = ((4, 2), (1, 1.5), (6, 1.5, 1, 1.5), (2.5, 1), (8, 3))
@@ -67,11 +67,14 @@ def simulation_figure(table: pd.DataFrame) -> Figure:
             bottom.set(title=title, xlabel="Generation", ylim=(0, 1.03))
             bottom.set(ylabel="Correct selection rate (CSR)")
             bottom.margins(x=0)
+            bottom.legend(loc="lower right", ncols=3, columnspacing=1, handlelength=1.4)
         else:
             means = _tau_means(part)
             _areas(bottom, means, [f"Variable {j + 1}" for j in range(means.shape[1])])
             bottom.set(title=fixed)
-    shared_legend(figure, grid[1:, 0], 6)
+    shared_legend(
+        figure, grid[1:2, 0] if "csr" in lines else grid[1:, 0], 3 if "csr" in lines else 6
+    )
     return figure
 
 
@@ -109,7 +112,7 @@ def case_figure(table: pd.DataFrame) -> Figure:
     by_run.xaxis.set_major_locator(MaxNLocator(12, integer=True))
     by_run.set_xlim(0.4, len(final) + 0.6)
     if len(names) <= 20:
-        figure.legend(areas, names, loc="outside lower center", ncols=5)
+        figure.legend(areas, names, loc=BELOW, ncols=5)
     return figure
 
 

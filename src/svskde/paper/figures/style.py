@@ -28,6 +28,7 @@ _STYLE: Any = {
     "text.parse_math": False,
 }
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+BELOW: Any = "outside lower center"
 METHODS = {
     "ise": ("SVS", colours.BLUE),
     "ise_full": ("Full KDE, tuned", colours.RED),
@@ -63,11 +64,11 @@ def log_axis(axis: Any, ticks: Iterable[float] | None = None) -> None:
 
 
 def shared_legend(figure: Figure, sources: Iterable[Any], columns: int) -> None:
-    entries = {}
+    entries: dict[str, Any] = {}
     for axes in sources:
         handles, labels = axes.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
-    figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns)
+    figure.legend(entries.values(), entries, loc=BELOW, ncols=columns)
 
 
 def render(draw: Callable[[pd.DataFrame], Figure], table: str, targets: Iterable[str]) -> None:

@@ -49,7 +49,7 @@ def held_out(
     all rows, so its line flatters SVS.
     """
     fold_of = stream(root, "held-out").permutation(len(rows)) % folds
-    choices = {
+    choices: dict[str, Settings] = {
         "SVS, searched in each fold": {},
         "SVS, τ from all rows": {"tau": tau},
         "marginals": {"tau": 0 * tau, "budget": None},

@@ -19,7 +19,7 @@ from svskde.paper.seeds import stream
 _TAU = np.array([2, 1, 0])
 _BLOCKS = ([0, 1], [2])
 _POINT = np.zeros(3)
-_EXACT_SIZES = 10 ** np.arange(2, 13)
+_EXACT_SIZES = [10**power for power in range(2, 13)]
 _LARGEST_SIMULATED = 1000
 
 
@@ -104,7 +104,7 @@ def _mise_records(j1: Mixture, ar1: Mixture, subset: Columns) -> list[tuple]:
     limit = product_of_marginals(ar1, svs_blocks(subset, ar1.size))
     floor = limit.overlap(limit) - 2 * limit.overlap(ar1) + ar1.overlap(ar1)
     mise, records = Mise(ar1, [subset]), []
-    for count in _EXACT_SIZES.astype(float):
+    for count in map(float, _EXACT_SIZES):
         rates = np.array([count ** (-1 / (len(subset) + 4))]), np.array([count**-0.2])
         records += [
             ("j1", "oracle", count, optimum(j1, (0, 1), count).mise),

@@ -1,0 +1,192 @@
+"""The `svskde` command: its arguments and help."""
+
+import io
+import os
+import sys
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from svskde import __version__
+from svskde.cli.console import say
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+class Method(StrEnum):
+    block = "block"
+    svs = "svs"
+
+
+Data = Annotated[
+    Path,
+    Argument(
+        metavar="DATA",
+        help="A CSV, TSV, xlsx, Parquet or R data file, or - for stdin. "
+        "At most 1,000,000 rows, 500 columns and 20,000,000 cells.",
+    ),
+]
+Model = Annotated[Path, Argument(metavar="MODEL", help="A file that `svskde fit` wrote.")]
+Output = Annotated[
+    Path | None,
+    Option("--output", "-o", help="Write to this .csv, .tsv, .xlsx or .parquet file, not stdout."),
+]
+DropMissing = Annotated[bool, Option("--drop-missing", help="Skip rows that have missing values.")]
+Encoding = Annotated[str | None, Option(help="The text's encoding, such as cp1250 or shift_jis.")]
+Sheet = Annotated[str | None, Option(help="The sheet of a workbook, or the object in R data.")]
+HeaderRow = Annotated[int | None, Option(min=0, help="The row of the column names; 0 for none.")]
+Decimal = Annotated[str | None, Option(help="The decimal mark, . or , where it is ambiguous.")]
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(f"svskde {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def overview(
+    version: Annotated[
+        bool, Option("--version", callback=_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Estimate the density of a table's numeric columns, then score rows or draw new ones.
+
+    \b
+      svskde fit data.csv -o model.svskde --report model.html
+      svskde score model.svskde data.csv > scored.csv
+      svskde sample model.svskde -n 1000 > new.csv
+    """
+
+
+@app.command(context_settings={"allow_extra_args": True})
+def fit(
+    context: typer.Context,
+    data: Data,
+    output: Annotated[Path, Option("--output", "-o", help="The model file. It holds the rows.")],
+    method: Annotated[Method, Option(help="BlockKDE, or the paper's SVS.")] = Method.block,
+    columns: Annotated[
+        list[str] | None, Option(help="Columns to use, as a,b,c. Default: all but text and IDs.")
+    ] = None,
+    exclude: Annotated[list[str] | None, Option(help="Columns to leave out, as a,b,c.")] = None,
+    seed: Annotated[int, Option(min=0, help="The same seed gives the same model.")] = 0,
+    report: Annotated[Path | None, Option(help="Also write an HTML page with plots.")] = None,
+    drop_missing: DropMissing = False,
+    budget: Annotated[int | None, Option(min=1, help="SVS: the total sharpness b.")] = None,
+    scaling: Annotated[
+        str | None,
+        Option(help="SVS: standardize (default), zca-cor, zca, pca, pca-cor or cholesky."),
+    ] = None,
+    search: Annotated[str | None, Option(help="SVS: genetic (default) or exhaustive.")] = None,
+    jitter: Annotated[
+        bool, Option("--jitter", help="SVS: spread tied values, as BlockKDE always does.")
+    ] = False,
+    encoding: Encoding = None,
+    sheet: Sheet = None,
+    header_row: HeaderRow = None,
+    decimal: Decimal = None,
+) -> None:
+    """Fit a density to DATA, and save it."""
+    if context.args and not columns:
+        raise typer.BadParameter(f"Unexpected extra argument {context.args[0]!r}.")
+    given = {"budget": budget, "scaling": scaling, "search": search}
+    options: dict[str, object] = {name: value for name, value in given.items() if value is not None}
+    if method == Method.svs:
+        options["jitter"] = jitter
+    elif options:
+        raise typer.BadParameter(f"--{next(iter(options))} needs --method svs.")
+    from svskde.cli import actions
+
+    source = actions.Source(data, encoding, sheet, header_row, decimal, drop_missing)
+    names = [*(columns or []), *context.args]
+    actions.fit(
+        source, output, report, names, exclude or [], method, options | {"random_state": seed}
+    )
+
+
+@app.command()
+def score(
+    model: Model,
+    data: Data,
+    output: Output = None,
+    drop_missing: DropMissing = False,
+    encoding: Encoding = None,
+    sheet: Sheet = None,
+    header_row: HeaderRow = None,
+    decimal: Decimal = None,
+) -> None:
+    """Add a log_density column to DATA. The lowest values are the outliers.
+
+    Rows keep their order and their other columns. A skipped row gets an empty score.
+    """
+    from svskde.cli import actions
+
+    actions.score(
+        model, actions.Source(data, encoding, sheet, header_row, decimal, drop_missing), output
+    )
+
+
+@app.command()
+def sample(
+    model: Model,
+    count: Annotated[int, Option("-n", min=1, help="How many rows to draw.")] = 1000,
+    output: Output = None,
+    seed: Annotated[int | None, Option(min=0, help="Makes the draw repeatable.")] = None,
+) -> None:
+    """Draw new rows from a model."""
+    from svskde.cli import actions
+
+    actions.sample(model, count, seed, output)
+
+
+@app.command()
+def show(
+    model: Model, as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False
+) -> None:
+    """Say which variables are joint, and what that gains."""
+    from svskde.cli import actions
+
+    actions.show(model, as_json)
+
+
+@app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})
+def reproduce(
+    context: typer.Context,
+    folder: Annotated[
+        Path, Argument(metavar="FOLDER", help="Where to work. It is made if need be.")
+    ],
+    cores: Annotated[str, Option(help="How many cores to use.")] = "all",
+) -> None:
+    """Regenerate the paper's results, and their audit, in FOLDER.
+
+    Further arguments go to Snakemake: `paper` builds only the paper's tables and figures.
+    """
+    from svskde.cli.reproduce import reproduce
+
+    raise typer.Exit(reproduce(folder, cores, context.args))
+
+
+def main() -> None:
+    """Run the command. A user's mistake ends in one message, and exit status 1."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")
+    try:
+        app()
+    except BrokenPipeError:
+        # The reader, such as `head`, has had enough. Stop Python complaining at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        say(f"Error: {error.filename}: {error.strerror}." if error.filename else f"Error: {error}")
+        sys.exit(1)
+    except (ValueError, MemoryError) as error:
+        say(f"Error: {str(error) or 'There is not enough memory.'}")
+        sys.exit(1)

@@ -1,0 +1,53 @@
+"""The page that `svskde fit --report` writes."""
+
+import io
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from svskde import plots
+from svskde.estimators.base import Estimator
+from svskde.estimators.svs import SVSKDE
+from svskde.io.pages import data_uri, render_page
+
+_MOST_MARGINALS, _MOST_BLOCKS = 30, 6
+
+
+def _picture(
+    title: str, caption: str, draws: Sequence[Callable[..., Any]], across: int, height: float
+) -> dict[str, str]:
+    across = min(across, len(draws))
+    down = -(-len(draws) // across)
+    figure = Figure(figsize=(9, height * down), layout="constrained")
+    for k, draw in enumerate(draws, 1):
+        draw(ax=figure.add_subplot(down, across, k)).spines[["top", "right"]].set_visible(False)
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="png", dpi=130)
+    return {"title": title, "caption": caption, "image": data_uri(buffer.getvalue(), "image/png")}
+
+
+def model_page(model: Estimator, name: str, notices: Sequence[str]) -> str:
+    size = model.n_features_in_
+    joint = [block for block in model.blocks_ if len(block) > 1][:_MOST_BLOCKS]
+    pictures = []
+    if size > 1:
+        draws = [partial(plots.plot_joint, model, block) for block in joint or [range(size)]]
+        caption = "Each joint block's closest pair. Contours enclose 20, 50, 80 and 95%."
+        pictures.append(_picture("Joint density", caption, draws, 2, 4.2))
+    shown = min(size, _MOST_MARGINALS)
+    caption = f"The fitted density of {shown} of {size} variables, each over its histogram."
+    draws = [partial(plots.plot_marginal, model, j) for j in range(shown)]
+    pictures.append(_picture("Marginals", caption, draws, 3, 2.4))
+    draws, bars = [partial(plots.plot_history, model)], len(model.history_)
+    if isinstance(model, SVSKDE):
+        draws, bars = [*draws, partial(plots.plot_tau, model)], size
+    height = min(1.8 + 0.2 * bars, 60)
+    pictures.append(
+        _picture("The search", "What the search tried, and what it kept.", draws, 2, height)
+    )
+    lines, table = model._description()
+    return render_page(
+        "model.html", name=name, lines=lines, notices=notices, table=table, pictures=pictures
+    )

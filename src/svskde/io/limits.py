@@ -1,0 +1,19 @@
+"""The largest tables that are read from files."""
+
+MOST_BYTES = 500 * 2**20
+MOST_ROWS = 1_000_000
+MOST_COLUMNS = 500
+MOST_CELLS = 20_000_000
+
+
+def check_size(rows: int, columns: int) -> None:
+    for count, most, what in (
+        (rows, MOST_ROWS, "rows"),
+        (columns, MOST_COLUMNS, "columns"),
+        (rows * columns, MOST_CELLS, "cells"),
+    ):
+        if count > most:
+            raise ValueError(
+                f"The table has more than the limit of {most:,} {what}. Use a part of it, or "
+                "pass an array to the Python library."
+            )

@@ -1,0 +1,77 @@
+"""Helpers that several test files share."""
+
+import html
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+
+ROOT = Path(__file__).parents[1]
+SMALL = ROOT / "tests" / "small.yaml"
+AWKWARD_NAMES = ["<b>", "=1+1", "a_b%", "$x$"]
+
+
+def integral(density, *axes):
+    """The trapezoid rule over the grid that these axes span."""
+    points = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)
+    values = np.exp(density.score_samples(points.reshape(-1, len(axes)))).reshape(points.shape[:-1])
+    for axis in reversed(axes):
+        values = np.trapezoid(values, axis)
+    return values
+
+
+def run(*command, check=True, **options):
+    done = subprocess.run(
+        [str(word) for word in command], capture_output=True, text=True, **options
+    )
+    assert done.returncode == 0 or not check, done.stdout + done.stderr
+    return done
+
+
+def snakemake_command(*arguments):
+    return [sys.executable, "-m", "snakemake", *arguments, "--configfile", str(SMALL)]
+
+
+def snakemake(folder, *arguments, **options):
+    """Run the small config. Returns the exit status and all that was printed."""
+    done = run(*snakemake_command(*arguments), cwd=folder, **options)
+    return done.returncode, done.stdout + done.stderr
+
+
+def table_bytes(folder):
+    return {path.name: path.read_bytes() for path in (folder / "results/tables").iterdir()}
+
+
+def find_browser():
+    return shutil.which("chromium") or shutil.which("google-chrome")
+
+
+def in_browser(browser, page, width, scratch):
+    """Open a page offline at this width, and report what it shows."""
+    probe = scratch / "probe.html"
+    probe.write_text(
+        f"""<meta charset="utf-8"><pre id="out"></pre>
+        <iframe style="width:{width}px;height:800px;border:0" onload="
+          const page = this.contentDocument;
+          page.querySelectorAll('details').forEach(each => each.open = true);
+          out.textContent = JSON.stringify({{
+            overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth,
+            images: [...page.images].map(image => image.naturalWidth),
+            links: [...page.querySelectorAll('[href], [src]')].map(
+              each => (each.getAttribute('href') ?? each.getAttribute('src')).slice(0, 40)),
+            ids: [...page.querySelectorAll('[id]')].map(each => each.id),
+            text: page.body.innerText }})"
+          srcdoc="{html.escape(page.read_text("utf-8"))}"></iframe>""",
+        "utf-8",
+    )
+    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking"
+    flags += " disable-component-update disable-sync dump-dom"
+    flags += " no-sandbox" * (os.geteuid() == 0)
+    own = [f"--user-data-dir={scratch / 'browser'}", "--host-resolver-rules=MAP * ~NOTFOUND"]
+    dom = run(browser, *(f"--{flag}" for flag in flags.split()), *own, probe.as_uri(), timeout=120)
+    return json.loads(html.unescape(re.search(r'<pre id="out">(.*?)</pre>', dom.stdout, re.S)[1]))

@@ -1,0 +1,92 @@
+"""BlockKDE and its parts."""
+
+import numpy as np
+import pytest
+from scipy.stats import kstest, multivariate_normal
+
+from svskde import BlockKDE
+from svskde.core.blocks import Term
+from svskde.core.clusters import Shrinkage, fit_clusters
+from svskde.core.dependence import CopulaScore, pair_p_values, uniform_scores
+from svskde.paper.designs import Mixture, ar1
+from svskde.paper.extension import designs
+
+
+def even(rows):
+    return np.full(len(rows), 1 / len(rows))
+
+
+def test_it_finds_several_blocks(rng):
+    model = BlockKDE(random_state=0).fit(designs.blocks(600, rng)[:, :15])
+    assert [b for b in model.blocks_ if len(b) > 1] == [
+        (0, 1),
+        (2, 3),
+        (4, 5, 6),
+        (7, 8),
+        (9, 10, 11),
+    ]
+    assert model.gain_ == pytest.approx(model.history_.query("kept")["gain"].sum())
+
+
+def test_independent_heavy_tailed_columns_stay_apart(rng):
+    assert len(BlockKDE(random_state=0).fit(rng.standard_t(2, (400, 6))).blocks_) == 6
+
+
+def test_on_gaussian_data_it_is_as_good_as_the_gaussian(rng):
+    train, test = (ar1(6, 0.5).sample(count, rng) for count in (300, 5000))
+    gaussian = multivariate_normal(train.mean(axis=0), np.cov(train.T)).logpdf(test).mean()
+    assert BlockKDE(random_state=0).fit(train).score_samples(test).mean() > gaussian - 0.01
+
+
+def test_the_reported_gain_predicts_new_rows(rng):
+    train, test = (designs.blocks(count, rng)[:, :2] for count in (1000, 5000))
+    model = BlockKDE(random_state=0).fit(train)
+    apart = sum(model.marginal([j]).score(test[:, [j]]) for j in range(2))
+    assert model.gain_ == pytest.approx((model.score(test) - apart) / 5000, abs=0.1)
+
+
+def test_one_cluster_is_the_sample_gaussian_and_kernels_keep_its_variance(rng):
+    rows = rng.exponential(size=(500, 3)).cumsum(axis=1)
+    found = fit_clusters(rows, even(rows), np.zeros(1), Shrinkage())
+    np.testing.assert_allclose(found.covariances[0], np.cov(rows.T), rtol=1e-6)
+    (kernels,) = found.kernels(rows, even(rows), 0.4)
+    np.testing.assert_allclose(
+        np.cov(kernels.centres.T) + kernels.covariance, np.cov(rows.T), rtol=1e-6
+    )
+
+
+def test_em_recovers_a_mixture_and_its_fast_density_is_right(rng):
+    covariances = np.array([[[1, 0.8], [0.8, 1]], [[0.5, 0], [0, 2]]])
+    rows = Mixture(np.array([0.3, 0.7]), np.array([[0, 0], [5.0, 0]]), covariances).sample(
+        3000, rng
+    )
+    found = fit_clusters(rows, even(rows), np.array([0.2, 0.7]), Shrinkage())
+    order = np.argsort(found.weights)
+    np.testing.assert_allclose(found.covariances[order], covariances, atol=0.15)
+    expected = Mixture(found.weights, found.means, found.covariances).log_density(rows)
+    np.testing.assert_allclose(found.log_density(rows), expected, rtol=1e-10)
+    np.testing.assert_allclose(Term(found.kernels(rows, even(rows), 1)).log_density(rows), expected)
+
+
+def test_shrinking_to_the_tree_keeps_a_chain_and_drops_the_rest(rng):
+    order = [3, 0, 4, 1, 2]
+    rows = ar1(5, 0.7).sample(400, rng)
+    found = fit_clusters(rows[:, order], even(rows), np.zeros(1), Shrinkage(to_tree=1))
+    covariance = found.covariances[0][np.ix_(np.argsort(order), np.argsort(order))]
+    np.testing.assert_allclose(np.diag(covariance, 1), np.diag(np.cov(rows.T), 1), rtol=1e-6)
+    np.testing.assert_allclose(np.triu(np.linalg.inv(covariance), 2), 0, atol=1e-6)
+
+
+def test_pair_tests_keep_their_level(rng):
+    rows = rng.standard_cauchy((300, 60))
+    scores = uniform_scores(rows, even(rows))
+    assert kstest(scores[:, 0], "uniform").statistic < 1 / 300
+    p_values = pair_p_values(scores, even(rows))[np.triu_indices(60, 1)]
+    assert 0.02 < np.mean(p_values < 0.05) < 0.06
+
+
+def test_the_merging_score_measures_mutual_information(rng):
+    rows = ar1(2, 0.8).sample(1000, rng)
+    score = CopulaScore(uniform_scores(np.exp(rows), even(rows)), even(rows))
+    gain = (score((0, 1)) - score((0,)) - score((1,))) / 1000
+    assert gain == pytest.approx(-np.log(1 - 0.8**2) / 2, abs=0.06)

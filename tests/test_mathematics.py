@@ -1,0 +1,141 @@
+"""Oracle MISE, exact ISE, PPDE and the theorems, against brute force and simulation."""
+
+from itertools import product
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.stats import multivariate_normal
+
+import naive
+from support import ROOT, integral
+from svskde import SVSKDE
+from svskde.estimators.ppde import PPDE, _loss
+from svskde.paper.audit.values import value_verdicts
+from svskde.paper.designs import Mixture, ar1, j1
+from svskde.paper.ise import ExactIse, gaussian_ise, sampled_ise
+from svskde.paper.oracle import Mise, oracle_table
+from svskde.paper.studies.theorems import _simulated, dependent_mise, pointwise
+from svskde.paper.tidy import read_tidy, write_csv
+
+
+def type_j(dimension):
+    return j1(dimension, 0.6, 1.2, [0.7, 0.7, -0.7])
+
+
+def brute_force_ise(truth, rows, tau, bandwidth, widths):
+    blocks, variances = naive.blocks_of(tau, bandwidth, widths), np.empty(truth.size)
+    choices = np.array(list(product(range(len(rows)), repeat=len(blocks))))
+    centres = np.empty((len(choices), truth.size))
+    for (columns, deviations), chosen in zip(blocks, choices.T, strict=True):
+        centres[:, columns], variances[columns] = rows[chosen][:, columns], deviations**2
+    parts = list(zip(truth.weights, truth.means, truth.covariances, strict=True))
+    square = multivariate_normal(cov=np.diag(2 * variances)).pdf(centres[:, None] - centres).mean()
+    cross = sum(
+        w * multivariate_normal(m, c + np.diag(variances)).pdf(centres).mean() for w, m, c in parts
+    )
+    own = sum(
+        w * v * multivariate_normal(m, c + d).pdf(n) for w, m, c in parts for v, n, d in parts
+    )
+    return square - 2 * cross + own
+
+
+@pytest.mark.parametrize(
+    "truth", [type_j(4), ar1(4, 0.4), ar1(4, -0.9)], ids=["J1", "AR1", "tight"]
+)
+@pytest.mark.parametrize(
+    "tau", [(3, 2, 0, 0), (0, 1, 0, 4), (0, 0, 9, 0), (0, 0, 0, 0), (1, 1, 1, 1)]
+)
+@pytest.mark.parametrize("bandwidth", [0.07, 0.6])
+def test_exact_ise_equals_the_brute_force_sum(truth, tau, bandwidth, rng):
+    rows, widths = truth.sample(5, rng), np.array([0.3, 0.5, 0.2, 0.4])
+    expected = brute_force_ise(truth, rows, tau, bandwidth, widths)
+    assert ExactIse(truth, rows, widths)(np.array(tau), bandwidth) == pytest.approx(
+        expected, rel=1e-10
+    )
+
+
+def test_exact_ise_refuses_a_design_that_is_no_chain(rng):
+    truth = Mixture(np.ones(1), np.zeros((1, 3)), (np.eye(3) + 0.5)[None])
+    with pytest.raises(ValueError, match="Markov"):
+        ExactIse(truth, truth.sample(5, rng), np.ones(3))
+
+
+def test_sampled_ise_agrees_with_the_exact_ones(rng):
+    truth = type_j(10)
+    rows = truth.sample(100, rng)
+    model = SVSKDE(tau=[3, 2] + [0] * 8, scaling=None).fit(rows)
+    for log_density, exact in (
+        (
+            model.score_samples,
+            ExactIse(truth, rows, model.marginal_bandwidths_)(model.tau_, model.bandwidth_),
+        ),
+        (multivariate_normal(rows.mean(axis=0), np.cov(rows.T)).logpdf, gaussian_ise(truth, rows)),
+    ):
+        value, error = sampled_ise(truth, log_density, rng)
+        assert error < 0.02 * value and value == pytest.approx(exact, abs=4 * error)
+
+
+def simulated_mise(truth, count, tau, widths, repeats, rng):
+    errors = pd.Series(
+        ExactIse(truth, truth.sample(count, rng), widths)(tau, widths[0]) for _ in range(repeats)
+    )
+    return errors.mean(), errors.sem()
+
+
+def test_oracle_mise_agrees_with_simulation_on_j1(rng):
+    truth, widths = type_j(10), np.array([0.27] * 2 + [0.22] * 8)
+    mean, error = simulated_mise(truth, 100, np.array([1, 1] + [0] * 8), widths, 400, rng)
+    oracle = Mise(truth, [(0, 1)])(100, widths[:1], widths[-1:])[0]
+    assert oracle == pytest.approx(mean, abs=3 * error) and error < 0.02 * mean
+    assert dependent_mise(truth, (0, 1), 100, widths) == pytest.approx(oracle, rel=1e-9)
+
+
+def test_the_dependence_term_closes_the_gap_on_ar1(rng):
+    truth, widths = ar1(3, 0.9), np.array([0.5, 0.5, 0.4])
+    mean, error = simulated_mise(truth, 20, np.array([1, 1, 0]), widths, 3000, rng)
+    assert dependent_mise(truth, (0, 1), 20, widths) == pytest.approx(mean, abs=3 * error)
+    assert abs(Mise(truth, [(0, 1)])(20, widths[:1], widths[-1:])[0] - mean) > 5 * error
+
+
+@pytest.mark.parametrize(
+    ("number", "name", "truth"), [(1, "J1", type_j(10)), (2, "AR1", ar1(10, 0.4))]
+)
+def test_tables_1_and_2_match_the_paper(number, name, truth, tmp_path):
+    paper = read_tidy(ROOT / "resources/paper_values.csv").query("table == @number")
+    write_csv(
+        tmp_path / "table.csv", oracle_table(number, name, truth, paper["N"].unique().tolist())
+    )
+    verdicts = value_verdicts(paper, read_tidy(tmp_path / "table.csv"), pd.DataFrame())
+    assert verdicts["verdict"].tolist() == ["exact"] * len(paper)
+
+
+def test_exact_bias_and_variance_agree_with_simulation():
+    truth = type_j(3)
+    exact, values = pointwise(truth, 60), _simulated(truth, 60, 3000, 0)
+    error = np.sqrt(exact["variance"] / 3000)
+    assert values.mean() - exact["density"] == pytest.approx(exact["bias"], abs=3 * error)
+    assert values.var() == pytest.approx(exact["variance"], rel=0.1)
+
+
+def test_ppde_recovers_a_planted_direction(rng):
+    turn = np.linalg.qr(rng.normal(size=(6, 6)))[0]
+    hidden = rng.normal(size=(600, 6))
+    hidden[:, 0] = 0.4 * hidden[:, 0] + rng.choice([-0.92, 0.92], 600)
+    model = PPDE(random_state=0).fit(hidden @ turn)
+    direction = model.linear_.mixing @ model.ridges_[0].direction / model.linear_.scale
+    assert abs(direction @ turn[0]) / np.linalg.norm(direction) > 0.98
+    assert len(model.ridges_) <= 3
+
+
+def test_ppde_integrates_to_one(rng):
+    model = PPDE(random_state=0).fit(type_j(2).sample(500, rng))
+    assert model.ridges_
+    assert integral(model, *[np.linspace(-7, 7, 300)] * 2) == pytest.approx(1, abs=1e-3)
+
+
+def test_ppde_gradient(rng):
+    at, fixed = rng.normal(size=20), (2 * rng.normal(size=(3, 90)), 40, np.full(50, 0.02), 1.0)
+    steps = 1e-6 * np.eye(20)
+    numeric = [(_loss(at + step, *fixed)[0] - _loss(at - step, *fixed)[0]) / 2e-6 for step in steps]
+    np.testing.assert_allclose(_loss(at, *fixed)[1], numeric, atol=1e-6)

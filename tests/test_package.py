@@ -1,0 +1,112 @@
+"""The README's examples, the dependency lists, and the built package."""
+
+import os
+import re
+import shutil
+import sys
+import tomllib
+from importlib.metadata import version
+from pathlib import Path
+
+import pandas as pd
+import pytest
+import yaml
+from packaging.requirements import Requirement
+
+from support import ROOT, SMALL, run
+
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+
+
+def declared(*extras):
+    texts = PROJECT["dependencies"] + [
+        t for extra in extras for t in PROJECT["optional-dependencies"][extra]
+    ]
+    return {r.name: r.specifier for r in map(Requirement, texts) if r.name != "svskde"}
+
+
+def example(language, containing, page="README.md"):
+    blocks = re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text("utf-8"), re.S)
+    (block,) = (block for block in blocks if containing in block)
+    return block
+
+
+def run_command_example(folder, programs):
+    env = os.environ | {"PATH": f"{programs}{os.pathsep}{os.environ['PATH']}"}
+    run("bash", "-ec", example("sh", "svskde fit"), cwd=folder, env=env)
+    assert pd.read_csv(folder / "scored.csv")["log_density"].notna().sum() == 178
+    assert len(pd.read_csv(folder / "new.csv")) == 1000 and (folder / "wine.html").exists()
+
+
+@pytest.mark.parametrize(
+    ("page", "word"), [("README.md", "BlockKDE"), ("docs/library.md", "plot_joint")]
+)
+def test_the_library_examples(page, word, tmp_path):
+    printed = run(sys.executable, "-c", example("python", word, page), cwd=tmp_path).stdout
+    assert "Joint block:" in printed
+
+
+def test_the_readmes_command_line_example(tmp_path):
+    run_command_example(tmp_path, Path(sys.executable).parent)
+
+
+def test_the_conda_environment_matches_pyproject():
+    *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    listed = {r.name: r.specifier for r in map(Requirement, conda + pip["pip"])}
+    assert listed.pop("python") == PROJECT["requires-python"]
+    del listed["pip"], listed["r-base"]
+    assert declared("peers", "workflow", "r").items() <= listed.items()
+    assert listed.items() <= declared("peers", "workflow", "r", "dev").items()
+
+
+def test_the_lock_file_pins_every_dependency_by_name_alone():
+    lines = (ROOT / "requirements.lock").read_text().splitlines()
+    assert all(re.fullmatch(r"[\w.-]+==[\w.]+", line) for line in lines)
+    pins = dict(line.lower().split("==") for line in lines)
+    assert all(
+        pins[name] in wanted
+        for name, wanted in declared("peers", "workflow", "slurm", "dev").items()
+    )
+    assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == version("svskde")
+
+
+def test_links_in_the_docs_lead_somewhere():
+    pages = [ROOT / "README.md", *ROOT.glob("docs/*.md"), ROOT / "results/reference/README.md"]
+    links = [
+        (p, link) for p in pages for link in re.findall(r"\]\(([^)#:]+)[#)]", p.read_text("utf-8"))
+    ]
+    assert (
+        len(links) > 20
+        and [link for page, link in links if not (page.parent / link).exists()] == []
+    )
+
+
+def install(folder, requirement):
+    pip = folder / "env/bin/python", "-m", "pip", "install", "--quiet", "--no-compile"
+    if not (folder / "env").exists():
+        run(sys.executable, "-m", "venv", folder / "env")
+    run(*pip, "--constraint", ROOT / "requirements.lock", requirement, cwd=folder)
+    return folder / "env/bin"
+
+
+@pytest.mark.wheel
+def test_the_wheel_works_alone_and_reproduces_with_its_extra(tmp_path, scar_folder):
+    run(sys.executable, "-m", "build", "--outdir", tmp_path, ROOT)
+    (wheel,) = tmp_path.glob("*.whl")
+    programs = install(tmp_path, wheel)
+    assert not (programs / "snakemake").exists()
+    run_command_example(tmp_path, programs)
+    assert (
+        "workflow extra"
+        in run(programs / "svskde", "reproduce", tmp_path / "x", check=False).stderr
+    )
+
+    install(tmp_path, f"{wheel}[workflow]")
+    shutil.copytree(scar_folder, tmp_path / "empty/resources/scar")
+    run(programs / "svskde", "reproduce", "empty", "--configfile", SMALL, cwd=tmp_path)
+    assert "installed package" in (tmp_path / "empty/results/report.html").read_text("utf-8")
+
+
+@pytest.mark.wheel
+def test_installing_from_a_git_url(tmp_path):
+    run_command_example(tmp_path, install(tmp_path, f"git+{ROOT.as_uri()}"))

@@ -1,0 +1,203 @@
+"""The Snakemake workflow, on a small config in a folder of its own."""
+
+import os
+import re
+import shutil
+import signal
+import subprocess
+import time
+from contextlib import contextmanager
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+
+from support import (
+    AWKWARD_NAMES,
+    ROOT,
+    find_browser,
+    in_browser,
+    snakemake,
+    snakemake_command,
+    table_bytes,
+)
+from svskde.cli.reproduce import lay_out
+
+pytestmark = pytest.mark.workflow
+
+
+@pytest.fixture(scope="module")
+def bare(tmp_path_factory):
+    """A whole run with no decathlon data to be had, on an editable copy of the library."""
+    folder = tmp_path_factory.mktemp("a folder's name")
+    lay_out(folder)
+    shutil.copytree(ROOT / "src", folder / "library")
+    config = yaml.safe_load((folder / "config.yaml").read_text())
+    config["datasets"] = {"mine": {"path": "my $data; x.csv", "budget": 3}}
+    (folder / "config.yaml").write_text(yaml.safe_dump(config))
+    rows = np.random.default_rng(0).normal(size=(60, 4))
+    pd.DataFrame(rows, columns=AWKWARD_NAMES).assign(who="x").to_csv(folder / "my $data; x.csv")
+    # R's own libraries are hidden, in case scar is installed there.
+    hidden = dict.fromkeys(["R_LIBS", "R_LIBS_USER", "R_LIBS_SITE"], str(folder))
+    env = os.environ | hidden | {"PYTHONPATH": str(folder / "library")}
+
+    def call(*arguments):
+        return snakemake(folder, *arguments, "--cores", "8", env=env)[1]
+
+    printed = call()
+    made = {path.name: path.read_text() for path in folder.glob("results/[at]*/*.csv")}
+    page = (folder / "results/report.html").read_text()
+    return SimpleNamespace(folder=folder, call=call, printed=printed, made=made, page=page)
+
+
+@pytest.fixture(scope="module")
+def whole(bare, scar_folder):
+    """The same folder, after the data are supplied and the same command is run again."""
+    shutil.copytree(scar_folder, bare.folder / "resources/scar")
+    return SimpleNamespace(**vars(bare) | {"printed": bare.call()})
+
+
+def test_without_data_all_else_is_built(bare):
+    last = "\n".join(bare.printed.splitlines()[-3:])
+    assert "Left out: Table 5, Figure 3" in last and "resources/scar/" in last
+    assert "table4.csv" in bare.made and "table5.csv" not in bare.made
+    assert re.search(r"decathlon_dependent,.*,not run", bare.made["claims.csv"])
+    assert "decathlon data were not found" in bare.page
+
+
+def test_the_next_run_finds_the_data_and_a_further_one_does_nothing(whole):
+    assert "Left out" not in whole.printed and "Rule: monte_carlo" not in whole.printed
+    for pattern, count in (("tables/table?.*", 15), ("figures/figure?.*", 9)):
+        assert len(list((whole.folder / "results").glob(pattern))) == count
+    assert "Nothing to be done" in whole.call()
+
+
+def test_the_papers_own_results_come_first(bare):
+    finished = re.findall(r"Finished jobid: \d+ \(Rule: (\w+)\)", bare.printed)
+    assert finished.index("render_table") < finished.index("across_summary")
+
+
+@contextmanager
+def edited(path, old, new):
+    content, times = path.read_text(), path.stat()
+    assert old in content
+    path.write_text(content.replace(old, new))
+    try:
+        yield
+    finally:
+        path.write_text(content)
+        os.utime(path, ns=(times.st_atime_ns, times.st_mtime_ns))
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "rules"),
+    [
+        (
+            "config.yaml",
+            "whitening: zca-cor",
+            "whitening: pca",
+            "case_search case_table case_curves",
+        ),
+        (
+            "config.yaml",
+            "fixed_bandwidth: 0.5",
+            "fixed_bandwidth: 0.6",
+            "baselines simulation_table simulation_curves",
+        ),
+        (
+            "library/svskde/estimators/ppde.py",
+            "A baseline",
+            "One baseline",
+            "baselines simulation_table simulation_curves",
+        ),
+        ("library/svskde/paper/oracle.py", "Tables 1 and 2", "two tables", "oracle_table"),
+        ("library/svskde/paper/figures/style.py", "8.5", "9.5", "draw_figure"),
+        ("library/svskde/estimators/block.py", "nothing to tune", "no settings", ""),
+    ],
+)
+def test_an_edit_reruns_what_depends_on_it_and_no_more(whole, file, old, new, rules):
+    with edited(whole.folder / file, old, new):
+        planned = set(re.findall(r"^(\w+) +\d+$", whole.call("paper", "--dry-run"), re.M))
+    expected = set(rules.split())
+    expected |= {"render_table"} if "_table" in rules else set()
+    expected |= {"draw_figure"} if "_curves" in rules else set()
+    assert planned - {"paper", "total"} == expected
+
+
+def test_a_killed_run_on_one_core_resumes_to_the_same_tables(whole, scar_folder, tmp_path):
+    lay_out(tmp_path)
+    shutil.copytree(scar_folder, tmp_path / "resources/scar")
+    arguments = "paper", "--cores", "1"
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    with subprocess.Popen(
+        snakemake_command(*arguments), cwd=tmp_path, start_new_session=True, **quiet
+    ) as first:
+        while first.poll() is None and not list(tmp_path.glob("logs/monte_carlo/*")):
+            time.sleep(0.02)
+        os.killpg(first.pid, signal.SIGKILL)
+    assert first.returncode == -signal.SIGKILL
+    snakemake(tmp_path, *arguments)
+    assert table_bytes(tmp_path) == table_bytes(whole.folder)
+
+
+@pytest.mark.parametrize(
+    ("setting", "message"),
+    [
+        ("svs={population_size: 51}", "svs.population_size"),
+        ("svs={mutation_rate: 0.6}", "svs.crossover_rate and svs.mutation_rate"),
+        ("svs={generation: 5}", "'generation' was unexpected"),
+        ("sede=1", "'sede' was unexpected"),
+        ("designs={AR1: {rho: 1}}", "designs.AR1.rho"),
+    ],
+)
+def test_a_bad_config_stops_before_any_job(tmp_path, setting, message):
+    lay_out(tmp_path)
+    status, printed = snakemake(tmp_path, "--cores", "1", "--config", setting, check=False)
+    assert status != 0 and message in printed and not (tmp_path / "results").exists()
+
+
+def test_a_users_dataset_keeps_its_names_as_text(bare):
+    folder = bare.folder / "results/datasets/mine"
+    assert r"\textless{}b\textgreater{}" in (folder / "table.tex").read_text()
+    assert r"a\_b\%" in (folder / "table.tex").read_text()
+    assert r"\$x\$" in (folder / "table.md").read_text()
+    for name in ("table.csv", "figure.csv"):
+        assert pd.read_csv(folder / name)["label"].dropna().unique().tolist() == [
+            "<b>",
+            "'=1+1",
+            "a_b%",
+            "$x$",
+        ]
+    assert (folder / "figure.png").stat().st_size > 20_000
+
+
+@pytest.mark.parametrize("width", [1280, 390])
+def test_the_report_in_a_browser(whole, width, tmp_path, need):
+    page = in_browser(
+        need(find_browser(), "Chromium"), whole.folder / "results/report.html", width, tmp_path
+    )
+    assert page["overflow"] == 0 and len(page["images"]) == 10 and all(page["images"])
+    assert all(
+        link.startswith("data:") or link.removeprefix("#") in page["ids"] for link in page["links"]
+    )
+    for claim in pd.read_csv(whole.folder / "results/audit/claims.csv")["evidence"]:
+        assert claim in page["text"]
+    rules = re.findall(
+        r"^(?:rule|checkpoint) (\w+)",
+        "".join(map(lambda p: p.read_text(), ROOT.glob("workflow/rules/*"))),
+        re.M,
+    )
+    traced = {
+        rule
+        for line in re.findall(r"scripts/: (.*?)\. Seed", page["text"])
+        for rule in line.split(" → ")
+    }
+    assert len(traced) > 20 and traced <= set(rules)
+
+
+def test_snakemakes_own_report(whole):
+    whole.call("--report", "own.html")
+    page = (whole.folder / "own.html").read_text()
+    assert all(text in page for text in ("Figures", "Studies", "Audit", "whitened decathlon data"))
