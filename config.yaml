@@ -80,8 +80,8 @@ studies:
   samples: 40 # independent data sets for each design and N
   shuffles: 99 # null data sets for the decathlon test
   folds: 10 # for the decathlon's held-out likelihood
-  test_runs: 4 # those two take the best of this many GA runs, on real and shuffled data alike
-  sensitivity_runs: 20 # GA runs for each other reading of the decathlon analysis
+  test_runs: 3 # those two take the best of this many GA runs, on real and shuffled data alike
+  sensitivity_runs: 10 # GA runs for each other reading of the decathlon analysis
   decathlon_repeats: 100 # repeats of Table 5's runs
   search_runs: 200 # runs of each search, against the exhaustive optimum
   theorems:
@@ -89,7 +89,7 @@ studies:
     repeats: 500
     dependence_repeats: 200 # simulated samples that check Table 2, at each N up to 1,000
   budget:
-    sizes: [100, 300, 1000]
+    sizes: [100, 250, 600]
     budgets: [2, 3, 4, 6, 10, 16]
     samples: 20
 

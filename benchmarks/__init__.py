@@ -1,0 +1,1 @@
+"""`make bench`: speed against peers, and time and memory at scale."""

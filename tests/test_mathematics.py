@@ -135,7 +135,7 @@ def test_ppde_integrates_to_one(rng):
 
 
 def test_ppde_gradient(rng):
-    at, fixed = rng.normal(size=20), (2 * rng.normal(size=(3, 90)), 40, np.full(50, 0.02), 1.0)
+    at, fixed = rng.normal(size=20), (2 * rng.normal(size=(3, 90)), 40, 1.0)
     steps = 1e-6 * np.eye(20)
     numeric = [(_loss(at + step, *fixed)[0] - _loss(at - step, *fixed)[0]) / 2e-6 for step in steps]
     np.testing.assert_allclose(_loss(at, *fixed)[1], numeric, atol=1e-6)

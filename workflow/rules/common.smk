@@ -9,7 +9,7 @@ from svskde.paper.running.lock import hold_folder
 from svskde.paper.running.sources import library_sources, templates
 
 HOME = Path(workflow.basedir)
-PAPER_VALUES = str(HOME / "resources" / "paper_values.csv")
+PAPER_VALUES = str(HOME.joinpath("resources", "paper_values.csv"))
 SCAR = "results/data/scar"
 COMPILED = "results/data/compiled"
 DESIGNS = ["J1", "AR1"]
@@ -148,7 +148,7 @@ def design_of(wildcards):
 
 def simulated(file, budgets=lambda design: [None]):
     return lambda wildcards: expand(
-        "results/simulation/{design}/N{n}/" + file,
+        f"results/simulation/{{design}}/N{{n}}/{file}",
         design=design_of(wildcards),
         n=config["simulation"]["sizes"],
         b=budgets(design_of(wildcards)),

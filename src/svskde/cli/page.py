@@ -33,7 +33,7 @@ def model_page(model: Estimator, name: str, notices: Sequence[str]) -> str:
     joint = [block for block in model.blocks_ if len(block) > 1][:_MOST_BLOCKS]
     pictures = []
     if size > 1:
-        draws = [partial(plots.plot_joint, model, block) for block in joint or [range(size)]]
+        draws = [partial(plots.plot_joint, model, block) for block in joint or [tuple(range(size))]]
         caption = "Each joint block's closest pair. Contours enclose 20, 50, 80 and 95%."
         pictures.append(_picture("Joint density", caption, draws, 2, 4.2))
     shown = min(size, _MOST_MARGINALS)

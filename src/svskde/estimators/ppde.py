@@ -3,11 +3,13 @@
 The model is the fitted Gaussian times ridge functions exp(g(θ·z)) of the whitened data z. For a
 given θ, the g with the best likelihood is the log ratio of the data's projected density to the
 model's. Here g is a penalised spline, and θ and g climb that likelihood together. The model's
-side of it is a weighted quasi-random sample.
+side of it is a quasi-random sample.
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any, Self
 
 import numpy as np
@@ -23,7 +25,9 @@ from svskde.core.whitening import fit_map
 _SPLINES, _SPACING = 17, 0.5
 _FOLDS = 5
 _PENALTIES = (1.0, 8.0)
-_SEARCH_POINTS, _FINAL_POINTS = 2**12, 2**16
+# The penalties are compared on this many ridges.
+_TRIAL_RIDGES = 3
+_SEARCH_POINTS, _POOL_POINTS, _FINAL_POINTS = 2**11, 2**15, 2**16
 _RANDOM_STARTS, _CLIMBS = 30, 3
 _BENDS = np.diff(np.eye(_SPLINES + 4), 2, axis=0)[:, 2:-2]
 _ROUGHNESS = _BENDS.T @ _BENDS + 0.1 * np.eye(_SPLINES)
@@ -47,17 +51,17 @@ def _spline(projections: Array, heights: Array) -> Any:
 
 
 @vectorised
-def _loss(parameters: Array, points: Array, count: int, weights: Array, penalty: float) -> Any:
+def _loss(parameters: Array, points: Array, count: int, penalty: float) -> Any:
     """Minus the penalised gain in mean log likelihood, and its gradient.
 
-    `points` is (d, count + m): the data, then the model's sample, whose `weights` sum to one.
+    `points` is (d, count + m): the data, then a sample from the model.
     """
     size = len(points)
     length = math.sqrt((parameters[:size] ** 2).sum())
     direction, heights = parameters[:size] / length, parameters[size:]
     values, slopes, cells, places = _spline(direction @ points, heights)
     pull = np.full(len(values), -1.0 / count)
-    pull[count:] = weights * np.exp(values[count:])
+    pull[count:] = np.exp(values[count:]) / (len(values) - count)
     total = pull[count:].sum()
     pull[count:] /= total
     by_height = np.zeros(_SPLINES + 6)
@@ -83,13 +87,20 @@ class Ridge:
 
 
 class _Pursuit:
-    """One growing model, on whitened rows."""
+    """One growing model, on whitened rows. `normals`, reweighted, stand for the model."""
 
     def __init__(self, white: Array, normals: Array, penalty: float, generator: Any) -> None:
-        self._points = np.ascontiguousarray(np.vstack([white, normals]).T)
         self._white, self._normals, self._penalty = white, normals, penalty
         self._generator = generator
-        self._log_weights = np.full(len(normals), -math.log(len(normals)))
+        self._weights = np.full(len(normals), 1 / len(normals))
+
+    def _model_sample(self) -> Array:
+        """Systematic resampling, from as short a run of the Sobol points as needs no repeats."""
+        blocks = self._weights.reshape(-1, _SEARCH_POINTS)
+        enough = np.cumsum(blocks.sum(axis=1)) >= _SEARCH_POINTS * self._weights.max() * (1 - 1e-9)
+        cumulative = np.cumsum(blocks[: np.argmax(enough) + 1] if enough.any() else blocks)
+        levels = (np.arange(_SEARCH_POINTS) + 0.5) / _SEARCH_POINTS * cumulative[-1]
+        return self._normals[np.searchsorted(cumulative, levels)]
 
     def _starts(self) -> Array:
         """The axes, random directions, and directions of extreme kurtosis."""
@@ -101,7 +112,8 @@ class _Pursuit:
 
     def grow(self) -> tuple[Ridge, float]:
         """Add the best ridge. Returns it, and the log of the factor that renormalises."""
-        fixed = self._points, len(self._white), np.exp(self._log_weights), self._penalty
+        points = np.ascontiguousarray(np.vstack([self._white, self._model_sample()]).T)
+        fixed = points, len(self._white), self._penalty
         starts = [np.concatenate([start, np.zeros(_SPLINES)]) for start in self._starts()]
         # At g = 0, the gradient in the heights measures how far data and model differ along θ.
         starts.sort(key=lambda start: -np.linalg.norm(_loss(start, *fixed)[1]))
@@ -112,10 +124,26 @@ class _Pursuit:
         ]
         best = min(climbs, key=lambda climb: climb.fun).x
         ridge = Ridge(best[:-_SPLINES] / np.linalg.norm(best[:-_SPLINES]), best[-_SPLINES:])
-        self._log_weights += ridge(self._normals)
-        log_total = logsumexp(self._log_weights)
-        self._log_weights -= log_total
-        return ridge, log_total
+        self._weights *= np.exp(ridge(self._normals))
+        total = self._weights.sum()
+        self._weights /= total
+        return ridge, math.log(total)
+
+
+def _held_out_gains(
+    rows: Array, folds: Array, normals: Array, penalty: float, generator: Any
+) -> Iterator[float]:
+    """What each further ridge adds to the held-out log likelihood, for as long as it adds."""
+    runs = []
+    for k in range(_FOLDS):
+        white = fit_map(rows[folds != k], "zca-cor").forward(rows)
+        runs.append((_Pursuit(white[folds != k], normals, penalty, generator), white[folds == k]))
+    while True:
+        grown = [(*pursuit.grow(), held_out) for pursuit, held_out in runs]
+        gain = sum((ridge(held_out) - log_total).sum() for ridge, log_total, held_out in grown)
+        if gain <= 0:
+            return
+        yield gain
 
 
 class PPDE:
@@ -131,36 +159,18 @@ class PPDE:
         uniforms = qmc.Sobol(rows.shape[1], rng=generator).random(_FINAL_POINTS)
         normals = norm.ppf(np.clip(uniforms, 1e-12, 1 - 1e-12))
         folds = generator.permutation(len(rows)) % _FOLDS
-        searched = normals[:_SEARCH_POINTS]
-        _, count, penalty = max(
-            (*self._validate(rows, folds, searched, penalty, generator), penalty)
+        pool = normals[:_POOL_POINTS]
+        gains = {
+            penalty: islice(_held_out_gains(rows, folds, pool, penalty, generator), self.max_ridges)
             for penalty in _PENALTIES
-        )
-        pursuit = _Pursuit(self.linear_.forward(rows), searched, penalty, generator)
+        }
+        first = {penalty: list(islice(gains[penalty], _TRIAL_RIDGES)) for penalty in _PENALTIES}
+        penalty = max(_PENALTIES, key=lambda penalty: sum(first[penalty]))
+        count = len([*first[penalty], *gains[penalty]])
+        pursuit = _Pursuit(self.linear_.forward(rows), pool, penalty, generator)
         self.ridges_ = [pursuit.grow()[0] for _ in range(count)]
         self._log_total = logsumexp(self._log_ridges(normals)) - math.log(len(normals))
         return self
-
-    def _validate(
-        self, rows: Array, folds: Array, normals: Array, penalty: float, generator: Any
-    ) -> tuple[float, int]:
-        """The held-out gain over the Gaussian, and the number of ridges that reaches it."""
-        runs = []
-        for k in range(_FOLDS):
-            white = fit_map(rows[folds != k], "zca-cor").forward(rows)
-            runs.append(
-                (_Pursuit(white[folds != k], normals, penalty, generator), white[folds == k])
-            )
-        gain = 0.0
-        for count in range(self.max_ridges):
-            step = 0.0
-            for pursuit, held_out in runs:
-                ridge, log_total = pursuit.grow()
-                step += (ridge(held_out) - log_total).sum()
-            if step <= 0:
-                return gain, count
-            gain += step
-        return gain, self.max_ridges
 
     def _log_ridges(self, white: Array) -> Array:
         return sum((ridge(white) for ridge in self.ridges_), np.zeros(len(white)))

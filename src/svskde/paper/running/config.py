@@ -1,7 +1,11 @@
 """Checking the workflow's configuration before any job runs."""
 
+import json
 import math
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from functools import reduce
+from operator import getitem
 from pathlib import Path
 from typing import Any
 
@@ -9,13 +13,20 @@ import jsonschema
 import yaml
 
 
-def _schema_problems(config: Mapping[str, Any], schema: Path) -> Iterator[str]:
+def _schema_problems(config: Any, schema: Path) -> Iterator[str]:
     # JSON Schema takes 250.0 for an integer, which would end up in file names and array sizes.
     base = jsonschema.Draft202012Validator
     checker = base.TYPE_CHECKER.redefine("integer", lambda _, value: type(value) is int)
     validator = jsonschema.validators.extend(base, type_checker=checker)
-    for error in validator(yaml.safe_load(schema.read_text("utf-8"))).iter_errors(config):
-        yield f"{'.'.join(map(str, error.absolute_path)) or 'top level'}: {error.message}"
+    errors = validator(yaml.safe_load(schema.read_text("utf-8"))).iter_errors
+    for error in list(errors(config)):
+        # Snakemake reads the nested values of --config as text.
+        if error.validator == "type" and isinstance(error.instance, str) and error.path:
+            *parents, key = error.path
+            with suppress(ValueError):
+                reduce(getitem, parents, config)[key] = json.loads(error.instance.lower())
+    for error in errors(config):
+        yield f"{'.'.join(map(str, error.path)) or 'top level'}: {error.message}"
 
 
 def _joint_problems(config: Mapping[str, Any]) -> Iterator[str]:
@@ -39,5 +50,5 @@ def _joint_problems(config: Mapping[str, Any]) -> Iterator[str]:
 
 
 def config_problems(config: Mapping[str, Any], schema: Path) -> list[str]:
-    """Each problem, naming its key."""
+    """Each problem, naming its key. Numbers given as text are converted in place."""
     return list(_schema_problems(config, schema)) or list(_joint_problems(config))
