@@ -96,6 +96,20 @@ def test_duplicated_rows(curved):
     assert twice.score(curved) / 200 == pytest.approx(once.score(curved) / 200, abs=0.1)
 
 
+@pytest.mark.parametrize(("count", "size", "copies"), [(50, 2, 10), (100, 1, 5)])
+def test_many_copies_do_not_leak_between_folds(rng, count, size, copies):
+    rows, new = rng.normal(size=(count, size)), rng.normal(size=(2000, size))
+    with pytest.warns(TiesWarning):
+        model = BlockKDE(random_state=0).fit(rows.repeat(copies, axis=0))
+    once = BlockKDE(random_state=0).fit(rows)
+    assert model.score(new) / 2000 == pytest.approx(once.score(new) / 2000, abs=0.15)
+
+
+def test_svs_warns_when_a_few_rows_decide_lscv(rng):
+    with pytest.warns(UserWarning, match="LSCV rests on about"):
+        SVSKDE(generations=2, random_state=0).fit(rng.normal(size=(300, 40)))
+
+
 @pytest.mark.parametrize(
     "model",
     [

@@ -47,6 +47,7 @@ SAME = {
     "space thousands": GERMAN.replace("1200", "1\u202f200").replace("15000", "15 000"),
     "comma thousands": CLEAN.replace("1200.25", '"1,200.25"').replace("15000.5", '"15,000.5"'),
     "currency": CLEAN.replace("1200", "$1200").replace("980", "$980"),
+    "full width": CLEAN.replace("1.5", "１．５"),
     "true minus": CLEAN.replace("-", "−"),
     "title": "Survey of 2024\n\n" + CLEAN,
     "padded title": "Survey,,\nYear,2024,\n,,\n" + CLEAN,
@@ -155,6 +156,7 @@ def test_typed_formats(tmp_path):
     )
     rdata.write_rds(tmp_path / "t.rds", FRAME)
     book = openpyxl.Workbook()
+    book.active.append(["Notes on the survey"])
     sheet = book.create_sheet("Data")
     for row in (
         ["A title"],

@@ -12,7 +12,19 @@ import numpy as np
 
 from svskde.core.bandwidths import effective_size
 from svskde.core.kernels import Kernels
-from svskde.core.simd import compiled, vectorised
+from svskde.core.simd import (
+    LANES,
+    LOG2_E,
+    aligned_zeros,
+    compiled,
+    exp2,
+    fma,
+    larger,
+    load,
+    splat,
+    store,
+    vectorised,
+)
 from svskde.core.types import Array
 
 _ITERATIONS = 40
@@ -20,6 +32,7 @@ _ITERATIONS = 40
 _CONVERGED = 1e-3
 # Added to each variance, as a share of it, so that no covariance is singular.
 _RIDGE = 1e-8
+_NEGLIGIBLE = 1e-6
 _TILE = 256
 
 
@@ -89,43 +102,53 @@ def _steadied(covariance: Array, to_tree: float, to_diagonal: float) -> Array:
     return tree
 
 
-@vectorised
+@compiled
 def _expect(columns: Array, weights: Array, means: Array, covariances: Array) -> Any:
-    """Each cluster's share of each row, and each row's log density."""
+    """Each cluster's share of each row (with padding after them), and each row's log density."""
     size, count = columns.shape
-    shares, white = np.empty((len(weights), count)), np.empty((size, _TILE))
-    for k in range(len(weights)):
+    clusters = len(weights)
+    roots, constants = np.empty_like(covariances), np.empty(clusters)
+    for k in range(clusters):
         root = np.linalg.cholesky(covariances[k])
-        constant = math.log(weights[k]) - 0.5 * size * math.log(2 * math.pi)
+        constants[k] = math.log(weights[k]) - 0.5 * size * math.log(2 * math.pi)
         for j in range(size):
-            constant -= math.log(root[j, j])
-        for start in range(0, count, _TILE):
-            logs = shares[k, start : start + _TILE]
-            logs[:] = constant
+            constants[k] -= math.log(root[j, j])
+            for m in range(j):
+                roots[k, j, m] = -root[j, m]
+            roots[k, j, j] = 1 / root[j, j]
+    shares, densities = np.empty((clusters, count + LANES)), np.empty(count)
+    group, white = aligned_zeros(size * LANES), aligned_zeros(size * LANES)
+    logs, spare = aligned_zeros(clusters * LANES), aligned_zeros(2 * LANES)
+    for first in range(0, count, LANES):
+        used = min(LANES, count - first)
+        for j in range(size):
+            for lane in range(used):
+                group[j * LANES + lane] = columns[j, first + lane]
+        peak = splat(-np.inf)
+        for k in range(clusters):
+            q = splat(0.0)
             for j in range(size):
-                source, target = columns[j, start : start + _TILE], white[j]
-                for i in range(len(logs)):
-                    target[i] = source[i] - means[k, j]
+                z = load(group, j * LANES) - means[k, j]
                 for m in range(j):
-                    factor, earlier = root[j, m], white[m]
-                    for i in range(len(logs)):
-                        target[i] -= factor * earlier[i]
-                factor = 1 / root[j, j]
-                for i in range(len(logs)):
-                    target[i] *= factor
-                    logs[i] -= 0.5 * target[i] * target[i]
-    densities = np.empty(count)
-    for i in range(count):
-        peak, total = shares[0, i], 0.0
-        for k in range(len(weights)):
-            peak = max(peak, shares[k, i])
-        for k in range(len(weights)):
-            gap = shares[k, i] - peak
-            shares[k, i] = math.exp(gap) if gap > -40.0 else 0.0
-            total += shares[k, i]
-        for k in range(len(weights)):
-            shares[k, i] /= total
-        densities[i] = peak + math.log(total)
+                    z = fma(load(white, m * LANES), roots[k, j, m], z)
+                z = z * roots[k, j, j]
+                store(white, j * LANES, z)
+                q = fma(z, z, q)
+            q = fma(q, -0.5, constants[k])
+            store(logs, k * LANES, q)
+            peak = larger(q, peak)
+        total = splat(0.0)
+        for k in range(clusters):
+            share = exp2((load(logs, k * LANES) - peak) * LOG2_E)
+            store(logs, k * LANES, share)
+            total = total + share
+        store(spare, 0, peak)
+        store(spare, LANES, total)
+        for lane in range(used):
+            densities[first + lane] = spare[lane] + math.log(spare[LANES + lane])
+            spare[lane] = 1 / spare[LANES + lane]
+        for k in range(clusters):
+            store(shares, k * (count + LANES) + first, load(logs, k * LANES) * load(spare, 0))
     return shares, densities
 
 
@@ -135,28 +158,33 @@ def _maximise(columns: Array, mass: Array, shares: Array, rows: float, shrinkage
     clusters = len(shares)
     weights, means = np.empty(clusters), np.empty((clusters, size))
     scatters, pooled = np.zeros((clusters, size, size)), 1e-12 * np.eye(size)
-    gaps, own = np.empty((size, _TILE)), np.empty(count)
+    own, members, gaps = np.empty(count), np.empty(count, dtype=np.uintp), np.empty(size * _TILE)
     for k in range(clusters):
-        total = 1e-12
+        # Most rows have next to no share in most clusters, and are skipped.
+        used = 0
         for i in range(count):
-            own[i] = shares[k, i] * mass[i]
-            total += own[i]
-        weights[k] = total
+            own[used], members[used] = shares[k, i] * mass[i], i
+            used += shares[k, i] > _NEGLIGIBLE
+        weights[k] = 1e-12
+        for i in range(used):
+            weights[k] += own[i]
         for j in range(size):
             moment = 0.0
-            for i in range(count):
-                moment += own[i] * columns[j, i]
-            means[k, j] = moment / total
-        for start in range(0, count, _TILE):
-            part = own[start : start + _TILE]
+            for i in range(used):
+                moment += own[i] * columns[j, members[i]]
+            means[k, j] = moment / weights[k]
+        for i in range(used):
+            own[i] = math.sqrt(own[i])
+        for start in range(0, used, _TILE):
+            tile = gaps[: size * min(_TILE, used - start)].reshape(size, -1)
             for j in range(size):
-                source, target = columns[j, start : start + _TILE], gaps[j]
-                for i in range(len(part)):
-                    target[i] = source[i] - means[k, j]
+                for i in range(tile.shape[1]):
+                    tile[j, i] = own[start + i] * (columns[j, members[start + i]] - means[k, j])
+            for j in range(size):
                 for m in range(j + 1):
-                    moment, other = 0.0, gaps[m]
-                    for i in range(len(part)):
-                        moment += part[i] * target[i] * other[i]
+                    moment = 0.0
+                    for i in range(tile.shape[1]):
+                        moment += tile[j, i] * tile[m, i]
                     scatters[k, j, m] += moment
                     scatters[k, m, j] = scatters[k, j, m]
         pooled += scatters[k]
@@ -228,4 +256,4 @@ def fit_clusters(rows: Array, mass: Array, draws: Array, shrinkage: Shrinkage) -
     (weights, means, covariances), shares = _fit(
         columns, mass, shares, effective_size(mass), amounts
     )
-    return Clusters(weights, means, covariances, shares.argmax(axis=0))
+    return Clusters(weights, means, covariances, shares[:, : len(rows)].argmax(axis=0))

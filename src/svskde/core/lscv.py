@@ -61,8 +61,12 @@ class Lscv:
         self._log_roughness = np.array([part[0] for part in parts])
         self._log_ratios = np.array([part[1] for part in parts])
         self.log_scale = float(self._log_roughness.sum())
+        log_weights = self._log_ratios.sum(axis=0)
         #: The relative LSCV with no joint block.
-        self.independent = float(1 - 2 * shares @ np.exp(self._log_ratios.sum(axis=0)))
+        self.independent = float(1 - 2 * shares @ np.exp(log_weights))
+        weights = shares * np.exp(log_weights - log_weights.max())
+        #: How many equal rows that value is worth. Its rows' weights grow uneven with d.
+        self.effective_rows = float(weights.sum() ** 2 / (weights @ weights))
 
     def _check(self, narrowest: float) -> None:
         if not self._reach < _WIDEST * narrowest:

@@ -48,11 +48,12 @@ def pack(columns: Array, scales: Array) -> Array:
 
 
 @compiled
-def _distances(points: Array, first: int, row: int, start: float) -> Any:
+def _distances(points: Array, first: int, row: int, start: float, sign: float) -> Any:
+    """start ± q, from one row to each of LANES rows. The sign folds into the instruction."""
     q = splat(start)
     for j in range(points.shape[0]):
         gap = load(points, j * points.shape[1] + first) - points[j, np.uintp(row)]
-        q = fma(gap, gap, q)
+        q = fma(gap * sign, gap, q)
     return q
 
 
@@ -61,14 +62,16 @@ def exact_sums(points: Array, mass: Array, weight: Array, count: int, rate: floa
     """The two sums at one rate. `mass` and `weight` are padded like `points`."""
     square = cross = 0.0
     heavy = mass * weight
+    # Scaling the points once spares each pair a multiplication.
+    points = pack(points, np.full(len(points), math.sqrt(rate)))
     for first in range(0, count - 1, LANES):
         index = load(simd.LANE_NUMBERS, 0) + float(first)
         near, near_squared, weighted = splat(0.0), splat(0.0), splat(0.0)
         # Exponents run one row ahead, which shortens the chain that each step waits for.
-        ahead = _distances(points, first, first + 1, 0.0) * -rate
+        ahead = _distances(points, first, first + 1, 0.0, -1.0)
         for row in range(first + 1, count):
             exponent = ahead
-            ahead = _distances(points, first, min(row + 1, count - 1), 0.0) * -rate
+            ahead = _distances(points, first, min(row + 1, count - 1), 0.0, -1.0)
             kernel = exp2(exponent)
             if row < first + LANES:
                 kernel = simd.where_less(index, float(row), kernel, 0.0)
@@ -94,11 +97,11 @@ def _histogram(points: Array, mass: Array, weight: Array, count: int) -> Array:
         index = load(simd.LANE_NUMBERS, 0) + float(first)
         own_mass, own_weight = load(mass, first), load(weight, first)
         # Distances run one row ahead, so that arithmetic overlaps the bins' memory traffic.
-        ahead = _distances(points, first, first + 1, 1.0)
+        ahead = _distances(points, first, first + 1, 1.0, 1.0)
         simd.store_bins(keys, LANES, ahead)
         for row in range(first + 1, count):
             u = ahead
-            ahead = _distances(points, first, min(row + 1, count - 1), 1.0)
+            ahead = _distances(points, first, min(row + 1, count - 1), 1.0, 1.0)
             simd.store_bins(keys, ((row + 1) & 1) * LANES, ahead)
             m = simd.where_less(index, float(row), own_mass * mass[np.uintp(row)], 0.0)
             w = m * (own_weight + weight[np.uintp(row)])
@@ -128,6 +131,8 @@ def _brackets(amounts: Array, moments: Array, rates: Array) -> Any:
     for r, rate in enumerate(rates):
         value, error = splat(0.0), splat(0.0)
         for k in range(0, used, LANES):
+            if mean[k] * rate > 140.0:
+                break
             term = exp2(load(mean, k) * -rate) * load(amount, k)
             value = value + term
             error = fma(term, load(spread, k), error)

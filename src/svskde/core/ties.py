@@ -22,11 +22,28 @@ def tied_columns(rows: Array) -> list[int]:
     return [j for j, tally in enumerate(tallies) if tally @ (tally - 1) >= _TIED_PAIRS * pairs]
 
 
-def merge_repeats(rows: Array, mass: Array) -> tuple[Array, Array]:
-    """Keep the first of each set of equal rows, with their total weight."""
-    _, first, group = np.unique(rows, axis=0, return_index=True, return_inverse=True)
-    order = np.argsort(first)
-    return rows[first[order]], np.bincount(group.ravel(), mass)[order]
+def _is_finely_measured(column: Array) -> bool:
+    """Whether its distinct values are far from filling a rounding grid."""
+    gaps = np.diff(np.unique(column))
+    return bool(np.median(gaps) > 4 * gaps.min())
+
+
+def merge_copies(rows: Array, mass: Array, generator: np.random.Generator) -> tuple[Array, Array]:
+    """Replace copies of a row by the first, with their total weight.
+
+    Rows that are equal by chance, as coarse values often are, stay. So do those of a large
+    clump, such as all zeros, which is a feature of the data.
+    """
+    _, first, group, counts = np.unique(rows, True, True, True, axis=0)
+    rare_by_chance = len(np.unique(generator.permuted(rows, axis=0), axis=0)) > 0.95 * len(rows)
+    if not (
+        rare_by_chance or (np.mean(counts > 1) > 0.2 and any(map(_is_finely_measured, rows.T)))
+    ):
+        return rows, mass
+    clumped = counts[group.ravel()] > max(0.05 * len(rows), 3 * np.median(counts))
+    owners = np.where(clumped, np.arange(len(rows)), first[group.ravel()])
+    kept = np.unique(owners)
+    return rows[kept], np.bincount(owners, mass)[kept]
 
 
 def warn_of_ties(rows: Array, names: Sequence[object], consequence: str) -> None:

@@ -176,10 +176,7 @@ def _untied(training: Training) -> tuple[Array, Array]:
     """Rows and weights with no ties for the likelihood to spike on."""
     rows, mass = training.rows, training.mass
     ties.warn_of_ties(rows, training.labels, _TIES)
-    # Where even shuffled columns repeat rows, repeats are chance, not copies.
-    shuffled = training.generator.permuted(rows, axis=0)
-    if len(np.unique(shuffled, axis=0)) > 0.95 * len(rows):
-        rows, mass = ties.merge_repeats(rows, mass)
+    rows, mass = ties.merge_copies(rows, mass, training.generator)
     if len(rows) > 2 * rows.shape[1]:
         full_rank_correlation(rows, mass, training.labels)
     return ties.jittered(rows, training.generator), mass

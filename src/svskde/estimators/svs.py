@@ -166,6 +166,14 @@ class SVSKDE(Estimator):
         elif len(grid) > 2 and bandwidth in (grid[0], grid[-1]):
             _warn_of_edge(bandwidth, grid)
 
+        if self.tau is None and criterion.effective_rows < min(30, len(part) / 10):
+            warnings.warn(
+                f"With {len(tau)} variables, LSCV rests on about {criterion.effective_rows:.0f} of "
+                f"the {len(part)} rows, so the joint block and its gain may be noise. BlockKDE "
+                "has no such limit.",
+                stacklevel=4,
+            )
+
         if len(part) < len(rows):
             # Bandwidths chosen on a sample shrink at their asymptotic rates.
             share = effective_size(part_mass) / effective_size(mass)
@@ -249,7 +257,8 @@ class SVSKDE(Estimator):
     def _findings(self) -> list[str]:
         change = "lower (better)" if self.gain_ >= 0 else "higher (worse)"
         lines = [
-            f"LSCV is {self.lscv_:.4g}: {abs(self.gain_):.1%} {change} than under independence."
+            f"LSCV is {self.lscv_:.4g}: {abs(self.gain_):.1%} {change} than under independence.",
+            "That is on the rows that the search saw, so new rows will gain less.",
         ]
         if self.tau_.any():
             lines.append(f"The joint bandwidth is {self.bandwidth_:.4g}, in scaled units.")

@@ -5,6 +5,7 @@ import sys
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from itertools import islice
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,7 @@ import pandas as pd
 from svskde.core.errors import listed
 from svskde.io import limits, text
 from svskde.io.layout import ROW_NAMES, Table, find_table, unique_names
+from svskde.io.numbers import is_number
 
 _R_SUFFIXES = (".rda", ".rdata", ".rds")
 
@@ -44,8 +46,12 @@ def _choose(options: Mapping[str, Any], wanted: str | None, notices: list[str]) 
     if name not in options:
         raise ValueError(f"There is no sheet or object {name!r}. The file has {listed(options)}.")
     if wanted is None and len(options) > 1:
-        notices.append(f"Read {name!r}, the first of {listed(options)}. See --sheet.")
+        notices.append(f"Read {name!r}, out of {listed(options)}. See --sheet.")
     return options[name]
+
+
+def _has_numbers(sheet: Any) -> bool:
+    return sum(is_number(_cell(value)) for row in islice(sheet.values, 50) for value in row) > 3
 
 
 def _sheet_rows(content: bytes, sheet: str | None, notices: list[str]) -> list[text.Row]:
@@ -57,6 +63,8 @@ def _sheet_rows(content: bytes, sheet: str | None, notices: list[str]) -> list[t
             # The size that a sheet declares is often wrong.
             each.reset_dimensions()
         filled = {s.title: s for s in book.worksheets if any(any(row) for row in s.values)}
+        # A cover sheet of notes has no numbers, so it goes last.
+        filled = dict(sorted(filled.items(), key=lambda item: not _has_numbers(item[1])))
     source, width = enumerate(_choose(filled, sheet, notices).values, 1), 0
     rows: list[text.Row] = []
     while True:

@@ -45,7 +45,7 @@ def decode(content: bytes, encoding: str | None, notices: list[str]) -> str:
         except UnicodeError:
             continue
         if "\0" in text.rstrip("\0"):
-            raise ValueError("The file is not text, xlsx, Parquet or R data.")
+            raise ValueError("The file has NUL bytes: it is damaged, or not text, xlsx or Parquet.")
         if name == "cp1252" and not chosen:
             notices.append("The file is not UTF-8, so it was read as Windows-1252. See --encoding.")
         return text.lstrip("\ufeff").rstrip("\0\x1a")

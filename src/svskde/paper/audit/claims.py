@@ -101,12 +101,14 @@ def _same_subset(results: Results) -> Finding:
 
 def _stable(results: Results) -> Finding:
     leaders = results["sensitivity"].drop_duplicates(["setting", "choice"])
-    others = leaders[leaders["setting"] != "default"]
+    # Principal components are not events, so their numbers cannot be compared.
+    others = leaders[~leaders["choice"].isin(["default", "pca", "pca-cor"])]
     same = others["subset"] == results.paper_subset
     kept = ", ".join(others.loc[same, "choice"]) or "none"
     evidence = (
         f"With one reading changed at a time, it stays the most frequent subset in {same.sum()} "
-        f"of {len(same)} cases ({kept}). The paper itself claims stability only across runs."
+        f"of {len(same)} cases ({kept}). This asks more than the paper, which infers stability "
+        "from its ten runs."
     )
     return _by_share(same.mean()), same.mean(), evidence
 
@@ -117,8 +119,9 @@ def _dependent(results: Results) -> Finding:
     null = gains.loc[gains["shuffle"] > 0, "gain"]
     evidence = (
         f"The search gains {real:.1%} in LSCV on the real data. On {len(null)} shuffled copies, "
-        f"which have no dependence, it gains {span(null, '.1%')} "
-        f"(median {null.median():.1%}): p = {p:.2f}."
+        f"which have no dependence, it gains {span(null, '.1%')} (median {null.median():.1%}): "
+        f"p = {p:.2f}, or {null_p_value(gains, 'joint_gain'):.2f} counting only blocks of two or "
+        "more. This tests the paper's evidence, and cannot rule out a weak dependence."
     )
     return _by_test(p <= 0.05), p, evidence
 
@@ -126,11 +129,14 @@ def _dependent(results: Results) -> Finding:
 def _improves(results: Results) -> Finding:
     searched, fixed, _ = results["held_out"].itertuples()
     evidence = (
-        f"Held-out log density changes by {searched.gain:+.2f} ± {searched.se:.2f} a row against "
-        f"the product of marginals, and by {fixed.gain:+.2f} ± {fixed.se:.2f} with τ chosen on all "
-        "rows. SVS aims at squared error, so likelihood is a test that it was not tuned for."
+        "Against the product of marginals on held-out rows, the squared-error criterion gains "
+        f"{searched.error_gain:+.1%} ± {searched.error_se:.1%}, and log density "
+        f"{searched.gain:+.2f} ± {searched.se:.2f} a row. With the τ that was chosen on all rows, "
+        f"which flatters it, they gain {fixed.error_gain:+.1%} ± {fixed.error_se:.1%} and "
+        f"{fixed.gain:+.2f} ± {fixed.se:.2f}."
     )
-    return _by_test(searched.gain > 2 * searched.se), searched.gain, evidence
+    z = max(searched.error_gain / searched.error_se, searched.gain / searched.se)
+    return _by_test(z > 2), z, evidence
 
 
 def _search_works(results: Results) -> Finding:
@@ -138,10 +144,15 @@ def _search_works(results: Results) -> Finding:
     last = curves[curves["generation"] == curves["generation"].max()]
     reached = last.pivot(index="problem", columns="search", values="reached")
     genetic, random = (reached.filter(like=name).max(axis=1) for name in ("GA", "Random"))
+    elite, uniform = (reached[f"GA, {rule} mutation"] for rule in ("elite", "uniform"))
     parts = "; ".join(
-        f"{name}: {genetic[name]:.0%} against {random[name]:.0%}" for name in reached.index
+        f"{name} {elite[name]:.0%}, {uniform[name]:.0%} and {random[name]:.0%}"
+        for name in reached.index
     )
-    evidence = f"Runs that reach the optimum, better GA against better random search. {parts}."
+    evidence = (
+        "Runs that reach the optimum, for the GA as printed, with uniform mutation, and for the "
+        f"better random search: {parts}."
+    )
     share = (genetic > random).mean()
     return _by_share(share), share, evidence
 
@@ -213,8 +224,8 @@ _CLAIMS: dict[str, tuple[str, Callable[[Results], Finding]]] = {
     "search_works": ("The GA is an efficient way to find the best τ.", _search_works),
     "decathlon_runs": ("The GA keeps finding long jump, pole vault and 1500 m.", _same_subset),
     "decathlon_stable": ("That subset is a stable feature of the decathlon data.", _stable),
-    "decathlon_dependent": ("Those events remain dependent after whitening.", _dependent),
-    "decathlon_improves": ("Modelling them jointly improves the density estimate.", _improves),
+    "decathlon_dependent": ("Its gain shows dependence that remains after whitening.", _dependent),
+    "decathlon_improves": ("The joint block improves the decathlon density estimate.", _improves),
     "theorem_1": (
         "Theorem 1 gives the bias (read with h²/τ on each axis).",
         partial(_formula, "bias"),

@@ -14,9 +14,9 @@ def _bias(results: Results) -> str:
         for s in ("exact", "printed")
     )
     return (
-        "The second moment of the joint kernel differs by axis, so each axis needs h²/τ. At our "
-        f"test point the exact bias tends to {right:.2f} times that formula, and to {printed:.2f} "
-        "times the formula with h² on every axis."
+        "It has one second moment for the whole joint kernel, which is right only where all τ are "
+        "equal: each axis needs h²/τ. At our test point the exact bias tends to "
+        f"{right:.2f} times the corrected formula, and to {printed:.2f} times that with no τ."
     )
 
 
@@ -49,12 +49,15 @@ def _ppde(results: Results) -> str:
 
 
 def _mutation(results: Results) -> str:
-    table = results.where("repeats", subset=results.paper_subset)
-    shares = " and ".join(f"{row.share:.0%} with {row.mutation}" for row in table.itertuples())
+    best = results.where("ranking", role="best", rank=1)["subset"].iloc[0]
+    table = results["repeats"].pivot(index="subset", columns="mutation", values="share")
+    theirs, optimal = table.reindex([results.paper_subset, best]).fillna(0).itertuples()
     return (
         "As printed (elite), a new gene comes from the best chromosome, so a lost variable never "
-        f"returns. The share of runs that end on the paper's subset is {shares}. Our default, "
-        "uniform, departs from the printed step."
+        f"returns. Then {theirs.elite:.0%} of runs end on the paper's subset, against "
+        f"{theirs.uniform:.0%} with uniform mutation, which is why we default to that. It is not "
+        f"the better optimiser here: {optimal.elite:.0%} of elite runs end on the optimum's "
+        f"subset, and {optimal.uniform:.0%} of uniform ones."
     )
 
 
@@ -93,7 +96,7 @@ _POINTS: list[tuple[str, str, str | Callable[[Results], str]]] = [
         "The τ-th power of a scaled kernel integrates to C(τ)·h^(1−τ), not C(τ). The next display "
         "also lacks a square. The kernel variance h²/τ, which the text states, is what we use.",
     ),
-    ("erratum", "Theorem 1's bias leaves out τ", _bias),
+    ("erratum", "Theorem 1's bias needs a τ on each axis", _bias),
     (
         "erratum",
         "The decathlon data are misnamed",
@@ -104,7 +107,9 @@ _POINTS: list[tuple[str, str, str | Callable[[Results], str]]] = [
         "erratum",
         "Slips that change no result",
         "Theorem 1's proof expands Π(1 − j/N) with a plus sign, and cites assumptions K3-4 for "
-        "A3-4. A1 needs N·h^|S|, not N·h, to grow. Step 2 of the GA stops at generation G − 1.",
+        "A3-4. A1 needs N·h^|S|, not N·h, to grow, and A1-4 omit the smoothness that Theorem 1 "
+        "uses. Remark 2 defines the approximation error with the estimate in place of g*. In the "
+        "definition of CSR, S must mean the true subset.",
     ),
     ("open point", "Table 4's full KDE looks untuned", _full_kde),
     ("open point", "Table 3's PPDE is close to a plain Gaussian", _ppde),

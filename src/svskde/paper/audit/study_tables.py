@@ -60,6 +60,15 @@ def _repeats(table: pd.DataFrame) -> pd.DataFrame:
     return top[["mutation"]].assign(subset=top["subset"].map(braces), **shares)
 
 
+def _held_out(table: pd.DataFrame) -> pd.DataFrame:
+    gains = {
+        "log density, mean": _with_error(table["gain"], table["se"], "{:+.3f}"),
+        "log density, median": _as("{:+.3f}", table["median_gain"]),
+        "squared-error criterion": _with_error(table["error_gain"], table["error_se"], "{:+.1%}"),
+    }
+    return table[["method"]].assign(**gains)
+
+
 def _standings(table: pd.DataFrame) -> pd.DataFrame:
     leads = {
         "best peer": table["best_peer"],
@@ -84,10 +93,7 @@ _WORDINGS: dict[str, tuple[str, Callable[[pd.DataFrame], pd.DataFrame]]] = {
     "ranking": ("ranking", _ranking),
     "sensitivity": ("sensitivity", _sensitivity),
     "repeats": ("repeats", _repeats),
-    "held_out": (
-        "held_out",
-        lambda t: t.assign(gain=_with_error(t["gain"], t.pop("se"), "{:+.3f}")),
-    ),
+    "held_out": ("held_out", _held_out),
     "dependence": ("dependence", lambda t: t.assign(change=_as("{:+.2%}", t["change"]))),
     "standings": ("standings", _standings),
     "means": ("comparison", _means),

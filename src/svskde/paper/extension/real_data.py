@@ -1,7 +1,6 @@
 """Real data sets that scikit-learn and statsmodels ship, for the comparison of estimators.
 
-Each keeps its measured, ordered columns. Identifiers, dates, class labels and columns that are
-computed from the others are left out.
+Each keeps up to 13 of its measured, ordered columns: no identifiers, dates or class labels.
 """
 
 import numpy as np
@@ -13,7 +12,8 @@ _SCIKIT_LEARN = {
     "iris": slice(None),
     "wine": slice(None),
     "breast_cancer": slice(10),
-    "diabetes": slice(None),
+    # Without sex, and without LDL and the cholesterol ratio, which are computed from the others.
+    "diabetes": [0, 2, 3, 4, 6, 8, 9],
 }
 _STATSMODELS = {
     "elnino": "JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC",

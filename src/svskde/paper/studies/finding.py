@@ -4,11 +4,14 @@ from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
-from scipy.stats import multivariate_normal
 
+from svskde.core.lscv import log_roughness
+from svskde.core.product import kernel_widths
 from svskde.core.types import Array
 from svskde.core.whitening import fit_map
+from svskde.estimators.svs import SVSKDE
 from svskde.paper import histories
+from svskde.paper.designs import Mixture
 from svskde.paper.runs import Settings, fit_svs
 from svskde.paper.seeds import seed_for, stream
 
@@ -36,17 +39,25 @@ def null_gains(
             rows = stream(root, "shuffle", shuffle).permuted(white, axis=0)
             rows = fit_map(rows, whitening).forward(rows)
         model = fit_svs(rows, settings, seed_for(root, "null", shuffle))
-        records.append((shuffle, model.gain_, np.count_nonzero(model.tau_)))
-    return pd.DataFrame(records, columns=["shuffle", "gain", "subset_size"])
+        joint = model.history_.query("subset_size > 1")["gain"].max()
+        records.append((shuffle, model.gain_, np.count_nonzero(model.tau_), joint))
+    return pd.DataFrame(records, columns=["shuffle", "gain", "subset_size", "joint_gain"])
+
+
+def _roughness(model: SVSKDE, rows: Array) -> float:
+    widths = kernel_widths(model.tau_, model.bandwidth_, model.marginal_bandwidths_)
+    mass = np.full(len(rows), 1 / len(rows))
+    return np.exp(sum(log_roughness(rows[:, b], widths[list(b)], mass) for b in model.blocks_))
 
 
 def held_out(
     rows: Array, whitening: str, tau: Array, folds: int, settings: Settings, root: int
 ) -> pd.DataFrame:
-    """Held-out log density of each estimator, less that of the product of marginals.
+    """What each estimator gains over the product of marginals, on held-out rows.
 
-    Whitening, bandwidths and the search all use the training fold alone. `tau` was chosen on
-    all rows, so its line flatters SVS.
+    `gain` is in log density. `error_gain` is in the paper's criterion, ∫ĝ² − 2ĝ(x), as a share
+    of the marginals' value. Whitening, bandwidths and the search use the training fold alone.
+    `tau` was chosen on all rows, so its line flatters SVS.
     """
     fold_of = stream(root, "held-out").permutation(len(rows)) % folds
     choices: dict[str, Settings] = {
@@ -55,15 +66,21 @@ def held_out(
         "marginals": {"tau": 0 * tau, "budget": None},
     }
     logs = pd.DataFrame(0.0, range(len(rows)), [*choices, "Gaussian"])
+    roughness = logs.copy()
     for k in range(folds):
-        train, test = rows[fold_of != k], rows[fold_of == k]
+        tested = fold_of == k
+        white = fit_map(rows[~tested], whitening).forward(rows)
+        train, test = white[~tested], white[tested]
         for name, changes in choices.items():
-            model = fit_svs(
-                train, settings, seed_for(root, "held-out", k), scaling=whitening, **changes
-            )
-            logs.loc[fold_of == k, name] = model.score_samples(test)
-        gaussian = multivariate_normal(train.mean(axis=0), np.cov(train.T))
-        logs.loc[fold_of == k, "Gaussian"] = gaussian.logpdf(test)
-    gains = logs.sub(logs.pop("marginals"), axis=0)
+            model = fit_svs(train, settings, seed_for(root, "held-out", k), **changes)
+            logs.loc[tested, name] = model.score_samples(test)
+            roughness.loc[tested, name] = _roughness(model, train)
+        gaussian = Mixture(np.ones(1), train.mean(axis=0)[None], np.cov(train.T)[None])
+        logs.loc[tested, "Gaussian"] = gaussian.log_density(test)
+        roughness.loc[tested, "Gaussian"] = gaussian.overlap(gaussian)
+    worth = 2 * np.exp(logs) - roughness
+    worth /= abs(worth["marginals"].mean())
+    gains, errors = (table.sub(table.pop("marginals"), axis=0) for table in (logs, worth))
     columns = {"gain": gains.mean(), "se": gains.sem(), "median_gain": gains.median()}
+    columns |= {"error_gain": errors.mean(), "error_se": errors.sem()}
     return pd.DataFrame(columns).rename_axis("method").reset_index()

@@ -47,7 +47,7 @@ def budget_summary(errors: pd.DataFrame) -> pd.DataFrame:
     return pd.concat(parts)[["design", "N", "b", "ise", "se", "z_from_best"]]
 
 
-def null_p_value(gains: pd.DataFrame) -> float:
+def null_p_value(gains: pd.DataFrame, column: str = "gain") -> float:
     """The share of data sets, the real one included, whose gain is at least the real gain."""
-    real = gains.loc[gains["shuffle"] == 0, "gain"].item()
-    return float(np.mean(gains["gain"] >= real))
+    real = gains.loc[gains["shuffle"] == 0, column].item()
+    return float(np.mean(gains[column] >= real))
