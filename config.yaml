@@ -90,7 +90,7 @@ studies:
     dependence_repeats: 200 # simulated samples that check Table 2, at each N up to 1,000
   budget:
     sizes: [100, 250, 600]
-    budgets: [2, 3, 4, 6, 10, 16]
+    budgets: [2, 3, 4, 6, 10]
     samples: 20
 
 # BlockKDE against other estimators. This is our extension, not part of the replication.
@@ -100,4 +100,4 @@ comparison:
   simulated_rows: 500
   most_rows: 1000 # a larger real set is sampled down to this
   folds: 5
-  ablation_folds: 2 # the ablation uses the first of those folds
+  ablation_folds: 1 # how many of those folds the ablation uses

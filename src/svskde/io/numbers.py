@@ -15,7 +15,7 @@ _MISSING = {
     *("#n/a", "#na", "\\n", "nd", "n.d.", "(blank)", ".", "..", "...", "-", "--", "–", "—", "?"),
 }
 _TIDY = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'"})
-_TIDY |= str.maketrans("０１２３４５６７８９．，－＋", "0123456789.,-+")
+_TIDY |= {ord(plain) + 0xFEE0: plain for plain in "0123456789.,-+"}  # Full-width forms.
 _SYMBOL = re.compile(r"(?<![\d.,])[$€£¥₹] ?(?=[+-]?[\d.,])|(?<=\d) ?[$€£¥₹%]$")
 _NOT_PLAIN = re.compile(r"[^0-9eE+\-.\n]")
 _EVIDENCE_CELLS = 2000

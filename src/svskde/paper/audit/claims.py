@@ -55,7 +55,9 @@ def _beats(design: str, rival: str, results: Results, reverse: bool = False) -> 
         for name in (rival, "marginals")
     )
     shares = 1 - shares if reverse else shares
-    evidence = f"True of {shares.mean():.0%} of samples ({span(shares)}, by N and b)."
+    evidence = f"True of {shares.mean():.0%} of samples. By N and b: {span(shares)}."
+    if rival == "ppde" and not reverse:
+        evidence += " This is our PPDE; the errata set its errors beside the paper's."
     if rival == "full":
         evidence += f" SVS beats the plain product of marginals on {plain.mean():.0%}."
     return _by_share(shares.mean()), shares.mean(), evidence
@@ -223,8 +225,11 @@ _CLAIMS: dict[str, tuple[str, Callable[[Results], Finding]]] = {
     "spreads_with_n": ("On AR1, sharpness spreads over more variables as N grows.", _spreads),
     "search_works": ("The GA is an efficient way to find the best τ.", _search_works),
     "decathlon_runs": ("The GA keeps finding long jump, pole vault and 1500 m.", _same_subset),
-    "decathlon_stable": ("That subset is a stable feature of the decathlon data.", _stable),
-    "decathlon_dependent": ("Its gain shows dependence that remains after whitening.", _dependent),
+    "decathlon_stable": ("Those three events are a stable feature of the data.", _stable),
+    "decathlon_dependent": (
+        "The decathlon gain shows dependence that outlasts whitening.",
+        _dependent,
+    ),
     "decathlon_improves": ("The joint block improves the decathlon density estimate.", _improves),
     "theorem_1": (
         "Theorem 1 gives the bias (read with h²/τ on each axis).",

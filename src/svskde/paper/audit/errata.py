@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+import numpy as np
 import pandas as pd
 
 from svskde.paper.audit.claims import braces, span
@@ -72,6 +73,16 @@ def _optimum(results: Results) -> str:
     )
 
 
+def _near_tie(results: Results) -> str:
+    theirs = results.where("ranking", role="paper").iloc[0]
+    best = results.where("ranking", role="best", subset=theirs["subset"]).iloc[0]
+    return (
+        f"The paper's runs end near τ = {theirs['tau']}. The best τ on the same events is "
+        f"{best['tau']}, whose LSCV is only {best['lscv'] / theirs['lscv'] - 1:.2%} better. So a "
+        "small difference in an unstated setting can move the late means of τ in Table 5."
+    )
+
+
 def _dependence(results: Results) -> str:
     return (
         f"Including it changes the MISE by {span(results['dependence']['change'], '+.2%')}, by N."
@@ -79,13 +90,14 @@ def _dependence(results: Results) -> str:
 
 
 def _orthogonality(results: Results) -> str:
-    best, floor = (
-        results.where("theorems", panel="ar1", series=s)["y"].iloc[-1] for s in ("oracle", "floor")
-    )
+    best, floor = (results.where("theorems", panel="ar1", series=s) for s in ("oracle", "floor"))
+    excess = np.abs(best["y"].to_numpy() - floor["y"].to_numpy())
+    slope = np.diff(np.log(excess))[-1] / np.diff(np.log(best["x"]))[-1]
     return (
-        "Under A5 the MISE could not fall below the approximation error. With oracle bandwidths "
-        f"it tends to {best / floor:.3f} times that error: the product of the true marginals is "
-        "not the closest product to f in squared error."
+        "With three joint variables, Theorem 3 has the MISE approach the approximation error as "
+        f"N^(−4/7), a slope of −0.57. With oracle bandwidths the slope is {slope:.2f}. The theorem "
+        "assumes (A5) that the smoothing bias is orthogonal to that error, which need not hold "
+        "once the error is not zero."
     )
 
 
@@ -115,6 +127,7 @@ _POINTS: list[tuple[str, str, str | Callable[[Results], str]]] = [
     ("open point", "Table 3's PPDE is close to a plain Gaussian", _ppde),
     ("open point", "The printed mutation rule may not be the one that was run", _mutation),
     ("open point", "The decathlon answer, against the criterion's optimum", _optimum),
+    ("open point", "The sharpness ratio rests on a near tie", _near_tie),
     ("open point", "Table 2 neglects the dependence between component KDEs", _dependence),
     ("open point", "Assumption A5, on AR1", _orthogonality),
     (

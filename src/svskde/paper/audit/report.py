@@ -68,13 +68,19 @@ def _cell(cell: Cell, verdicts: Mapping[tuple[Any, ...], Any]) -> dict[str, Any]
         return {"text": number_text(cell), "verdict": None}
     printed = braces(row["paper"]) if row["quantity"] == "subset" else row["paper"]
     paper = f"{_SIGNS[row['verdict']]} {printed}"
-    hint = row["verdict"]
+    hint, place = row["verdict"], ""
     if pd.notna(row["paper_sd"]):
         paper += f" ({row['paper_sd']})"
     if pd.notna(row["low"]):
-        paper += f" · {row['percentile']:.0f}%"
+        place = f"percentile {row['percentile']:.0f}"
         hint += f"; our 95% range is {row['low']:.4g} to {row['high']:.4g}"
-    return {"text": number_text(cell), "verdict": row["verdict"], "paper": paper, "hint": hint}
+    return {
+        "text": number_text(cell),
+        "verdict": row["verdict"],
+        "paper": paper,
+        "hint": hint,
+        "place": place,
+    }
 
 
 def _grid(table: pd.DataFrame, verdicts: Mapping[tuple[Any, ...], Any]) -> dict[str, Any]:

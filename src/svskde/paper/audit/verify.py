@@ -24,21 +24,15 @@ _NAMING = ("table", "key", "dataset", "problem", "design", "N", "b", "panel", "s
            "method", "choice", "generation", "run", "repeat", "shuffle", "quantity")  # fmt: skip
 _SHOWN = 40
 
-# (relative, absolute). Another CPU changes last digits, and iterative fits amplify that.
-STRICT = (1e-4, 0.0)
-PPDE = (0.05, 0.0)
-PPDE_SHARE = (0.05, 0.06)
-LOG_DENSITY = (0.05, 0.05)
 
-
-def tolerance(path: Path, row: pd.Series, column: str) -> tuple[float, float]:
-    names = " ".join(row.get(key, "") for key in ("quantity", "key"))
-    if "ppde" in names:
-        return PPDE_SHARE if "beats" in names or "wins" in names else PPDE
+def _tolerance(path: Path, row: pd.Series, column: str) -> tuple[float, float]:
+    """(relative, absolute). Another CPU changes last digits, and long fits amplify that."""
     if path.parent.name == "extension":
-        return PPDE if column == "median_ise" else LOG_DENSITY
+        if row.get("method") == "PPDE":
+            return 0.05, 0.1
+        return 0.01, 0.0 if column == "median_ise" else 0.01
     # A relative change that is zero in theory is rounding error in practice.
-    return (STRICT[0], 1e-8) if column == "change" else STRICT
+    return 1e-4, 1e-8 if column == "change" else 0.0
 
 
 def _agree(old: str, new: str, allowed: tuple[float, float]) -> bool:
@@ -57,7 +51,7 @@ def _moved_cells(name: Path, old: pd.DataFrame, new: pd.DataFrame) -> Iterator[s
         return
     for column in old.columns.drop(_PROSE, errors="ignore"):
         for line, row in old[old[column] != new[column]].iterrows():
-            if not _agree(row[column], new.at[line, column], tolerance(name, row, column)):
+            if not _agree(row[column], new.at[line, column], _tolerance(name, row, column)):
                 where = ", ".join(f"{key}={row[key]}" for key in _NAMING if row.get(key))
                 change = f"{column} moved from {row[column]!r} to {new.at[line, column]!r}"
                 yield f"{name}, line {line + 2} ({where}): {change}"

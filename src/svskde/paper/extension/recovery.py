@@ -22,6 +22,6 @@ def recovery(name: str, truth: Mixture | None, count: int, samples: int, root: i
         model = BlockKDE(random_state=seed_for(root, "recovery", name, count, repeat)).fit(rows)
         joint = [block for block in model.blocks_ if len(block) > 1]
         right = {"J1": [(0, 1)], "AR1": [tuple(range(rows.shape[1]))]}.get(name, [])
-        error = sampled_ise(truth, model.score_samples, generator)[0] if truth else np.nan
+        error = sampled_ise(truth, model.score_samples, generator, 0.04)[0] if truth else np.nan
         records.append((name, count, repeat, error, joint == right))
     return pd.DataFrame(records, columns=["design", "N", "repeat", "ise", "right_blocks"])

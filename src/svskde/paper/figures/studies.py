@@ -72,7 +72,7 @@ def searches(table: pd.DataFrame) -> Figure:
             title=problem, xlabel="Generation", ylabel="Runs at the optimum (%)", ylim=(-2, 102)
         )
         bottom.set(title=problem, xlabel="Generation", ylabel="Median rank of the best τ")
-        log_axis(bottom.yaxis)
+        log_axis(bottom.yaxis, [1, 10, 100, 1000, 10000])
     shared_legend(figure, grid[0], 4)
     return figure
 
@@ -137,10 +137,11 @@ def budget(table: pd.DataFrame) -> Figure:
     return figure
 
 
-def _gaps(table: pd.DataFrame, label: str, reach: float) -> Figure:
+def _gaps(table: pd.DataFrame, label: str) -> Figure:
     """One small panel for each method, with a row for each data set."""
     methods = table[table["method"] != "BlockKDE"].groupby("method", sort=False)
     names = list(table["dataset"].unique())
+    limits = min(-20, 1.6 * table["finite_gap"].min()), max(2, 1.6 * table["finite_gap"].max())
     columns = 3 if len(methods) % 3 == 0 else 4
     figure, grid = panels(-(-len(methods) // columns), columns, 0.75 + 0.135 * len(names))
     for (method, line), axes in zip(methods, grid.flat, strict=False):
@@ -152,12 +153,13 @@ def _gaps(table: pd.DataFrame, label: str, reach: float) -> Figure:
         if lost.any():
             cross = {"color": colours.RED, "label": "Some scores were not finite; mean of the rest"}
             axes.plot(gaps[lost], places[lost], "X", **cross)
-        axes.set_xscale("symlog", linthresh=reach / 10)
-        axes.set_xticks([-10 * reach, -reach, -reach / 10, 0, reach / 10, reach])
+        axes.set_xscale("symlog", linthresh=0.1)
+        axes.set_xticks([-10, -1, -0.1, 0, 0.1, 1])
         axes.xaxis.set_major_formatter(lambda x, _: f"{x:g}".replace("-", "−"))
         first = axes.get_subplotspec().is_first_col()
         axes.set_yticks(range(len(names)), names if first else [""] * len(names), fontsize=7.5)
-        axes.set(title=method, xlim=(-30 * reach, 2 * reach), ylim=(len(names) - 0.4, -0.6))
+        axes.set(title=method, xlim=limits, ylim=(len(names) - 0.4, -0.6))
+        axes.tick_params(axis="x", labelsize=7)
         axes.grid(axis="y", color="0.93")
     for axes in grid[-1]:
         axes.set_xlabel(label)
@@ -171,6 +173,6 @@ FIGURES: dict[str, Callable[[pd.DataFrame], Figure]] = {
     "searches": searches,
     "theorems": theorems,
     "budget": budget,
-    "comparison": lambda table: _gaps(table, "Log density, less BlockKDE's", 1.0),
-    "ablation": lambda table: _gaps(table, "Change in log density", 1.0),
+    "comparison": lambda table: _gaps(table, "Log density, less BlockKDE's"),
+    "ablation": lambda table: _gaps(table, "Change in log density"),
 }
