@@ -18,7 +18,7 @@ def test_slurm_gives_the_same_tables_as_a_local_run(tmp_path, scar_folder):
         shutil.copytree(scar_folder, folder / "resources/scar")
     snakemake(local, "paper", "--cores", "2")
     # This cluster keeps no accounts, so jobs are followed with squeue.
-    tuning = "--slurm-status-command squeue --slurm-no-account"
+    tuning = "--slurm-status-command squeue"
     tuning += " --slurm-init-seconds-before-status-checks 2"
     _, printed = snakemake(
         cluster, "paper", "--profile", "workflow/profiles/slurm", *tuning.split(), timeout=1500

@@ -13,7 +13,7 @@ if [ -z "${INSIDE_SLURM_TEST:-}" ]; then
         apt-get update -qq
         DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${packages[@]}"
     fi
-    INSIDE_SLURM_TEST=1 exec unshare --net --uts --pid --fork --kill-child --mount-proc "$0" "$@"
+    INSIDE_SLURM_TEST=1 exec unshare --net --uts --mount --pid --fork --kill-child --mount-proc "$0" "$@"
 fi
 
 hostname localhost
@@ -24,8 +24,10 @@ home=$(mktemp -d)
 chmod 755 "$home"
 trap 'rm -rf "$home"' EXIT
 mkdir "$home/state" "$home/spool"
-export SLURM_CONF="$home/slurm.conf"
-cat >"$SLURM_CONF" <<CONF
+# Snakemake drops SLURM_CONF from its jobs, so the file must be in the usual place.
+# The mount is private to this namespace.
+mount -t tmpfs none /etc/slurm
+cat >/etc/slurm/slurm.conf <<CONF
 ClusterName=test
 SlurmctldHost=localhost(127.0.0.1)
 SlurmUser=root

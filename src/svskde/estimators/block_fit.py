@@ -21,6 +21,7 @@ _FOLDS = 5
 _MOST_TRAINING_ROWS = 20_000
 _MOST_TEST_ROWS = 1_000
 _WINDOWS = (0.3, 0.1, 0.04, 0.015, 0.006)
+_WINDOW_ROWS = 4
 _SHRINKAGES = ((0, 0), (0.15, 0), (0.4, 0), (0.7, 0), (1, 0), (0.15, 0.1), (0.4, 0.3))
 # The total held-out log likelihood that a mixture must gain to displace the plain Gaussian.
 # The best of some fifty candidates gains up to log(50), about 4, by luck.
@@ -119,9 +120,11 @@ class BlockFitter:
             return {}
         # Two shape parameters cannot overfit much, so all folds share one power warp.
         power = power_warp(column, self._mass)
+        # A window of only a few rows would trace the heaps that rounding leaves.
+        windows = tuple(window for window in _WINDOWS if window * len(column) >= _WINDOW_ROWS)
         options, held_out = [], []
         for train, test in zip(self._trains, self._tests, strict=True):
-            options.append(rank_warps(column[train], self._train_mass(train), power, _WINDOWS))
+            options.append(rank_warps(column[train], self._train_mass(train), power, windows))
             held_out.append(
                 [_marginal_logs(warp, column[train], column[test]) for warp in options[-1]]
             )
