@@ -44,7 +44,7 @@ def snakemake(folder, *arguments, **options):
 
 
 def table_bytes(folder):
-    return {path.name: path.read_bytes() for path in (folder / "results/tables").iterdir()}
+    return {path.name: path.read_bytes() for path in (folder / "results/tables").glob("table*")}
 
 
 def find_browser():

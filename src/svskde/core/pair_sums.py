@@ -118,15 +118,16 @@ def _brackets(amounts: Array, moments: Array, rates: Array) -> Any:
     """
     size = len(amounts)
     amount, mean, spread = aligned_zeros(size), aligned_zeros(size), aligned_zeros(size)
+    widths = 2.0 ** (np.arange((size >> BIN_BITS) + 1) - BIN_BITS)
     used = 0
     for k in range(size):
         if amounts[k] > 0.0:
             u = moments[k] / amounts[k]
             amount[used], mean[used] = amounts[k], max(u - 1.0, 0.0)
-            spread[used] = min(u / (2**BIN_BITS * LOG2_E), 1e100) ** 2 / 8.0
+            spread[used] = min(widths[k >> BIN_BITS] / LOG2_E, 1e100) ** 2 / 8.0
             used += 1
-    # exp(t) - 1 < 2t while t < 1.25. Bins beyond that hold only kernels below 2**-135.
-    beyond = amount.sum() * 2.0**-135
+    # exp(t) - 1 < 1.15 t while t < 0.27. Bins beyond that hold only kernels below 2**-130.
+    beyond = amount.sum() * 2.0**-130
     lower, upper = np.empty(len(rates)), np.empty(len(rates))
     for r, rate in enumerate(rates):
         value, error = splat(0.0), splat(0.0)
@@ -138,7 +139,7 @@ def _brackets(amounts: Array, moments: Array, rates: Array) -> Any:
             error = fma(term, load(spread, k), error)
         middle = simd.total(value)
         lower[r] = middle * (1.0 - _ROUNDING) - beyond
-        upper[r] = middle * (1.0 + _ROUNDING) + 2.0 * rate**2 * simd.total(error) + beyond
+        upper[r] = middle * (1.0 + _ROUNDING) + 1.15 * rate**2 * simd.total(error) + beyond
     return lower, upper
 
 
@@ -202,10 +203,14 @@ def best_bandwidths(
                 ceiling = min(ceiling, most)
 
         values[t], choices[t] = np.inf, 0
-        for r in range(len(grid)):
-            if least[r] <= ceiling:
-                square, cross = exact_sums(points, mass, weight, count, rates[r])
-                value = _combine(diagonal + 2.0 * square, cross, log_square[r], log_cross[r])
-                if value < values[t]:
-                    values[t], choices[t] = value, r
-                    ceiling = min(ceiling, value)
+        for _ in range(len(grid)):
+            # The most promising first: its exact value may rule out the next.
+            r = least.argmin()
+            if least[r] > ceiling:
+                break
+            least[r] = np.inf
+            square, cross = exact_sums(points, mass, weight, count, rates[r])
+            value = _combine(diagonal + 2.0 * square, cross, log_square[r], log_cross[r])
+            if (value, r) < (values[t], choices[t]):
+                values[t], choices[t] = value, r
+                ceiling = min(ceiling, value)

@@ -58,7 +58,7 @@ def _moved_cells(name: Path, old: pd.DataFrame, new: pd.DataFrame) -> Iterator[s
 
 
 def _kept(root: Path) -> set[Path]:
-    files = (file for folder in _FOLDERS for file in (root / folder).glob("*.*"))
+    files = (file for folder in _FOLDERS for file in (root / folder).glob("[!.]*"))
     return {f.relative_to(root) for f in files if f.suffix in _SUFFIXES and f.name not in _UNKEPT}
 
 
