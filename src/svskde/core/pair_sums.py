@@ -205,7 +205,7 @@ def best_bandwidths(
         values[t], choices[t] = np.inf, 0
         for _ in range(len(grid)):
             # The most promising first: its exact value may rule out the next.
-            r = least.argmin()
+            r = int(least.argmin())
             if least[r] > ceiling:
                 break
             least[r] = np.inf

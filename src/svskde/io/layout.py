@@ -166,7 +166,7 @@ def find_table(
     )
     if header is None:
         notices.append("There is no header, so the columns are named x1, x2 and so on.")
-    elif header_row is None and all(is_number(name) for name in names[1:] or names):
+    elif header_row is None and any(map(is_number, names)):
         notices.append(
             f"Took the numbers in row {rows[header][0]} as column names. See --header-row."
         )
