@@ -21,6 +21,11 @@ def taus_of(genes: Array, size: int) -> Array:
     return np.bincount(cells.ravel(), minlength=len(flat) * size).reshape(*genes.shape[:-1], size)
 
 
+def keys_of(taus: Array) -> list[bytes]:
+    """A dictionary key for each row."""
+    return np.ascontiguousarray(taus, np.uint16).view(f"V{2 * taus.shape[1]}").ravel().tolist()
+
+
 class CachedFitness:
     """Evaluates each τ once. One cache serves every run on a data set."""
 
@@ -28,12 +33,8 @@ class CachedFitness:
         self._fitness = fitness
         self._known: dict[bytes, tuple[float, float]] = {}
 
-    def __len__(self) -> int:
-        return len(self._known)
-
     def __call__(self, taus: Array) -> tuple[Array, Array]:
-        compact = np.ascontiguousarray(taus, dtype=np.uint16)
-        keys = compact.view(f"V{2 * taus.shape[1]}").ravel().tolist()
+        keys = keys_of(taus)
         if fresh := {key: row for row, key in enumerate(keys) if key not in self._known}:
             values, bandwidths = self._fitness(taus[list(fresh.values())])
             answers = zip(values.tolist(), bandwidths.tolist(), strict=True)

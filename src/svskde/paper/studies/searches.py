@@ -10,7 +10,7 @@ from svskde.core.types import Array
 from svskde.paper import histories
 from svskde.paper.runs import Settings
 from svskde.paper.seeds import stream
-from svskde.search.fitness import taus_of
+from svskde.search.fitness import keys_of, taus_of
 from svskde.search.genetic import MUTATIONS, GeneticSettings, evolve
 
 
@@ -18,17 +18,12 @@ class Landscape:
     """An exhaustive ranking, as a fitness function whose value is a τ's position in it."""
 
     def __init__(self, ranking: pd.DataFrame) -> None:
-        self.ranking = ranking
         taus = histories.taus(ranking)
         self.size, self.budget = taus.shape[1], int(taus[0].sum())
-        self._positions = {key: k for k, key in enumerate(self._keys(taus))}
-
-    @staticmethod
-    def _keys(taus: Array) -> list[bytes]:
-        return np.ascontiguousarray(taus, np.uint16).view(f"V{2 * taus.shape[1]}").ravel().tolist()
+        self._positions = {key: k for k, key in enumerate(keys_of(taus))}
 
     def __call__(self, taus: Array) -> tuple[Array, Array]:
-        positions = np.array([self._positions[key] for key in self._keys(taus)])
+        positions = np.array([self._positions[key] for key in keys_of(taus)])
         return positions, positions
 
     def genetic(
