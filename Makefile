@@ -24,10 +24,10 @@ results: $(READY)
 	$(SNAKEMAKE)
 
 verify: results
-	$(BIN)/python -m svskde.paper.audit.verify check
+	$(BIN)/python -m svskde.running.verify check
 
 reference: results
-	$(BIN)/python -m svskde.paper.audit.verify update
+	$(BIN)/python -m svskde.running.verify update
 
 test: $(READY)
 	$(BIN)/python -m pytest -m "not slurm and not wheel"

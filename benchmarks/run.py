@@ -14,7 +14,7 @@ from pathlib import Path
 from benchmarks.ratios import races
 from benchmarks.scale import CASES
 from svskde.io.atomic import write_text
-from svskde.paper.tables import markdown_table
+from svskde.replication.tables import markdown_table
 
 _PAGE = Path("docs/performance.md")
 _FIRST_RESULT = (

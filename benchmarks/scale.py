@@ -13,10 +13,10 @@ import numpy as np
 import yaml
 
 from svskde import SVSKDE, BlockKDE
+from svskde.comparison.designs import blocks
 from svskde.core.types import Array
-from svskde.paper import decathlon, scar
-from svskde.paper.designs import j1
-from svskde.paper.extension.designs import blocks
+from svskde.replication import decathlon, scar
+from svskde.replication.designs import j1
 
 # Prepares its data and returns the timed part, which returns a remark on its result.
 Task = Callable[[], Callable[[], str]]

@@ -8,13 +8,13 @@ import pandas as pd
 import pytest
 
 from support import ROOT, run
-from svskde.paper.audit import verify
-from svskde.paper.audit.claims import claim_verdicts
-from svskde.paper.audit.results import Results
-from svskde.paper.audit.values import judge
-from svskde.paper.extension.summaries import paired
-from svskde.paper.seeds import seed_for
-from svskde.paper.studies.summaries import null_p_value
+from svskde.audit.claims import claim_verdicts
+from svskde.audit.results import Results
+from svskde.audit.studies.summaries import null_p_value
+from svskde.audit.values import judge
+from svskde.comparison.summaries import paired
+from svskde.running import verify
+from svskde.running.seeds import seed_for
 
 REFERENCE = ROOT / "results" / "reference"
 PAPER = ROOT / "resources" / "paper_values.csv"

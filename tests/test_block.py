@@ -5,11 +5,11 @@ import pytest
 from scipy.stats import kstest, multivariate_normal
 
 from svskde import BlockKDE
+from svskde.comparison import designs
 from svskde.core.blocks import Term
 from svskde.core.clusters import Shrinkage, fit_clusters
 from svskde.core.dependence import CopulaScore, pair_p_values, uniform_scores
-from svskde.paper.designs import Mixture, ar1
-from svskde.paper.extension import designs
+from svskde.replication.designs import Mixture, ar1
 
 
 def even(rows):

@@ -10,13 +10,13 @@ from scipy.stats import multivariate_normal
 import naive
 from support import ROOT, integral
 from svskde import SVSKDE
+from svskde.audit.studies.theorems import _simulated, dependent_mise, pointwise
+from svskde.audit.values import value_verdicts
 from svskde.estimators.ppde import PPDE, _loss
-from svskde.paper.audit.values import value_verdicts
-from svskde.paper.designs import Mixture, ar1, j1
-from svskde.paper.ise import ExactIse, gaussian_ise, sampled_ise
-from svskde.paper.oracle import Mise, oracle_table
-from svskde.paper.studies.theorems import _simulated, dependent_mise, pointwise
-from svskde.paper.tidy import read_tidy, write_csv
+from svskde.replication.designs import Mixture, ar1, j1
+from svskde.replication.ise import ExactIse, gaussian_ise, sampled_ise
+from svskde.replication.oracle import Mise, oracle_table
+from svskde.replication.tidy import read_tidy, write_csv
 
 
 def type_j(dimension):

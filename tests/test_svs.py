@@ -11,7 +11,7 @@ from svskde import SVSKDE
 from svskde.core.lscv import DEFAULT_GRID
 from svskde.core.whitening import SCALINGS, fit_map
 from svskde.estimators.full import full_kde_bandwidth
-from svskde.paper.designs import j1
+from svskde.replication.designs import j1
 
 
 @pytest.mark.parametrize("scaling", SCALINGS)

@@ -112,8 +112,8 @@ def edited(path, old, new):
             "One baseline",
             "baselines simulation_table simulation_curves",
         ),
-        ("library/svskde/paper/oracle.py", "Tables 1 and 2", "two tables", "oracle_table"),
-        ("library/svskde/paper/figures/style.py", "8.5", "9.5", "draw_figure"),
+        ("library/svskde/replication/oracle.py", "Tables 1 and 2", "two tables", "oracle_table"),
+        ("library/svskde/replication/style.py", "8.5", "9.5", "draw_figure"),
         ("library/svskde/estimators/block.py", "nothing to tune", "no settings", ""),
     ],
 )

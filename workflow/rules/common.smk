@@ -4,9 +4,9 @@ import math
 import sys
 from pathlib import Path
 
-from svskde.paper.running.config import config_problems
-from svskde.paper.running.lock import hold_folder
-from svskde.paper.running.sources import library_sources, templates
+from svskde.running.config import config_problems
+from svskde.running.lock import hold_folder
+from svskde.running.sources import library_sources, templates
 
 HOME = Path(workflow.basedir)
 PAPER_VALUES = str(HOME.joinpath("resources", "paper_values.csv"))
@@ -66,10 +66,6 @@ def code(script):
 
 def caption_text(wildcards):
     return (HOME / "workflow" / "report" / "captions" / f"{wildcards.name}.txt").read_text("utf-8")
-
-
-def study_category(wildcards):
-    return "Studies" if wildcards.folder == "studies" else "Extension: BlockKDE"
 
 
 def missing_data():

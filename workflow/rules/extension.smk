@@ -99,3 +99,30 @@ rule recovery_summary:
         runtime=5,
     script:
         "../scripts/recovery_summary.py"
+
+
+rule draw_comparison:
+    """A figure of the comparison, from the CSV beside it."""
+    input:
+        table="results/extension/{name}.csv",
+        code=code("draw_comparison"),
+    output:
+        pdf="results/extension/{name}.pdf",
+        png=report(
+            "results/extension/{name}.png",
+            caption="../report/figure.rst",
+            category="Extension: BlockKDE",
+            labels={"study": "{name}"},
+        ),
+    log:
+        "logs/draw_comparison/{name}.log",
+    conda:
+        "../../environment.yml"
+    threads: 1
+    resources:
+        mem_mb=600,
+        runtime=5,
+    params:
+        caption=caption_text,
+    script:
+        "../scripts/draw_comparison.py"

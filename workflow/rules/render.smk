@@ -55,20 +55,18 @@ rule draw_figure:
 rule draw_study:
     """A study's figure, from the CSV beside it."""
     input:
-        table="results/{folder}/{name}.csv",
+        table="results/studies/{name}.csv",
         code=code("draw_study"),
     output:
-        pdf="results/{folder}/{name}.pdf",
+        pdf="results/studies/{name}.pdf",
         png=report(
-            "results/{folder}/{name}.png",
+            "results/studies/{name}.png",
             caption="../report/figure.rst",
-            category=study_category,
+            category="Studies",
             labels={"study": "{name}"},
         ),
     log:
-        "logs/draw_study/{folder}-{name}.log",
-    wildcard_constraints:
-        folder="studies|extension",
+        "logs/draw_study/{name}.log",
     conda:
         "../../environment.yml"
     threads: 1

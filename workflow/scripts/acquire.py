@@ -2,9 +2,9 @@ import json
 from pathlib import Path
 
 from svskde.io.atomic import write_text
-from svskde.paper import scar
-from svskde.paper.running.job import begin
-from svskde.paper.tidy import write_csv
+from svskde.replication import scar
+from svskde.replication.tidy import write_csv
+from svskde.running.job import begin
 
 _, outputs, params, _ = begin(globals())
 found = scar.acquire(**params.data)

@@ -1,6 +1,6 @@
-from svskde.paper.running.job import begin
-from svskde.paper.studies.summaries import across_points, across_summary
-from svskde.paper.tidy import read_all, read_tidy, write_csv
+from svskde.audit.studies.summaries import across_points, across_summary
+from svskde.replication.tidy import read_all, read_tidy, write_csv
+from svskde.running.job import begin
 
 inputs, outputs, _, _ = begin(globals())
 values = read_all(inputs.batches)

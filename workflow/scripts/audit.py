@@ -1,13 +1,13 @@
 import pandas as pd
 
+from svskde.audit.claims import claim_verdicts
+from svskde.audit.errata import errata
+from svskde.audit.results import Results
+from svskde.audit.summary import summary_markdown
+from svskde.audit.values import value_verdicts
 from svskde.io.atomic import write_text
-from svskde.paper.audit.claims import claim_verdicts
-from svskde.paper.audit.errata import errata
-from svskde.paper.audit.results import Results
-from svskde.paper.audit.summary import summary_markdown
-from svskde.paper.audit.values import value_verdicts
-from svskde.paper.running.job import begin
-from svskde.paper.tidy import read_all, write_csv
+from svskde.replication.tidy import read_all, write_csv
+from svskde.running.job import begin
 
 inputs, outputs, _, _ = begin(globals())
 results = Results([*inputs.results, inputs.paper])

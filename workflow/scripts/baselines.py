@@ -1,8 +1,8 @@
-from svskde.paper.baselines import baseline_values
-from svskde.paper.designs import design
-from svskde.paper.running.job import begin
-from svskde.paper.seeds import seed_for
-from svskde.paper.tidy import read_rows, write_csv
+from svskde.replication.baselines import baseline_values
+from svskde.replication.designs import design
+from svskde.replication.tidy import read_rows, write_csv
+from svskde.running.job import begin
+from svskde.running.seeds import seed_for
 
 inputs, outputs, params, wildcards = begin(globals())
 name = wildcards.design

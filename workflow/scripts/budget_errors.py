@@ -1,7 +1,7 @@
-from svskde.paper.designs import design
-from svskde.paper.running.job import begin
-from svskde.paper.studies.budget import budget_errors
-from svskde.paper.tidy import write_csv
+from svskde.audit.studies.budget import budget_errors
+from svskde.replication.designs import design
+from svskde.replication.tidy import write_csv
+from svskde.running.job import begin
 
 _, outputs, params, wildcards = begin(globals())
 name, count = wildcards.design, int(wildcards.n)

@@ -1,7 +1,7 @@
-from svskde.paper.running.job import begin
-from svskde.paper.runs import fit_svs
-from svskde.paper.seeds import seed_for
-from svskde.paper.tidy import read_rows, write_csv
+from svskde.replication.runs import fit_svs
+from svskde.replication.tidy import read_rows, write_csv
+from svskde.running.job import begin
+from svskde.running.seeds import seed_for
 
 inputs, outputs, params, _ = begin(globals())
 rows, _ = read_rows(inputs.rows)

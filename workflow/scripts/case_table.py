@@ -1,6 +1,6 @@
-from svskde.paper.histories import case_values, tau_columns
-from svskde.paper.running.job import begin
-from svskde.paper.tidy import decade, read_csv, read_rows, tidy, write_csv
+from svskde.replication.histories import case_values, tau_columns
+from svskde.replication.tidy import decade, read_csv, read_rows, tidy, write_csv
+from svskde.running.job import begin
 
 inputs, outputs, params, wildcards = begin(globals())
 history = read_csv(inputs.history, design=str)

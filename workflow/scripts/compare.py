@@ -1,9 +1,9 @@
-from svskde.paper.designs import design
-from svskde.paper.extension import comparison, designs
-from svskde.paper.extension.real_data import real_rows
-from svskde.paper.running.job import begin
-from svskde.paper.seeds import stream
-from svskde.paper.tidy import read_rows, write_csv
+from svskde.comparison import designs, held_out
+from svskde.comparison.real_data import real_rows
+from svskde.replication.designs import design
+from svskde.replication.tidy import read_rows, write_csv
+from svskde.running.job import begin
+from svskde.running.seeds import stream
 
 inputs, outputs, params, wildcards = begin(globals())
 name, settings = wildcards.name, params.settings
@@ -12,7 +12,7 @@ if draw:
     rows = draw(settings["simulated_rows"], stream(params.seed, "comparison", name, "rows"))
 else:
     rows = read_rows(inputs.rows[0])[0] if inputs.rows else real_rows(name)
-rows = comparison.prepared(name, rows, settings["most_rows"], params.seed)
-methods = comparison.METHODS if wildcards.kind == "methods" else comparison.ABLATIONS
-logs = comparison.held_out_logs(name, rows, methods, settings["folds"], params.used, params.seed)
+rows = held_out.prepared(name, rows, settings["most_rows"], params.seed)
+methods = held_out.METHODS if wildcards.kind == "methods" else held_out.ABLATIONS
+logs = held_out.held_out_logs(name, rows, methods, settings["folds"], params.used, params.seed)
 write_csv(outputs[0], logs)

@@ -1,8 +1,8 @@
 import pandas as pd
 
-from svskde.paper.extension import summaries
-from svskde.paper.running.job import begin
-from svskde.paper.tidy import read_all, write_csv
+from svskde.comparison import summaries
+from svskde.replication.tidy import read_all, write_csv
+from svskde.running.job import begin
 
 inputs, outputs, params, _ = begin(globals())
 logs = read_all(inputs.methods)

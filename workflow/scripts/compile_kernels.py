@@ -2,7 +2,7 @@ import numpy as np
 
 from svskde.estimators.ppde import PPDE
 from svskde.estimators.svs import SVSKDE
-from svskde.paper.running.job import begin
+from svskde.running.job import begin
 
 begin(globals())
 rows = np.random.default_rng(0).normal(size=(40, 2))

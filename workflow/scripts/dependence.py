@@ -1,7 +1,7 @@
-from svskde.paper.designs import design
-from svskde.paper.running.job import begin
-from svskde.paper.studies.theorems import dependence_table
-from svskde.paper.tidy import read_tidy, write_csv
+from svskde.audit.studies.theorems import dependence_table
+from svskde.replication.designs import design
+from svskde.replication.tidy import read_tidy, write_csv
+from svskde.running.job import begin
 
 inputs, outputs, params, _ = begin(globals())
 truth, table = design("AR1", params.design), read_tidy(inputs.table)

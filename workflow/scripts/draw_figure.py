@@ -1,6 +1,6 @@
-from svskde.paper.figures.replication import replication_figure
-from svskde.paper.figures.style import render
-from svskde.paper.running.job import begin
+from svskde.replication.figures import replication_figure
+from svskde.replication.style import render
+from svskde.running.job import begin
 
 inputs, outputs, _, _ = begin(globals())
 render(replication_figure, inputs.table, outputs)

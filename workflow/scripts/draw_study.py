@@ -1,6 +1,6 @@
-from svskde.paper.figures.studies import FIGURES
-from svskde.paper.figures.style import render
-from svskde.paper.running.job import begin
+from svskde.audit.figures import FIGURES
+from svskde.replication.style import render
+from svskde.running.job import begin
 
 inputs, outputs, _, wildcards = begin(globals())
 render(FIGURES[wildcards.name], inputs.table, outputs)

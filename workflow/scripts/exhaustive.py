@@ -1,6 +1,6 @@
-from svskde.paper.running.job import begin
-from svskde.paper.runs import fit_svs
-from svskde.paper.tidy import read_rows, write_csv
+from svskde.replication.runs import fit_svs
+from svskde.replication.tidy import read_rows, write_csv
+from svskde.running.job import begin
 
 inputs, outputs, params, _ = begin(globals())
 model = fit_svs(read_rows(inputs.rows)[0], params.criterion, 0, search="exhaustive")

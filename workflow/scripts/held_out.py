@@ -1,7 +1,7 @@
-from svskde.paper.histories import final, taus
-from svskde.paper.running.job import begin
-from svskde.paper.studies.finding import held_out
-from svskde.paper.tidy import read_csv, read_rows, write_csv
+from svskde.audit.studies.finding import held_out
+from svskde.replication.histories import final, taus
+from svskde.replication.tidy import read_csv, read_rows, write_csv
+from svskde.running.job import begin
 
 inputs, outputs, params, _ = begin(globals())
 last = final(read_csv(inputs.history))

@@ -1,8 +1,8 @@
-from svskde.paper.designs import design
-from svskde.paper.running.job import begin
-from svskde.paper.seeds import seed_for
-from svskde.paper.simulation import monte_carlo
-from svskde.paper.tidy import read_rows, write_csv
+from svskde.replication.designs import design
+from svskde.replication.simulation import monte_carlo
+from svskde.replication.tidy import read_rows, write_csv
+from svskde.running.job import begin
+from svskde.running.seeds import seed_for
 
 inputs, outputs, params, wildcards = begin(globals())
 name, budget = wildcards.design, int(wildcards.b)

@@ -1,6 +1,6 @@
-from svskde.paper.running.job import begin
-from svskde.paper.studies.finding import null_gains
-from svskde.paper.tidy import read_rows, write_csv
+from svskde.audit.studies.finding import null_gains
+from svskde.replication.tidy import read_rows, write_csv
+from svskde.running.job import begin
 
 inputs, outputs, params, wildcards = begin(globals())
 shuffles = range(int(wildcards.first), int(wildcards.last) + 1)

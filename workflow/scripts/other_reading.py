@@ -1,7 +1,7 @@
-from svskde.paper.running.job import begin
-from svskde.paper.seeds import seed_for
-from svskde.paper.studies.finding import outcomes
-from svskde.paper.tidy import read_rows, write_csv
+from svskde.audit.studies.finding import outcomes
+from svskde.replication.tidy import read_rows, write_csv
+from svskde.running.job import begin
+from svskde.running.seeds import seed_for
 
 inputs, outputs, params, wildcards = begin(globals())
 seed = seed_for(params.seed, "sensitivity", wildcards.setting, wildcards.choice)

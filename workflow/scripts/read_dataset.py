@@ -2,9 +2,9 @@ from svskde.core.ties import jittered
 from svskde.estimators.inputs import training_rows
 from svskde.io.columns import numeric_columns
 from svskde.io.tables import read_table
-from svskde.paper.running.job import begin
-from svskde.paper.seeds import stream
-from svskde.paper.tidy import write_rows
+from svskde.replication.tidy import write_rows
+from svskde.running.job import begin
+from svskde.running.seeds import stream
 
 inputs, outputs, params, wildcards = begin(globals())
 options = params.options

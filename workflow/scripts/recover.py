@@ -1,7 +1,7 @@
-from svskde.paper.designs import design
-from svskde.paper.extension.recovery import recovery
-from svskde.paper.running.job import begin
-from svskde.paper.tidy import write_csv
+from svskde.comparison.recovery import recovery
+from svskde.replication.designs import design
+from svskde.replication.tidy import write_csv
+from svskde.running.job import begin
 
 _, outputs, params, wildcards = begin(globals())
 name, count = wildcards.name, int(wildcards.n)

@@ -1,7 +1,7 @@
 from svskde.io.atomic import write_text
-from svskde.paper.running.job import begin
-from svskde.paper.tables import arrange, to_latex, to_markdown
-from svskde.paper.tidy import read_tidy
+from svskde.replication.tables import arrange, to_latex, to_markdown
+from svskde.replication.tidy import read_tidy
+from svskde.running.job import begin
 
 inputs, outputs, _, _ = begin(globals())
 grid = arrange(read_tidy(inputs.table))

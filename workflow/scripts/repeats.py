@@ -1,6 +1,6 @@
-from svskde.paper.running.job import begin
-from svskde.paper.studies.searches import repeated_table
-from svskde.paper.tidy import read_csv, read_rows, write_csv
+from svskde.audit.studies.searches import repeated_table
+from svskde.replication.tidy import read_csv, read_rows, write_csv
+from svskde.running.job import begin
 
 inputs, outputs, params, _ = begin(globals())
 ranking, count = read_csv(inputs.ranking), len(read_rows(inputs.rows)[0])

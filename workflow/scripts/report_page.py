@@ -1,11 +1,11 @@
 import json
 from pathlib import Path
 
+from svskde.audit.report import report_page
+from svskde.audit.results import Results
 from svskde.io.atomic import write_text
-from svskde.paper.audit.provenance import provenance
-from svskde.paper.audit.report import report_page
-from svskde.paper.audit.results import Results
-from svskde.paper.running.job import begin
+from svskde.running.job import begin
+from svskde.running.provenance import provenance
 
 inputs, outputs, params, _ = begin(globals())
 origin = provenance(Path(inputs.paper), Path(inputs.record))

@@ -1,7 +1,7 @@
-from svskde.paper.designs import design
-from svskde.paper.running.job import begin
-from svskde.paper.seeds import stream
-from svskde.paper.tidy import write_rows
+from svskde.replication.designs import design
+from svskde.replication.tidy import write_rows
+from svskde.running.job import begin
+from svskde.running.seeds import stream
 
 _, outputs, params, wildcards = begin(globals())
 name, count = wildcards.design, int(wildcards.n)

@@ -2,9 +2,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from svskde.paper.running.job import begin
-from svskde.paper.studies.searches import success_curves
-from svskde.paper.tidy import read_csv, write_csv
+from svskde.audit.studies.searches import success_curves
+from svskde.replication.tidy import read_csv, write_csv
+from svskde.running.job import begin
 
 inputs, outputs, params, _ = begin(globals())
 curves = [

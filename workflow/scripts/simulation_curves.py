@@ -1,6 +1,6 @@
-from svskde.paper.histories import simulation_curves
-from svskde.paper.running.job import begin
-from svskde.paper.tidy import read_all, write_csv
+from svskde.replication.histories import simulation_curves
+from svskde.replication.tidy import read_all, write_csv
+from svskde.running.job import begin
 
 inputs, outputs, params, _ = begin(globals())
 history, baselines = read_all(inputs.histories), read_all(inputs.baselines)

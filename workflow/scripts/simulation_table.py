@@ -1,6 +1,6 @@
-from svskde.paper.histories import simulation_values
-from svskde.paper.running.job import begin
-from svskde.paper.tidy import read_all, tidy, write_csv
+from svskde.replication.histories import simulation_values
+from svskde.replication.tidy import read_all, tidy, write_csv
+from svskde.running.job import begin
 
 inputs, outputs, params, wildcards = begin(globals())
 values = simulation_values(

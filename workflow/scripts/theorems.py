@@ -1,7 +1,7 @@
-from svskde.paper.designs import design
-from svskde.paper.running.job import begin
-from svskde.paper.studies.theorems import theorem_curves
-from svskde.paper.tidy import write_csv
+from svskde.audit.studies.theorems import theorem_curves
+from svskde.replication.designs import design
+from svskde.replication.tidy import write_csv
+from svskde.running.job import begin
 
 _, outputs, params, _ = begin(globals())
 j1, ar1 = (design(name, params.designs[name]) for name in ("J1", "AR1"))

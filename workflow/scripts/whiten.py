@@ -1,6 +1,6 @@
 from svskde.core.whitening import fit_map
-from svskde.paper.running.job import begin
-from svskde.paper.tidy import read_rows, write_rows
+from svskde.replication.tidy import read_rows, write_rows
+from svskde.running.job import begin
 
 inputs, outputs, _, wildcards = begin(globals())
 rows, names = read_rows(inputs.rows)

@@ -1,0 +1,1 @@
+"""What reproduces: the studies, the verdicts, the errata and the report. Internal."""

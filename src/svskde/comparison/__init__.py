@@ -1,0 +1,1 @@
+"""BlockKDE against other estimators. None of this is in the paper. Internal."""

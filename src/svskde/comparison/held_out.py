@@ -1,0 +1,86 @@
+"""Held-out log likelihood of BlockKDE, of its ablations and of its peers, on one data set."""
+
+import time
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.stats import multivariate_normal
+
+from svskde.comparison import peers
+from svskde.core.ties import jittered
+from svskde.core.types import Array
+from svskde.core.whitening import fit_map
+from svskde.estimators.block import BlockKDE
+from svskde.estimators.block_fit import Recipe
+from svskde.estimators.ppde import PPDE
+from svskde.estimators.svs import SVSKDE
+from svskde.running.seeds import seed_for, stream
+
+Method = Callable[[Array, int], peers.LogDensity]
+
+
+def _block_kde(rows: Array, seed: int, **changes: Any) -> peers.LogDensity:
+    variant = type("Variant", (BlockKDE,), {"_recipe": replace(Recipe(), **changes)})
+    return variant(random_state=seed).fit(rows).score_samples
+
+
+def _svs(rows: Array, seed: int, scaling: str) -> peers.LogDensity:
+    return SVSKDE(scaling=scaling, random_state=seed).fit(rows).score_samples
+
+
+METHODS: dict[str, Method] = {
+    "BlockKDE": _block_kde,
+    "SVS": partial(_svs, scaling="standardize"),
+    "SVS, whitened": partial(_svs, scaling="zca-cor"),
+    "PPDE": lambda rows, seed: PPDE(random_state=seed).fit(rows).score_samples,
+    "Gaussian": lambda rows, seed: multivariate_normal(rows.mean(axis=0), np.cov(rows.T)).logpdf,
+    "SciPy KDE": peers.scipy_kde,
+    "scikit-learn KDE": peers.sklearn_kde,
+    "Gaussian mixture": peers.gaussian_mixture,
+    "Vine": peers.vine,
+    "Vine, parametric": peers.parametric_vine,
+}
+ABLATIONS: dict[str, Method] = {
+    "no warps": partial(_block_kde, views=("plain",)),
+    "no clusters": partial(_block_kde, cluster_counts=()),
+    "no kernels": partial(_block_kde, bandwidths=()),
+    "no shrinkage": partial(_block_kde, shrinkage=False),
+    "no stacking": partial(_block_kde, stacking=False),
+    "no guards": partial(_block_kde, guards=False),
+    "no merging": partial(_block_kde, merging=False),
+    "no linking": partial(_block_kde, linking=False),
+}
+
+
+def prepared(name: str, rows: Array, most: int, root: int) -> Array:
+    """Jittered once for all methods, shuffled, cut to size, and in units of its own S.D.s."""
+    generator = stream(root, "comparison", name)
+    rows = generator.permutation(jittered(rows, generator))[:most]
+    return fit_map(rows, "standardize").forward(rows)
+
+
+def held_out_logs(
+    name: str, rows: Array, methods: Mapping[str, Method], folds: int, used: int, root: int
+) -> pd.DataFrame:
+    """Each method's log density at each row of the first `used` folds, and its time to fit."""
+    parts = []
+    for fold in range(used):
+        tested = np.arange(len(rows)) % folds == fold
+        linear = fit_map(rows[~tested], "standardize")
+        train, test = linear.forward(rows[~tested]), linear.forward(rows[tested])
+        for method, fit in methods.items():
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")
+                started = time.perf_counter()
+                log_density = fit(train, seed_for(root, "comparison", name, fold))
+                seconds = time.perf_counter() - started
+                logs = log_density(test) + linear.log_jacobian
+            keys = {"dataset": name, "N": len(rows), "d": rows.shape[1], "method": method}
+            columns = {"row": np.flatnonzero(tested), "log_density": logs, "seconds": seconds}
+            parts.append(pd.DataFrame(keys | columns))
+    return pd.concat(parts)

@@ -1,1 +1,0 @@
-"""The replication: designs, oracles, studies, tables, figures and audit. Internal."""

@@ -1,1 +1,0 @@
-"""Verdicts, the report and the reproducibility check."""

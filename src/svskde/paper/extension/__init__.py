@@ -1,1 +1,0 @@
-"""BlockKDE against other estimators. None of this is in the paper."""

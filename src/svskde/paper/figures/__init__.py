@@ -1,1 +1,0 @@
-"""Figures. Each is drawn from one table, and from nothing else."""

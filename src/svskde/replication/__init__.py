@@ -1,0 +1,1 @@
+"""The paper itself: its designs, oracles, data, tables and figures. Internal."""

@@ -1,0 +1,85 @@
+"""The look that all figures share."""
+
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from string import ascii_lowercase
+from typing import Any
+
+import matplotlib
+import pandas as pd
+from matplotlib.figure import Figure
+
+from svskde.io import colours
+from svskde.io.atomic import replacing
+from svskde.replication.tidy import read_csv
+
+_STYLE: Any = {
+    "font.size": 8.5,
+    "axes.titlesize": 9,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "legend.fontsize": 7.5,
+    "legend.frameon": False,
+    "lines.linewidth": 1.3,
+    "lines.markersize": 4,
+    "pdf.fonttype": 42,
+    # Column names are drawn as they are, dollar signs and all.
+    "text.parse_math": False,
+}
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+BELOW: Any = "outside lower center"
+METHODS = {
+    "ise": ("SVS", colours.BLUE),
+    "ise_full": ("Full KDE, tuned", colours.RED),
+    "ise_full_fixed": ("Full KDE, fixed h", colours.PURPLE),
+    "ise_ppde": ("PPDE", colours.GREEN),
+    "ise_gaussian": ("Gaussian", colours.YELLOW),
+    "ise_marginals": ("Marginals only", colours.GREY),
+}
+
+
+def power(exponent: int) -> str:
+    return "10" + str(exponent).translate(_SUPERSCRIPTS)
+
+
+def panels(rows: int, columns: int, height: float = 2.45) -> tuple[Figure, Any]:
+    """A figure as wide as a journal's page, and its 2-D array of axes."""
+    figure = Figure(figsize=(max(7.2, 2.4 * columns), height * rows + 0.3), layout="constrained")
+    return figure, figure.subplots(rows, columns, squeeze=False)
+
+
+def log_axis(axis: Any, ticks: Iterable[float] | None = None) -> None:
+    """A log scale with plain numbers, or with powers of ten where the range is wide."""
+    getattr(axis.axes, f"set_{axis.axis_name}scale")("log")
+    low, high = axis.get_view_interval()
+    if ticks is not None:
+        axis.set_ticks(list(ticks))
+    elif high / low < 100:
+        steps = (1, 2, 5) if high / low > 6 else (1, 1.5, 2, 3, 4, 5, 7)
+        axis.set_major_locator(matplotlib.ticker.LogLocator(subs=steps))
+    wide = high / low >= 1000 and ticks is None
+    axis.set_major_formatter(lambda x, _: power(int(f"{x:e}".split("e")[1])) if wide else f"{x:g}")
+    axis.set_minor_locator(matplotlib.ticker.NullLocator())
+
+
+def shared_legend(figure: Figure, sources: Iterable[Any], columns: int) -> None:
+    entries: dict[str, Any] = {}
+    for axes in sources:
+        handles, labels = axes.get_legend_handles_labels()
+        entries |= dict(zip(labels, handles, strict=True))
+    figure.legend(entries.values(), entries, loc=BELOW, ncols=columns)
+
+
+def render(draw: Callable[[pd.DataFrame], Figure], table: str, targets: Iterable[str]) -> None:
+    """Draw a figure from its CSV, letter its panels, and save it in each target's format."""
+    with matplotlib.rc_context(_STYLE):
+        figure = draw(read_csv(table))
+        if len(figure.axes) > 1:
+            for letter, axes in zip(ascii_lowercase, figure.axes, strict=False):
+                axes.set_title(f"({letter}) {axes.get_title('left')}")
+        for target in targets:
+            # With no date in it, an unchanged figure is an unchanged file.
+            metadata = {"CreationDate": None} if Path(target).suffix == ".pdf" else {}
+            with replacing(target) as scratch:
+                figure.savefig(scratch, dpi=170, metadata=metadata)

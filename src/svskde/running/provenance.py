@@ -1,0 +1,44 @@
+"""Where a report's numbers came from."""
+
+import hashlib
+import json
+import platform
+import subprocess
+from importlib.metadata import version
+from pathlib import Path
+
+_PACKAGES = ("svskde", "numpy", "scipy", "pandas", "numba", "scikit-learn", "matplotlib",
+             "snakemake", "statsmodels", "pyvinecopulib", "rdata")  # fmt: skip
+
+
+def _commit() -> str:
+    """The commit of the checkout that the library runs from."""
+    root = Path(__file__).parents[3]
+    if not (root / ".git").exists() or Path(__file__).parents[2].name != "src":
+        return "None: svskde ran as an installed package."
+    try:
+        head, changes = (
+            subprocess.run(
+                ["git", *words], cwd=root, capture_output=True, text=True, check=True
+            ).stdout
+            for words in (["rev-parse", "HEAD"], ["status", "--porcelain"])
+        )
+    except (OSError, subprocess.CalledProcessError):
+        return "Unknown: git could not be asked."
+    return head.strip() + (", with uncommitted changes" if changes else "")
+
+
+def provenance(paper_values: Path, data_record: Path) -> dict[str, str]:
+    record = json.loads(data_record.read_text("utf-8"))
+    checksums = record["sha256"] | {
+        paper_values.name: hashlib.sha256(paper_values.read_bytes()).hexdigest()
+    }
+    return {
+        "Commit": _commit(),
+        "Platform": f"Python {platform.python_version()} on {platform.platform(terse=True)}",
+        "Packages": ", ".join(f"{name} {version(name)}" for name in _PACKAGES),
+        "Decathlon data": f"R package scar 0.2-2 (Chen and Samworth), from {record['source']}"
+        if record["source"]
+        else "Not found.",
+        **{f"SHA-256 of {name}": checksum for name, checksum in checksums.items()},
+    }

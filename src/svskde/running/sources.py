@@ -1,0 +1,35 @@
+"""The library files that a script depends on. Snakemake itself does not watch imports."""
+
+import ast
+from functools import cache
+from pathlib import Path
+
+_PACKAGE = Path(__file__).parents[1]
+
+
+@cache
+def _imported(path: Path) -> set[Path]:
+    names = set()
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.Import):
+            names |= {alias.name for alias in node.names}
+        elif isinstance(node, ast.ImportFrom):
+            names |= {str(node.module), *(f"{node.module}.{alias.name}" for alias in node.names)}
+    ours = (name.split(".")[1:] for name in names if name.startswith("svskde."))
+    return {
+        file for parts in ours if (file := _PACKAGE.joinpath(*parts).with_suffix(".py")).exists()
+    }
+
+
+def library_sources(script: Path) -> list[str]:
+    """Every svskde module that `script` imports, directly or not."""
+    found: set[Path] = set()
+    waiting = set(_imported(script))
+    while waiting:
+        found.add(path := waiting.pop())
+        waiting |= _imported(path) - found
+    return sorted(map(str, found))
+
+
+def templates() -> list[str]:
+    return sorted(map(str, (_PACKAGE / "io" / "templates").iterdir()))

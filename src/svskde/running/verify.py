@@ -1,0 +1,108 @@
+"""Comparing regenerated results with the committed reference, and updating that reference.
+
+Run as ``python -m svskde.running.verify check`` or ``update``.
+"""
+
+import argparse
+import math
+import shutil
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+import pandas as pd
+
+from svskde.io.atomic import replacing
+
+_FOLDERS = ("tables", "figures", "audit", "studies", "extension")
+_SUFFIXES = (".csv", ".md", ".tex", ".png")
+# Times are not results, and the errata hold only prose.
+_UNKEPT = ("fit_times.csv", "errata.csv")
+# Prose that repeats, rounded, numbers which are compared where they arise.
+_PROSE = "evidence"
+_NAMING = ("table", "key", "dataset", "problem", "design", "N", "b", "panel", "series", "search",
+           "method", "choice", "generation", "run", "repeat", "shuffle", "quantity")  # fmt: skip
+_SHOWN = 40
+
+
+def _tolerance(path: Path, row: pd.Series, column: str) -> tuple[float, float]:
+    """(relative, absolute). Another CPU changes last digits, and long fits amplify that."""
+    if path.parent.name == "extension":
+        if row.get("method") == "PPDE":
+            return 0.05, 0.1
+        return 0.01, 0.0 if column == "median_ise" else 0.01
+    # A relative change that is zero in theory is rounding error in practice.
+    return 1e-4, 1e-8 if column == "change" else 0.0
+
+
+def _agree(old: str, new: str, allowed: tuple[float, float]) -> bool:
+    try:
+        return math.isclose(float(old), float(new), rel_tol=allowed[0], abs_tol=allowed[1])
+    except ValueError:
+        return False
+
+
+def _moved_cells(name: Path, old: pd.DataFrame, new: pd.DataFrame) -> Iterator[str]:
+    if "verdict" in new and (absent := (new["verdict"] == "not run").sum()):
+        yield f"{name}: {absent} rows were not run"
+        return
+    if list(old.columns) != list(new.columns) or len(old) != len(new):
+        yield f"{name}: has {len(new)} rows of {list(new)}, not {len(old)} rows of {list(old)}"
+        return
+    for column in old.columns.drop(_PROSE, errors="ignore"):
+        for line, row in old[old[column] != new[column]].iterrows():
+            if not _agree(row[column], new.at[line, column], _tolerance(name, row, column)):
+                where = ", ".join(f"{key}={row[key]}" for key in _NAMING if row.get(key))
+                change = f"{column} moved from {row[column]!r} to {new.at[line, column]!r}"
+                yield f"{name}, line {line + 2} ({where}): {change}"
+
+
+def _kept(root: Path) -> set[Path]:
+    files = (file for folder in _FOLDERS for file in (root / folder).glob("[!.]*"))
+    return {f.relative_to(root) for f in files if f.suffix in _SUFFIXES and f.name not in _UNKEPT}
+
+
+def problems(results: Path) -> list[str]:
+    """Every cell that moved, and every part that was not run."""
+    reference = results / "reference"
+    expected, present = _kept(reference), _kept(results)
+    found = [f"{name}: was not run" for name in sorted(expected - present)]
+    found += [f"{name}: is not in the reference" for name in sorted(present - expected)]
+    for name in sorted(expected & present):
+        if name.suffix == ".csv":
+            old, new = (
+                pd.read_csv(root / name, dtype=str, na_filter=False)
+                for root in (reference, results)
+            )
+            found += _moved_cells(name, old, new)
+    return found if expected else [f"{reference} holds no results"]
+
+
+def update(results: Path) -> None:
+    """Copy the results over the reference, unless a part of them is missing."""
+    if (pd.read_csv(results / "audit" / "values.csv")["verdict"] == "not run").any():
+        sys.exit("Some values were not run, so the reference was left as it is.")
+    reference, present = results / "reference", _kept(results)
+    for name in [*present, Path("README.md")]:
+        (reference / name).parent.mkdir(parents=True, exist_ok=True)
+        with replacing(reference / name) as scratch:
+            shutil.copyfile(results / name, scratch)
+    for name in _kept(reference) - present:
+        (reference / name).unlink()
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("action", choices=["check", "update"])
+    parser.add_argument("results", type=Path, nargs="?", default=Path("results"))
+    arguments = parser.parse_args()
+    if arguments.action == "update":
+        update(arguments.results)
+    if found := problems(arguments.results):
+        rest = [f"... and {len(found) - _SHOWN} more"] * (len(found) > _SHOWN)
+        sys.exit("\n".join(["The results do not match the reference:", *found[:_SHOWN], *rest]))
+    print(f"The results match {arguments.results / 'reference'}.")
+
+
+if __name__ == "__main__":
+    main()

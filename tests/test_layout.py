@@ -1,0 +1,37 @@
+"""The rules of the source tree's layout, as docs/development.md states them."""
+
+import ast
+
+import pytest
+
+from support import ROOT
+
+PACKAGE = ROOT / "src" / "svskde"
+LIBRARY = {"core", "search", "io", "estimators"}
+MAY_IMPORT = {
+    "core": set(),
+    "search": {"core"},
+    "io": {"core"},
+    "estimators": {"core", "search", "io"},
+    "cli": LIBRARY | {"plots", "__version__"},
+    "running": {"io"},
+    "replication": LIBRARY | {"running"},
+    "audit": LIBRARY | {"running", "replication"},
+    "comparison": LIBRARY | {"running", "replication"},
+}
+
+
+def nodes(paths):
+    return [node for path in paths for node in ast.walk(ast.parse(path.read_text("utf-8")))]
+
+
+@pytest.mark.parametrize("folder", MAY_IMPORT)
+def test_imports_point_one_way(folder):
+    names = {
+        f"{node.module}.{alias.name}"
+        for node in nodes((PACKAGE / folder).rglob("*.py"))
+        if isinstance(node, ast.ImportFrom)
+        for alias in node.names
+    }
+    imported = {name.split(".")[1] for name in names if name.startswith("svskde.")}
+    assert imported and imported - {folder} <= MAY_IMPORT[folder]

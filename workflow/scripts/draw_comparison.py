@@ -1,0 +1,6 @@
+from svskde.comparison.figures import FIGURES
+from svskde.replication.style import render
+from svskde.running.job import begin
+
+inputs, outputs, _, wildcards = begin(globals())
+render(FIGURES[wildcards.name], inputs.table, outputs)
