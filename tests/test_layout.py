@@ -35,3 +35,13 @@ def test_imports_point_one_way(folder):
     }
     imported = {name.split(".")[1] for name in names if name.startswith("svskde.")}
     assert imported and imported - {folder} <= MAY_IMPORT[folder]
+
+
+def test_the_command_line_and_the_plots_use_no_underscore_member():
+    used = {
+        node.attr
+        for node in nodes([PACKAGE / "plots.py", *PACKAGE.glob("cli/*.py")])
+        if isinstance(node, ast.Attribute)
+    }
+    assert "score_samples" in used
+    assert [name for name in used if name.startswith("_") and not name.endswith("__")] == []

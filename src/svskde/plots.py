@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from svskde.core.types import Array
+from svskde.estimators import inside
 from svskde.estimators.base import Estimator
 from svskde.estimators.svs import SVSKDE
 from svskde.io import colours
@@ -47,7 +48,7 @@ def _bars(ax: Axes, labels: Sequence[str], values: Any, colour: Any) -> None:
 
 def plot_history(model: Estimator, ax: Axes | None = None) -> Axes:
     """The search: LSCV by generation or subset size for SVSKDE, and blocks tried for BlockKDE."""
-    names, ax = model._labels(), _axes(ax)
+    names, ax = inside.labels(model), _axes(ax)
     history = model.history_
     if not isinstance(model, SVSKDE):
         labels = [", ".join(names[int(j)] for j in text.split("+")) for text in history["columns"]]
@@ -72,7 +73,7 @@ def plot_tau(model: SVSKDE, ax: Axes | None = None) -> Axes:
     """Each variable's sharpness τ. Zero means that it is not in the joint block."""
     if not isinstance(model, SVSKDE):
         raise TypeError(f"Only SVSKDE has a τ, not {type(model).__name__}.")
-    names, ax = model._labels(), _axes(ax)
+    names, ax = inside.labels(model), _axes(ax)
     _bars(ax, names, model.tau_, colours.variable_colours(len(names)))
     ax.set_xlabel("Sharpness τ")
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
@@ -81,14 +82,14 @@ def plot_tau(model: SVSKDE, ax: Axes | None = None) -> Axes:
 
 def plot_marginal(model: Estimator, column: str | int = 0, ax: Axes | None = None) -> Axes:
     """One column's fitted density, over a histogram of the training rows (unweighted)."""
-    (j,), ax = model._positions([column]), _axes(ax)
-    values = model._rows[:, j]
+    (j,), ax = inside.positions(model, [column]), _axes(ax)
+    values = inside.training_rows(model)[:, j]
     grid = _span(values, 400)
     edges = np.linspace(grid[0], grid[-1], int(np.clip(1.5 * np.sqrt(len(values)), 8, 60)))
     heights = np.histogram(values, edges)[0] / len(values) / np.diff(edges)
     ax.stairs(heights, edges, fill=True, color="0.85")
     ax.plot(grid, np.exp(model.marginal([j]).score_samples(grid[:, None])), color=colours.BLUE)
-    ax.set_xlabel(_short(model._labels()[j]), parse_math=False)
+    ax.set_xlabel(_short(inside.labels(model)[j]), parse_math=False)
     ax.set_ylabel("Density")
     return ax
 
@@ -107,16 +108,16 @@ def plot_joint(
     By default the columns are the most correlated pair of the largest block. Given more than two
     columns, it takes their most correlated pair.
     """
-    names = model._labels()
+    names = inside.labels(model)
     if columns is None:
         largest = max(model.blocks_, key=len)
         columns = largest if len(largest) > 1 else range(len(names))
-    pair = model._positions(list(columns))
+    pair = inside.positions(model, list(columns))
     if len(pair) < 2:
         raise ValueError("A contour plot needs two columns.")
     if len(pair) > 2:
-        pair = _closest_pair(model._rows, pair)
-    ax, rows, marginal = _axes(ax), model._rows[:, pair], model.marginal(pair)
+        pair = _closest_pair(inside.training_rows(model), pair)
+    ax, rows, marginal = _axes(ax), inside.training_rows(model)[:, pair], model.marginal(pair)
     x, y = np.meshgrid(_span(rows[:, 0], 110), _span(rows[:, 1], 110))
     logs = marginal.score_samples(np.column_stack([x.ravel(), y.ravel()])).reshape(x.shape)
     drawn = marginal.score_samples(marginal.sample(4000, random_state=0))

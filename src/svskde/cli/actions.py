@@ -12,6 +12,7 @@ import pandas as pd
 
 from svskde.cli.console import plain_warnings, progress_bar, say
 from svskde.core.errors import listed
+from svskde.estimators import inside
 from svskde.estimators.base import Estimator
 from svskde.estimators.block import BlockKDE
 from svskde.estimators.fitted import DensityMethods
@@ -85,7 +86,7 @@ def fit(
     model = (SVSKDE if method == "svs" else BlockKDE)(**options)
     notices = list(numbers.notices)
     with plain_warnings(notices), progress_bar("Fitting") as progress:
-        model._fit_showing(numbers.values, None, progress)
+        inside.fit_with_progress(model, numbers.values, progress)
     model.save(output)
     say(model.summary(), "", f"Saved the model to {output}.")
     if report:
@@ -98,7 +99,7 @@ def fit(
 
 def _model_columns(model: DensityMethods, source: Source, table: Table) -> pd.DataFrame:
     """By name where the model and the table both have names, and by position otherwise."""
-    names = model._names()
+    names = inside.names(model)
     if names and (table.named or set(names) <= set(table.columns)):
         return source.numbers(table, names).values
     values = source.numbers(table, None).values
@@ -145,7 +146,7 @@ def sample(model_path: Path, count: int, seed: int | None, output: Path | None) 
     if count * model.n_features_in_ > limits.MOST_CELLS:
         raise ValueError(f"That is more than the limit of {limits.MOST_CELLS:,} cells. Lower -n.")
     rows = np.asarray(model.sample(count, seed))
-    write_table(dict(zip(model._labels(), rows.T.tolist(), strict=True)), output)
+    write_table(dict(zip(inside.labels(model), rows.T.tolist(), strict=True)), output)
 
 
 def _json_ready(value: Any) -> Any:
@@ -159,11 +160,11 @@ def show(model_path: Path, as_json: bool) -> None:
     if not as_json:
         print(escape.terminal(model.summary() if isinstance(model, Estimator) else repr(model)))
         return
-    names = model._labels()
+    names = inside.labels(model)
     facts: dict[str, Any] = {"estimator": type(model).__name__, "columns": names}
     if isinstance(model, Estimator):
         facts |= {
-            "rows": len(model._rows),
+            "rows": len(inside.training_rows(model)),
             "blocks": [[names[j] for j in b] for b in model.blocks_],
         }
     for name in ("gain", "tau", "bandwidth", "marginal_bandwidths", "lscv", "search_rows"):

@@ -8,6 +8,7 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from svskde import plots
+from svskde.estimators import inside
 from svskde.estimators.base import Estimator
 from svskde.estimators.svs import SVSKDE
 from svskde.io.pages import data_uri, render_page
@@ -47,7 +48,7 @@ def model_page(model: Estimator, name: str, notices: Sequence[str]) -> str:
     pictures.append(
         _picture("The search", "What the search tried, and what it kept.", draws, 2, height)
     )
-    lines, table = model._description()
+    lines, table = inside.description(model)
     return render_page(
         "model.html", name=name, lines=lines, notices=notices, table=table, pictures=pictures
     )
