@@ -4,7 +4,7 @@ import ast
 
 import pytest
 
-from support import ROOT
+from support import ROOT, run
 
 PACKAGE = ROOT / "src" / "svskde"
 LIBRARY = {"core", "search", "io", "estimators"}
@@ -45,3 +45,11 @@ def test_the_command_line_and_the_plots_use_no_underscore_member():
     }
     assert "score_samples" in used
     assert [name for name in used if name.startswith("_") and not name.endswith("__")] == []
+
+
+def test_the_repository_holds_no_link():
+    """A ZIP download and a Windows checkout turn a link into a text file."""
+    if not (ROOT / ".git").exists():
+        pytest.skip("This is not a clone.")
+    modes = {line.split()[0] for line in run("git", "ls-files", "-s", cwd=ROOT).stdout.splitlines()}
+    assert modes == {"100644", "100755"}

@@ -8,7 +8,14 @@ from importlib.util import find_spec
 from pathlib import Path
 
 _PACKAGE = Path(__file__).parents[1]
-_PARTS = ("Snakefile", "config.yaml", "environment.yml", "workflow", "resources/paper_values.csv")
+_PARTS = (
+    "Snakefile",
+    "config.yaml",
+    "environment.yml",
+    "workflow",
+    "profiles",
+    "resources/paper_values.csv",
+)
 
 
 def _copy_new(source: Path, target: Path) -> None:
@@ -27,7 +34,6 @@ def lay_out(folder: Path) -> None:
     home = _PACKAGE / "_workflow" if (_PACKAGE / "_workflow").is_dir() else _PACKAGE.parents[1]
     for part in _PARTS:
         _copy_new(home / part, folder / part)
-    _copy_new(home / "workflow" / "profiles", folder / "profiles")
 
 
 def reproduce(folder: Path, cores: str, arguments: Sequence[str]) -> int:

@@ -1,6 +1,6 @@
-# Snakemake looks in profiles/default beside the Snakefile, which is a link to this folder.
+# Snakemake loads this by itself, because it lies in profiles/default beside the Snakefile.
 rerun-incomplete: true # a killed run resumes with the same command
-nolock: true # its lock outlives a killed run; common.smk takes one that does not
+nolock: true # its lock outlives a killed run; the Snakefile takes one that does not
 scheduler: greedy # follows the rules' priorities, and needs no solver
 show-failed-logs: true
 quiet: rules # a progress line for each job, without its long list of inputs
