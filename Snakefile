@@ -13,9 +13,25 @@ report: "workflow/report/workflow.rst"
 
 
 include: "workflow/rules/common.smk"
+include: "workflow/rules/data.smk"
 
 
 check_config()
+
+
+include: "workflow/rules/kernels.smk"
+include: "workflow/rules/oracle.smk"
+include: "workflow/rules/simulation.smk"
+include: "workflow/rules/decathlon.smk"
+include: "workflow/rules/render.smk"
+include: "workflow/rules/datasets.smk"
+include: "workflow/rules/studies/across.smk"
+include: "workflow/rules/studies/searches.smk"
+include: "workflow/rules/studies/finding.smk"
+include: "workflow/rules/studies/theorems.smk"
+include: "workflow/rules/studies/budget.smk"
+include: "workflow/rules/comparison.smk"
+include: "workflow/rules/audit.smk"
 
 
 rule all:
@@ -32,16 +48,6 @@ rule paper:
     input:
         paper_files,
     localrule: True
-
-
-include: "workflow/rules/data.smk"
-include: "workflow/rules/oracle.smk"
-include: "workflow/rules/simulation.smk"
-include: "workflow/rules/decathlon.smk"
-include: "workflow/rules/render.smk"
-include: "workflow/rules/studies.smk"
-include: "workflow/rules/extension.smk"
-include: "workflow/rules/audit.smk"
 
 
 onstart:

@@ -186,7 +186,7 @@ def test_the_report_in_a_browser(whole, width, tmp_path, need):
         assert claim in page["text"]
     rules = re.findall(
         r"^(?:rule|checkpoint) (\w+)",
-        "".join(map(lambda p: p.read_text(), ROOT.glob("workflow/rules/*"))),
+        "".join(map(lambda p: p.read_text(), ROOT.glob("workflow/rules/**/*.smk"))),
         re.M,
     )
     traced = {

@@ -1,3 +1,36 @@
+# The verdicts, and the report.
+
+
+include: "inputs/audit.smk"
+
+
+rule draw_study:
+    """A study's figure, from the CSV beside it."""
+    input:
+        table="results/studies/{name}.csv",
+        code=code("draw_study"),
+    output:
+        pdf="results/studies/{name}.pdf",
+        png=report(
+            "results/studies/{name}.png",
+            caption="../report/figure.rst",
+            category="Studies",
+            labels={"study": "{name}"},
+        ),
+    log:
+        "logs/draw_study/{name}.log",
+    conda:
+        "../../environment.yml"
+    threads: 1
+    resources:
+        mem_mb=600,
+        runtime=5,
+    params:
+        caption=caption_text,
+    script:
+        "../scripts/draw_study.py"
+
+
 rule audit:
     """A verdict for each printed value and each claim."""
     input:

@@ -1,3 +1,9 @@
+# Table 5 and Figure 3.
+
+
+include: "inputs/decathlon.smk"
+
+
 rule case_search:
     """The GA's runs on the whitened decathlon data, or on a user's."""
     input:
@@ -67,25 +73,3 @@ rule case_curves:
         runtime=5,
     script:
         "../scripts/case_curves.py"
-
-
-use rule case_table as dataset_table with:
-    input:
-        history="results/datasets/{name}/history.csv",
-        rows="results/data/datasets/{name}/rows.csv",
-        code=code("case_table"),
-    output:
-        "results/datasets/{name}/table.csv",
-    log:
-        "logs/dataset_table/{name}.log",
-
-
-use rule case_curves as dataset_curves with:
-    input:
-        history="results/datasets/{name}/history.csv",
-        rows="results/data/datasets/{name}/rows.csv",
-        code=code("case_curves"),
-    output:
-        "results/datasets/{name}/figure.csv",
-    log:
-        "logs/dataset_curves/{name}.log",

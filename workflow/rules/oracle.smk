@@ -1,3 +1,6 @@
+# Tables 1 and 2.
+
+
 rule oracle_table:
     """Tables 1 and 2: the MISE with ideal bandwidths, by Gaussian convolution."""
     input:

@@ -1,3 +1,9 @@
+# Tables 3 and 4, and Figures 1 and 2.
+
+
+include: "inputs/simulation.smk"
+
+
 rule sample:
     """The one sample, for each design and N, behind Tables 3 and 4."""
     input:

@@ -1,3 +1,9 @@
+# BlockKDE against other estimators. None of this is in the paper.
+
+
+include: "inputs/comparison.smk"
+
+
 rule compare:
     """Held-out log densities on one data set: of all estimators, or of the ablations."""
     input:

@@ -1,0 +1,72 @@
+# The decathlon analysis, on users' own files.
+
+
+include: "inputs/datasets.smk"
+
+
+rule read_dataset:
+    """The numeric columns of a user's file."""
+    input:
+        table=lambda wildcards: datasets()[wildcards.name]["path"],
+        code=code("read_dataset"),
+    output:
+        "results/data/datasets/{name}/rows.csv",
+    log:
+        "logs/read_dataset/{name}.log",
+    conda:
+        "../../environment.yml"
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=5,
+    params:
+        seed=config["seed"],
+        options=reader_options,
+    script:
+        "../scripts/read_dataset.py"
+
+
+use rule case_table as dataset_table with:
+    input:
+        history="results/datasets/{name}/history.csv",
+        rows="results/data/datasets/{name}/rows.csv",
+        code=code("case_table"),
+    output:
+        "results/datasets/{name}/table.csv",
+    log:
+        "logs/dataset_table/{name}.log",
+
+
+use rule case_curves as dataset_curves with:
+    input:
+        history="results/datasets/{name}/history.csv",
+        rows="results/data/datasets/{name}/rows.csv",
+        code=code("case_curves"),
+    output:
+        "results/datasets/{name}/figure.csv",
+    log:
+        "logs/dataset_curves/{name}.log",
+
+
+use rule render_table as render_dataset_table with:
+    input:
+        table="results/datasets/{name}/table.csv",
+        code=code("render_table"),
+    output:
+        tex="results/datasets/{name}/table.tex",
+        md="results/datasets/{name}/table.md",
+    log:
+        "logs/render_dataset_table/{name}.log",
+
+
+use rule draw_figure as draw_dataset_figure with:
+    input:
+        table="results/datasets/{name}/figure.csv",
+        code=code("draw_figure"),
+    output:
+        pdf="results/datasets/{name}/figure.pdf",
+        png="results/datasets/{name}/figure.png",
+    log:
+        "logs/draw_dataset_figure/{name}.log",
+    params:
+        caption=None,

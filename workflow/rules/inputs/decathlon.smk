@@ -1,0 +1,27 @@
+def decathlon_rows(**changes):
+    path = "results/data/decathlon/{reading}.{whitening}.csv"
+    return path.format(**config["decathlon"] | changes)
+
+
+def decathlon_svs(**changes):
+    own = {key: config["decathlon"][key] for key in ("budget", "crossover_rate")}
+    return config["svs"] | own | changes
+
+
+def case_name(wildcards):
+    return Path(wildcards.case).name
+
+
+def case_rows(wildcards):
+    if wildcards.case == "decathlon":
+        return decathlon_rows()
+    whitening = datasets()[case_name(wildcards)].get("whitening", config["decathlon"]["whitening"])
+    return f"results/data/{wildcards.case}/rows.{whitening}.csv"
+
+
+def case_svs(wildcards):
+    if wildcards.case == "decathlon":
+        return decathlon_svs()
+    # A user's file may be long, so its search is on a sample, as in the library.
+    budget = datasets()[case_name(wildcards)].get("budget")
+    return decathlon_svs(budget=budget, max_search_rows=4000)

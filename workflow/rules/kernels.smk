@@ -1,0 +1,18 @@
+# Numba's compiled code.
+
+
+rule compile_kernels:
+    """Fill Numba's cache once, so that the first jobs do not all compile the same code."""
+    output:
+        touch(COMPILED),
+    log:
+        "logs/compile_kernels.log",
+    priority: FIRST
+    conda:
+        "../../environment.yml"
+    threads: 1
+    resources:
+        mem_mb=600,
+        runtime=5,
+    script:
+        "../scripts/compile_kernels.py"

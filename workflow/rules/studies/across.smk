@@ -1,0 +1,54 @@
+# Tables 3 and 4 on independent samples.
+
+
+rule across_samples:
+    """Tables 3 and 4 on a batch of independent samples."""
+    input:
+        code=code("across_samples"),
+        compiled=ancient(COMPILED),
+    output:
+        "results/studies/raw/across/{design}-{n}-{first}-{last}.csv",
+    log:
+        "logs/across_samples/{design}-{n}-{first}-{last}.log",
+    conda:
+        "../../../environment.yml"
+    threads: 1
+    resources:
+        mem_mb=600,
+        runtime=120,
+    params:
+        seed=config["seed"],
+        design=design_settings,
+        svs=config["svs"],
+        baselines=config["baselines"],
+        budgets=config["simulation"]["table_budgets"],
+        generations=config["simulation"]["table_generations"],
+    script:
+        "../../scripts/across_samples.py"
+
+
+rule across_summary:
+    """Where the printed values fall, and how often SVS wins."""
+    input:
+        batches=expand(
+            "results/studies/raw/across/{design}-{n}-{batch}.csv",
+            design=DESIGNS,
+            n=config["simulation"]["sizes"],
+            batch=batches(1, config["studies"]["samples"]),
+        ),
+        paper=PAPER_VALUES,
+        code=code("across_summary"),
+    output:
+        everything="results/studies/raw/across_values.csv",
+        summary="results/studies/across_summary.csv",
+        points="results/studies/across.csv",
+    log:
+        "logs/across_summary.log",
+    conda:
+        "../../../environment.yml"
+    threads: 1
+    resources:
+        mem_mb=600,
+        runtime=5,
+    script:
+        "../../scripts/across_summary.py"

@@ -1,0 +1,49 @@
+# The theory in numbers.
+
+
+rule theorems:
+    """Theorems 1 to 4 against closed forms and simulation."""
+    input:
+        code=code("theorems"),
+        compiled=ancient(COMPILED),
+    output:
+        "results/studies/theorems.csv",
+    log:
+        "logs/theorems.log",
+    conda:
+        "../../../environment.yml"
+    threads: 1
+    resources:
+        mem_mb=600,
+        runtime=30,
+    params:
+        seed=config["seed"],
+        designs=config["designs"],
+        sizes=config["studies"]["theorems"]["sizes"],
+        repeats=config["studies"]["theorems"]["repeats"],
+    script:
+        "../../scripts/theorems.py"
+
+
+rule dependence:
+    """Table 2 with the dependence that it neglects."""
+    input:
+        table="results/tables/table2.csv",
+        code=code("dependence"),
+        compiled=ancient(COMPILED),
+    output:
+        "results/studies/dependence.csv",
+    log:
+        "logs/dependence.log",
+    conda:
+        "../../../environment.yml"
+    threads: 1
+    resources:
+        mem_mb=600,
+        runtime=30,
+    params:
+        seed=config["seed"],
+        design=config["designs"]["AR1"],
+        repeats=config["studies"]["theorems"]["dependence_repeats"],
+    script:
+        "../../scripts/dependence.py"
