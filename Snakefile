@@ -3,6 +3,8 @@
 
 from snakemake.utils import min_version
 
+from svskde.running.defaults import complete_rules
+
 min_version("9.0")
 
 
@@ -48,6 +50,9 @@ rule paper:
     input:
         paper_files,
     localrule: True
+
+
+complete_rules(workflow, HOME / "environment.yml")
 
 
 onstart:

@@ -24,6 +24,7 @@ from support import (
     table_bytes,
 )
 from svskde.cli.reproduce import lay_out
+from svskde.running.defaults import MEMORY_MB
 
 pytestmark = pytest.mark.workflow
 
@@ -201,3 +202,23 @@ def test_snakemakes_own_report(whole):
     whole.call("--report", "own.html")
     page = (whole.folder / "own.html").read_text()
     assert all(text in page for text in ("Figures", "Studies", "Audit", "whitened decathlon data"))
+
+
+def test_every_job_keeps_well_within_the_memory_that_it_declares(whole):
+    logs = list(whole.folder.glob("logs/**/*.log"))
+    peaks = [int(re.search(r"Peak memory: (\d+) MB", log.read_text())[1]) for log in logs]
+    assert len(peaks) > 60 and min(peaks) > 30 and max(peaks) < 0.8 * MEMORY_MB
+
+
+@pytest.mark.parametrize(
+    ("options", "memory", "minutes"),
+    [
+        ([], MEMORY_MB, 15),
+        (["--set-resources", "oracle_table:mem_mb=77", "oracle_table:runtime=3"], 77, 3),
+    ],
+)
+def test_a_rule_gets_the_usual_resources_unless_told_otherwise(tmp_path, options, memory, minutes):
+    lay_out(tmp_path)
+    plan = "results/tables/table1.csv", "--dry-run", "--workflow-profile", "none"
+    printed = snakemake(tmp_path, *plan, *options)[1]
+    assert {f"mem_mb={memory}", f"runtime={minutes}"} <= set(re.split(r"[,\s]+", printed))

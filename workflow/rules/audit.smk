@@ -19,12 +19,6 @@ rule draw_study:
         ),
     log:
         "logs/draw_study/{name}.log",
-    conda:
-        "../../environment.yml"
-    threads: 1
-    resources:
-        mem_mb=600,
-        runtime=5,
     params:
         caption=caption_text,
     script:
@@ -60,12 +54,6 @@ rule audit:
         summary="results/README.md",
     log:
         "logs/audit.log",
-    conda:
-        "../../environment.yml"
-    threads: 1
-    resources:
-        mem_mb=600,
-        runtime=5,
     script:
         "../scripts/audit.py"
 
@@ -86,12 +74,6 @@ rule report_page:
         "results/report.html",
     log:
         "logs/report_page.log",
-    conda:
-        "../../environment.yml"
-    threads: 1
-    resources:
-        mem_mb=600,
-        runtime=5,
     params:
         config=json.dumps(config),
     script:

@@ -17,11 +17,7 @@ rule compare:
         "logs/compare/{kind}-{name}.log",
     wildcard_constraints:
         kind="methods|ablations",
-    conda:
-        "../../environment.yml"
-    threads: 1
     resources:
-        mem_mb=1000,
         runtime=60,
     params:
         seed=config["seed"],
@@ -49,12 +45,6 @@ rule comparison_summary:
         fit_times="results/extension/fit_times.csv",
     log:
         "logs/comparison_summary.log",
-    conda:
-        "../../environment.yml"
-    threads: 1
-    resources:
-        mem_mb=600,
-        runtime=5,
     params:
         real=config["comparison"]["real"],
     script:
@@ -70,11 +60,7 @@ rule recover:
         "results/extension/raw/recovery/{name}-{n}.csv",
     log:
         "logs/recover/{name}-{n}.log",
-    conda:
-        "../../environment.yml"
-    threads: 1
     resources:
-        mem_mb=600,
         runtime=60,
     params:
         seed=config["seed"],
@@ -97,12 +83,6 @@ rule recovery_summary:
         "results/extension/recovery.csv",
     log:
         "logs/recovery_summary.log",
-    conda:
-        "../../environment.yml"
-    threads: 1
-    resources:
-        mem_mb=600,
-        runtime=5,
     script:
         "../scripts/recovery_summary.py"
 
@@ -122,12 +102,6 @@ rule draw_comparison:
         ),
     log:
         "logs/draw_comparison/{name}.log",
-    conda:
-        "../../environment.yml"
-    threads: 1
-    resources:
-        mem_mb=600,
-        runtime=5,
     params:
         caption=caption_text,
     script:

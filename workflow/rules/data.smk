@@ -15,12 +15,6 @@ checkpoint acquire:
         "logs/acquire.log",
     priority: FIRST
     localrule: True
-    conda:
-        "../../environment.yml"
-    threads: 1
-    resources:
-        mem_mb=600,
-        runtime=5,
     params:
         data=config["data"],
     script:
@@ -37,12 +31,6 @@ rule decathlon_reading:
     log:
         "logs/decathlon_reading/{reading}.log",
     priority: PAPER
-    conda:
-        "../../environment.yml"
-    threads: 1
-    resources:
-        mem_mb=600,
-        runtime=5,
     script:
         "../scripts/decathlon_reading.py"
 
@@ -59,11 +47,5 @@ rule whiten:
     wildcard_constraints:
         rows="[^.]+",
     priority: PAPER
-    conda:
-        "../../environment.yml"
-    threads: 1
-    resources:
-        mem_mb=600,
-        runtime=5,
     script:
         "../scripts/whiten.py"

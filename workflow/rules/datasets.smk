@@ -13,12 +13,6 @@ rule read_dataset:
         "results/data/datasets/{name}/rows.csv",
     log:
         "logs/read_dataset/{name}.log",
-    conda:
-        "../../environment.yml"
-    threads: 1
-    resources:
-        mem_mb=1000,
-        runtime=5,
     params:
         seed=config["seed"],
         options=reader_options,

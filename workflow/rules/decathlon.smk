@@ -17,11 +17,7 @@ rule case_search:
     wildcard_constraints:
         case="decathlon|datasets/[^/]+",
     priority: PAPER
-    conda:
-        "../../environment.yml"
-    threads: 1
     resources:
-        mem_mb=1000,
         runtime=60,
     params:
         seed=config["seed"],
@@ -42,12 +38,6 @@ rule case_table:
     log:
         "logs/case_table.log",
     priority: PAPER
-    conda:
-        "../../environment.yml"
-    threads: 1
-    resources:
-        mem_mb=600,
-        runtime=5,
     params:
         generations=config["decathlon"]["table_generations"],
     script:
@@ -65,11 +55,5 @@ rule case_curves:
     log:
         "logs/case_curves.log",
     priority: PAPER
-    conda:
-        "../../environment.yml"
-    threads: 1
-    resources:
-        mem_mb=600,
-        runtime=5,
     script:
         "../scripts/case_curves.py"

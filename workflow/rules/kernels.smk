@@ -8,11 +8,5 @@ rule compile_kernels:
     log:
         "logs/compile_kernels.log",
     priority: FIRST
-    conda:
-        "../../environment.yml"
-    threads: 1
-    resources:
-        mem_mb=600,
-        runtime=5,
     script:
         "../scripts/compile_kernels.py"

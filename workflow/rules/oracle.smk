@@ -12,12 +12,6 @@ rule oracle_table:
     wildcard_constraints:
         number="[12]",
     priority: PAPER
-    conda:
-        "../../environment.yml"
-    threads: 1
-    resources:
-        mem_mb=600,
-        runtime=15,
     params:
         name=design_of,
         design=lambda wildcards: config["designs"][design_of(wildcards)],

@@ -20,12 +20,6 @@ rule render_table:
     log:
         "logs/render_table/{name}.log",
     priority: PAPER
-    conda:
-        "../../environment.yml"
-    threads: 1
-    resources:
-        mem_mb=600,
-        runtime=5,
     script:
         "../scripts/render_table.py"
 
@@ -46,12 +40,6 @@ rule draw_figure:
     log:
         "logs/draw_figure/{name}.log",
     priority: PAPER
-    conda:
-        "../../environment.yml"
-    threads: 1
-    resources:
-        mem_mb=600,
-        runtime=5,
     params:
         caption=caption_text,
     script:

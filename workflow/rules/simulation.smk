@@ -13,12 +13,6 @@ rule sample:
     log:
         "logs/sample/{design}-{n}.log",
     priority: PAPER
-    conda:
-        "../../environment.yml"
-    threads: 1
-    resources:
-        mem_mb=600,
-        runtime=5,
     params:
         seed=config["seed"],
         design=design_settings,
@@ -37,11 +31,7 @@ rule monte_carlo:
     log:
         "logs/monte_carlo/{design}-{n}-{b}.log",
     priority: PAPER
-    conda:
-        "../../environment.yml"
-    threads: 1
     resources:
-        mem_mb=600,
         runtime=30,
     params:
         seed=config["seed"],
@@ -62,12 +52,6 @@ rule baselines:
     log:
         "logs/baselines/{design}-{n}.log",
     priority: PAPER
-    conda:
-        "../../environment.yml"
-    threads: 1
-    resources:
-        mem_mb=600,
-        runtime=15,
     params:
         seed=config["seed"],
         design=design_settings,
@@ -90,12 +74,6 @@ rule simulation_table:
     wildcard_constraints:
         number="[34]",
     priority: PAPER
-    conda:
-        "../../environment.yml"
-    threads: 1
-    resources:
-        mem_mb=600,
-        runtime=5,
     params:
         generations=config["simulation"]["table_generations"],
     script:
@@ -115,12 +93,6 @@ rule simulation_curves:
     wildcard_constraints:
         number="[12]",
     priority: PAPER
-    conda:
-        "../../environment.yml"
-    threads: 1
-    resources:
-        mem_mb=600,
-        runtime=5,
     params:
         budget=config["simulation"]["figure_budget"],
     script:

@@ -1,8 +1,20 @@
 """The first step of every workflow script."""
 
+import atexit
 import os
+import sys
 from pathlib import Path
 from typing import Any
+
+
+def _log_peak_memory() -> None:
+    """What to ask of a cluster, for whoever changes the sizes."""
+    if sys.platform == "win32":
+        return
+    import resource
+
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    print(f"Peak memory: {peak // (2**20 if sys.platform == 'darwin' else 2**10)} MB")
 
 
 def begin(script_globals: dict[str, Any]) -> tuple[Any, Any, Any, Any]:
@@ -14,4 +26,5 @@ def begin(script_globals: dict[str, Any]) -> tuple[Any, Any, Any, Any]:
     with Path(job.log[0]).open("w") as log:
         for descriptor in (1, 2):
             os.dup2(log.fileno(), descriptor)
+    atexit.register(_log_peak_memory)
     return job.input, job.output, job.params, job.wildcards

@@ -10,11 +10,7 @@ rule across_samples:
         "results/studies/raw/across/{design}-{n}-{first}-{last}.csv",
     log:
         "logs/across_samples/{design}-{n}-{first}-{last}.log",
-    conda:
-        "../../../environment.yml"
-    threads: 1
     resources:
-        mem_mb=600,
         runtime=120,
     params:
         seed=config["seed"],
@@ -44,11 +40,5 @@ rule across_summary:
         points="results/studies/across.csv",
     log:
         "logs/across_summary.log",
-    conda:
-        "../../../environment.yml"
-    threads: 1
-    resources:
-        mem_mb=600,
-        runtime=5,
     script:
         "../../scripts/across_summary.py"

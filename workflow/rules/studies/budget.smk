@@ -10,11 +10,7 @@ rule budget_errors:
         "results/studies/raw/budget/{design}-{n}.csv",
     log:
         "logs/budget_errors/{design}-{n}.log",
-    conda:
-        "../../../environment.yml"
-    threads: 1
     resources:
-        mem_mb=600,
         runtime=120,
     params:
         seed=config["seed"],
@@ -39,11 +35,5 @@ rule budget_summary:
         "results/studies/budget.csv",
     log:
         "logs/budget_summary.log",
-    conda:
-        "../../../environment.yml"
-    threads: 1
-    resources:
-        mem_mb=600,
-        runtime=5,
     script:
         "../../scripts/budget_summary.py"

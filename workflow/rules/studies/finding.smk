@@ -14,11 +14,7 @@ rule other_reading:
         "results/studies/raw/sensitivity/{setting}/{choice}.csv",
     log:
         "logs/other_reading/{setting}-{choice}.log",
-    conda:
-        "../../../environment.yml"
-    threads: 1
     resources:
-        mem_mb=600,
         runtime=30,
     params:
         seed=config["seed"],
@@ -38,12 +34,6 @@ rule sensitivity:
         "results/studies/sensitivity.csv",
     log:
         "logs/sensitivity.log",
-    conda:
-        "../../../environment.yml"
-    threads: 1
-    resources:
-        mem_mb=600,
-        runtime=5,
     script:
         "../../scripts/join.py"
 
@@ -58,11 +48,7 @@ rule null_shuffles:
         "results/studies/raw/null/{first}-{last}.csv",
     log:
         "logs/null_shuffles/{first}-{last}.log",
-    conda:
-        "../../../environment.yml"
-    threads: 1
     resources:
-        mem_mb=600,
         runtime=60,
     params:
         seed=config["seed"],
@@ -83,12 +69,6 @@ rule null_gains:
         "results/studies/null.csv",
     log:
         "logs/null_gains.log",
-    conda:
-        "../../../environment.yml"
-    threads: 1
-    resources:
-        mem_mb=600,
-        runtime=5,
     script:
         "../../scripts/join.py"
 
@@ -104,11 +84,7 @@ rule held_out:
         "results/studies/held_out.csv",
     log:
         "logs/held_out.log",
-    conda:
-        "../../../environment.yml"
-    threads: 1
     resources:
-        mem_mb=600,
         runtime=60,
     params:
         seed=config["seed"],

@@ -14,11 +14,7 @@ rule exhaustive:
         "results/studies/raw/exhaustive/{name}.csv",
     log:
         "logs/exhaustive/{name}.log",
-    conda:
-        "../../../environment.yml"
-    threads: 1
     resources:
-        mem_mb=1000,
         runtime=60,
     params:
         criterion=criterion_settings,
@@ -36,12 +32,6 @@ rule ranking:
         "results/studies/ranking.csv",
     log:
         "logs/ranking.log",
-    conda:
-        "../../../environment.yml"
-    threads: 1
-    resources:
-        mem_mb=600,
-        runtime=5,
     script:
         "../../scripts/ranking.py"
 
@@ -57,11 +47,7 @@ rule repeats:
         shares="results/studies/repeats.csv",
     log:
         "logs/repeats.log",
-    conda:
-        "../../../environment.yml"
-    threads: 1
     resources:
-        mem_mb=1000,
         runtime=30,
     params:
         seed=config["seed"],
@@ -83,11 +69,7 @@ rule searches:
         "results/studies/searches.csv",
     log:
         "logs/searches.log",
-    conda:
-        "../../../environment.yml"
-    threads: 1
     resources:
-        mem_mb=1000,
         runtime=30,
     params:
         seed=config["seed"],

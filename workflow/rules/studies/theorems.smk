@@ -10,11 +10,7 @@ rule theorems:
         "results/studies/theorems.csv",
     log:
         "logs/theorems.log",
-    conda:
-        "../../../environment.yml"
-    threads: 1
     resources:
-        mem_mb=600,
         runtime=30,
     params:
         seed=config["seed"],
@@ -35,11 +31,7 @@ rule dependence:
         "results/studies/dependence.csv",
     log:
         "logs/dependence.log",
-    conda:
-        "../../../environment.yml"
-    threads: 1
     resources:
-        mem_mb=600,
         runtime=30,
     params:
         seed=config["seed"],
