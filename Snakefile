@@ -15,12 +15,12 @@ report: "workflow/report/workflow.rst"
 
 
 include: "workflow/rules/common.smk"
-include: "workflow/rules/data.smk"
 
 
 check_config()
 
 
+include: "workflow/rules/data.smk"
 include: "workflow/rules/kernels.smk"
 include: "workflow/rules/oracle.smk"
 include: "workflow/rules/simulation.smk"

@@ -29,6 +29,11 @@ from svskde.running.defaults import MEMORY_MB
 pytestmark = pytest.mark.workflow
 
 
+def stored_files(folder):
+    paths = [*folder.glob("results/**/*"), *folder.glob("logs/**/*")]
+    return {path: path.stat().st_mtime_ns for path in paths}
+
+
 @pytest.fixture(scope="module")
 def bare(tmp_path_factory):
     """A whole run with no decathlon data to be had, on an editable copy of the library."""
@@ -50,7 +55,19 @@ def bare(tmp_path_factory):
     printed = call()
     made = {path.name: path.read_text() for path in folder.glob("results/[at]*/*.csv")}
     page = (folder / "results/report.html").read_text()
-    return SimpleNamespace(folder=folder, call=call, printed=printed, made=made, page=page)
+    before = stored_files(folder)
+    for looking in (["--dry-run"], ["--lint"], ["--summary"], ["paper", "--report", "own.html"]):
+        call(*looking)
+    return SimpleNamespace(
+        folder=folder,
+        call=call,
+        printed=printed,
+        made=made,
+        page=page,
+        before_looking=before,
+        after_looking=stored_files(folder),
+        own_report=(folder / "own.html").read_text(),
+    )
 
 
 @pytest.fixture(scope="module")
@@ -66,6 +83,11 @@ def test_without_data_all_else_is_built(bare):
     assert "table4.csv" in bare.made and "table5.csv" not in bare.made
     assert re.search(r"decathlon_dependent,.*,not run", bare.made["claims.csv"])
     assert "decathlon data were not found" in bare.page
+
+
+def test_looking_at_a_run_without_data_changes_nothing_and_shows_its_results(bare):
+    assert bare.after_looking == bare.before_looking
+    assert "table4.md" in bare.own_report and "figure2.png" in bare.own_report
 
 
 def test_the_next_run_finds_the_data_and_a_further_one_does_nothing(whole):

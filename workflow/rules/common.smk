@@ -34,9 +34,6 @@ def check_config():
     problems = config_problems(config, HOME / "workflow" / "schemas" / "config.schema.yaml")
     if problems:
         raise WorkflowError("The config is not valid:\n  " + "\n  ".join(problems))
-    # An attempt that found no data is forgotten, so that this run tries again.
-    if workflow.is_main_process and missing_data():
-        Path(SCAR, "source.json").unlink()
 
 
 def calm_scheduler():

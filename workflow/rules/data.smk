@@ -17,6 +17,7 @@ checkpoint acquire:
     localrule: True
     params:
         data=config["data"],
+        stamp=search_stamp,
     script:
         "../scripts/acquire.py"
 

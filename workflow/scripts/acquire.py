@@ -13,4 +13,4 @@ for name, table in found.tables.items():
     write_csv(Path(outputs.tables, f"{name}.csv"), table)
 checksums = {f"the values in {name}": scar.value_checksum(t) for name, t in found.tables.items()}
 record = {"source": found.source, "attempts": found.attempts, "sha256": checksums}
-write_text(outputs.record, json.dumps(record, indent=2))
+write_text(outputs.record, json.dumps(record | {"stamp": params.stamp}, indent=2))

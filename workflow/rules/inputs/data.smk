@@ -1,28 +1,43 @@
 import atexit
 import json
 import sys
+import time
 
 SCAR = "results/data/scar"
 
 
-def missing_data():
-    """What was tried, if the last search for the decathlon data failed."""
+def last_search():
+    """The record of the last search for the decathlon data. It is empty if there was none."""
     path = Path(SCAR, "source.json")
-    record = json.loads(path.read_text()) if path.exists() else {"source": "not sought yet"}
-    return None if record["source"] else record["attempts"]
+    return json.loads(path.read_text("utf-8")) if path.exists() else {}
+
+
+EARLIER_SEARCH, STARTED = last_search(), time.time_ns()
+
+
+def search_stamp(wildcards):
+    """A parameter that changes, so that the search runs again, when the last one found nothing.
+
+    It keeps its value where no jobs will run, as under --report, so the results stay valid there.
+    """
+    runs_jobs = workflow.execution_settings is not None and workflow.is_main_process
+    if runs_jobs and not EARLIER_SEARCH.get("source"):
+        return STARTED
+    return EARLIER_SEARCH.get("stamp")
 
 
 def have_decathlon():
     checkpoints.acquire.get()
-    return not missing_data()
+    return bool(last_search()["source"])
 
 
 def report_missing_data():
-    if attempts := missing_data():
+    record = last_search()
+    if record and not record["source"]:
         lines = [
             "",
             "The decathlon data were not found. Tried:",
-            *(f"  {attempt}" for attempt in attempts),
+            *(f"  {attempt}" for attempt in record["attempts"]),
             "Left out: Table 5, Figure 3 and the decathlon studies. All else was built.",
             "To supply them, put decathlon.rda and decathlon_raw.rda, from the data folder of the",
             "R package scar 0.2-2, into resources/scar/. Then run the same command again.",
