@@ -4,6 +4,8 @@
 from snakemake.utils import min_version
 
 from svskde.running.defaults import complete_rules
+from svskde.running.lock import hold_folder
+from svskde.running.workarounds import calm_scheduler, name_python_plainly
 
 min_version("9.0")
 
@@ -18,6 +20,7 @@ include: "workflow/rules/common.smk"
 
 
 check_config()
+name_python_plainly()
 
 
 include: "workflow/rules/data.smk"
@@ -57,7 +60,7 @@ complete_rules(workflow, HOME / "environment.yml")
 
 onstart:
     hold_folder()
-    calm_scheduler()
+    calm_scheduler(workflow)
 
 
 onsuccess:

@@ -33,14 +33,20 @@ def run(*command, check=True, **options):
     return done
 
 
-def snakemake_command(*arguments):
-    return [sys.executable, "-m", "snakemake", *arguments, "--configfile", str(SMALL)]
+def snakemake_command(*arguments, python=sys.executable):
+    return [python, "-m", "snakemake", *arguments, "--configfile", str(SMALL)]
 
 
-def snakemake(folder, *arguments, **options):
+def snakemake(folder, *arguments, python=sys.executable, **options):
     """Run the small config. Returns the exit status and all that was printed."""
-    done = run(*snakemake_command(*arguments), cwd=folder, **options)
+    done = run(*snakemake_command(*arguments, python=python), cwd=folder, **options)
     return done.returncode, done.stdout + done.stderr
+
+
+def python_in(folder):
+    """This environment's interpreter, by a path that leads through `folder`."""
+    (folder / "env").symlink_to(sys.prefix)
+    return folder / "env" / Path(sys.executable).relative_to(sys.prefix)
 
 
 def table_bytes(folder):

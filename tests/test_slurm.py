@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 
-from support import run, snakemake, table_bytes
+from support import python_in, run, snakemake, table_bytes
 from svskde.cli.reproduce import lay_out
 
 
@@ -12,7 +12,7 @@ from svskde.cli.reproduce import lay_out
 def test_slurm_gives_the_same_tables_as_a_local_run(tmp_path, scar_folder):
     if not shutil.which("sinfo") or run("sinfo", check=False).returncode:
         pytest.skip("No Slurm cluster is running. Use `make test-slurm`.")
-    local, cluster = tmp_path / "local", tmp_path / "cluster"
+    local, cluster = tmp_path / "local", tmp_path / "my cluster (é)"
     for folder in (local, cluster):
         lay_out(folder)
         shutil.copytree(scar_folder, folder / "resources/scar")
@@ -20,9 +20,8 @@ def test_slurm_gives_the_same_tables_as_a_local_run(tmp_path, scar_folder):
     # This cluster keeps no accounts, so jobs are followed with squeue.
     tuning = "--slurm-status-command squeue"
     tuning += " --slurm-init-seconds-before-status-checks 2"
-    _, printed = snakemake(
-        cluster, "paper", "--profile", "workflow/profiles/slurm", *tuning.split(), timeout=1500
-    )
+    arguments = "paper", "--profile", "workflow/profiles/slurm", *tuning.split()
+    _, printed = snakemake(cluster, *arguments, python=python_in(cluster), timeout=1500)
     jobs = run("squeue", "--noheader", "--states=all", "--format=%T %C %m %l").stdout.splitlines()
     assert printed.count("SLURM jobid") > 20 and jobs.count("COMPLETED 1 1000M 30:00") == 2
     assert len(table_bytes(local)) == 15 and table_bytes(cluster) == table_bytes(local)

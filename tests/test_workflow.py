@@ -19,6 +19,7 @@ from support import (
     ROOT,
     find_browser,
     in_browser,
+    python_in,
     snakemake,
     snakemake_command,
     table_bytes,
@@ -149,20 +150,20 @@ def test_an_edit_reruns_what_depends_on_it_and_no_more(whole, file, old, new, ru
     assert planned - {"paper", "total"} == expected
 
 
-def test_a_killed_run_on_one_core_resumes_to_the_same_tables(whole, scar_folder, tmp_path):
-    lay_out(tmp_path)
-    shutil.copytree(scar_folder, tmp_path / "resources/scar")
-    arguments = "paper", "--cores", "1"
+def test_a_killed_run_in_an_awkward_folder_resumes_to_the_same_tables(whole, scar_folder, tmp_path):
+    folder = tmp_path / "Zoë's projects & $more (1) [é]"
+    lay_out(folder)
+    shutil.copytree(scar_folder, folder / "resources/scar")
+    arguments, python = ("paper", "--cores", "1"), python_in(folder)
+    command = snakemake_command(*arguments, python=python)
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    with subprocess.Popen(
-        snakemake_command(*arguments), cwd=tmp_path, start_new_session=True, **quiet
-    ) as first:
-        while first.poll() is None and not list(tmp_path.glob("logs/monte_carlo/*")):
+    with subprocess.Popen(command, cwd=folder, start_new_session=True, **quiet) as first:
+        while first.poll() is None and not list(folder.glob("logs/monte_carlo/*")):
             time.sleep(0.02)
         os.killpg(first.pid, signal.SIGKILL)
     assert first.returncode == -signal.SIGKILL
-    snakemake(tmp_path, *arguments)
-    assert table_bytes(tmp_path) == table_bytes(whole.folder)
+    snakemake(folder, *arguments, python=python)
+    assert table_bytes(folder) == table_bytes(whole.folder)
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,6 @@
 from pathlib import Path
 
 from svskde.running.config import config_problems
-from svskde.running.lock import hold_folder
 from svskde.running.sources import library_sources, templates
 
 HOME = Path(workflow.basedir)
@@ -34,16 +33,6 @@ def check_config():
     problems = config_problems(config, HOME / "workflow" / "schemas" / "config.schema.yaml")
     if problems:
         raise WorkflowError("The config is not valid:\n  " + "\n  ".join(problems))
-
-
-def calm_scheduler():
-    """Drop the limit on jobs a second, where jobs run locally.
-
-    Under it, Snakemake 9.27 adds a repeating timer for each finished job, which soon take up
-    half a core. No flag turns it off.
-    """
-    if workflow.local_exec:
-        workflow.scheduler.job_rate_limiter = None
 
 
 def code(script):
