@@ -5,6 +5,7 @@ from types import SimpleNamespace
 import pytest
 
 from svskde.running.defaults import complete_rules
+from svskde.running.origins import origins
 from svskde.running.workarounds import calm_scheduler
 
 
@@ -23,3 +24,21 @@ def test_a_snakemake_with_other_insides_is_left_as_it_is(tmp_path):
     with pytest.warns(UserWarning, match="default resources"):
         complete_rules(other, tmp_path)
     assert other == SimpleNamespace(local_exec=True, scheduler=SimpleNamespace(limits=5))
+
+
+def test_a_files_origin_is_every_rule_upstream_of_it_and_no_other():
+    class Job:
+        def __init__(self, name, inputs, output, **params):
+            self.rule = SimpleNamespace(name=name, params=params)
+            self.input, self.output = inputs, [output]
+
+    jobs = [
+        Job("join", ["fit1", "fit2", "code.py"], "table"),
+        Job("fit", ["rows"], "fit1", size=1),
+        Job("fit", ["rows"], "fit2", size=2),
+        Job("draw", [], "rows", seed=1),
+        Job("other", ["rows"], "unused", seed=1),
+    ]
+    assert origins(jobs, ["table", "code.py"]) == {
+        "table": {"rules": ["draw", "fit", "join"], "seeded": ["draw"]}
+    }

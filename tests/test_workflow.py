@@ -215,10 +215,13 @@ def test_the_report_in_a_browser(whole, width, tmp_path, need):
     )
     traced = {
         rule
-        for line in re.findall(r"scripts/: (.*?)\. Seed", page["text"])
+        for line in re.findall(r"rules/: (.*?)\. Seed", page["text"])
         for rule in line.split(" → ")
     }
     assert len(traced) > 20 and traced <= set(rules)
+    assert "oracle_table → dependence. Seed: 7, used by dependence." in page["text"].replace(
+        "compile_kernels → ", ""
+    )
 
 
 def test_snakemakes_own_report(whole):

@@ -74,7 +74,9 @@ rule report_page:
         "results/report.html",
     log:
         "logs/report_page.log",
+    localrule: True
     params:
         config=json.dumps(config),
+        origins=origins_of_inputs,
     script:
         "../scripts/report_page.py"

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from svskde.running.config import config_problems
+from svskde.running.origins import origins
 from svskde.running.sources import library_sources, templates
 
 HOME = Path(workflow.basedir)
@@ -42,6 +43,11 @@ def code(script):
 
 def caption_text(wildcards):
     return (HOME / "workflow" / "report" / "captions" / f"{wildcards.name}.txt").read_text("utf-8")
+
+
+def origins_of_inputs(wildcards, input):
+    """For a local rule only: a cluster's job sees none of the graph but itself."""
+    return origins(workflow.dag.jobs, input)
 
 
 def design_settings(wildcards):

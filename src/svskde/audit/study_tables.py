@@ -7,14 +7,7 @@ import pandas as pd
 
 from svskde.audit.claims import braces
 from svskde.audit.results import Results
-
-
-def _as(form: str, values: pd.Series) -> pd.Series:
-    return values.map(form.format, na_action="ignore")
-
-
-def _with_error(values: pd.Series, errors: pd.Series, form: str = "{:+.2f}") -> pd.Series:
-    return _as(form, values) + " ± " + _as(form.replace("+", ""), errors)
+from svskde.replication.exhibits import formatted, plain_headers, with_error
 
 
 def _across(table: pd.DataFrame) -> pd.DataFrame:
@@ -27,7 +20,9 @@ def _across(table: pd.DataFrame) -> pd.DataFrame:
         "beats_marginals": "Beats marginals",
     }
     wide = table.pivot_table("value", ["design", "N", "b", "samples"], "quantity", sort=False)
-    return pd.DataFrame({new: _as("{:.0%}", wide[old]) for old, new in names.items()}).reset_index()
+    return pd.DataFrame(
+        {new: formatted("{:.0%}", wide[old]) for old, new in names.items()}
+    ).reset_index()
 
 
 def _ranking(table: pd.DataFrame) -> pd.DataFrame:
@@ -35,7 +30,7 @@ def _ranking(table: pd.DataFrame) -> pd.DataFrame:
         table["role"] == "paper", "best of size " + table["subset_size"].astype(str)
     )
     shown = table.assign(
-        role=roles, subset=table["subset"].map(braces), gain=_as("{:+.1%}", table["gain"])
+        role=roles, subset=table["subset"].map(braces), gain=formatted("{:+.1%}", table["gain"])
     )
     return shown[["role", "subset", "tau", "rank", "lscv", "gain", "bandwidth"]]
 
@@ -46,7 +41,7 @@ def _sensitivity(table: pd.DataFrame) -> pd.DataFrame:
     shown = table.assign(
         subset=table["subset"].map(braces),
         runs=table["runs"].astype(str) + " of " + totals.astype(str),
-        gain=_as("{:+.1%}", table["gain"]),
+        gain=formatted("{:+.1%}", table["gain"]),
     )
     return shown.drop_duplicates(keys)[[*keys, "subset", "runs", "gain"]]
 
@@ -54,17 +49,17 @@ def _sensitivity(table: pd.DataFrame) -> pd.DataFrame:
 def _repeats(table: pd.DataFrame) -> pd.DataFrame:
     top = table.groupby("mutation").head(4)
     shares = {
-        "share of runs": _as("{:.0%}", top["share"]),
-        "share of sets, unanimous": _as("{:.0%}", top["unanimous"]),
+        "share of runs": formatted("{:.0%}", top["share"]),
+        "share of sets, unanimous": formatted("{:.0%}", top["unanimous"]),
     }
     return top[["mutation"]].assign(subset=top["subset"].map(braces), **shares)
 
 
 def _held_out(table: pd.DataFrame) -> pd.DataFrame:
     gains = {
-        "log density, mean": _with_error(table["gain"], table["se"], "{:+.3f}"),
-        "log density, median": _as("{:+.3f}", table["median_gain"]),
-        "squared-error criterion": _with_error(table["error_gain"], table["error_se"], "{:+.1%}"),
+        "log density, mean": with_error(table["gain"], table["se"], "{:+.3f}"),
+        "log density, median": formatted("{:+.3f}", table["median_gain"]),
+        "squared-error criterion": with_error(table["error_gain"], table["error_se"], "{:+.1%}"),
     }
     return table[["method"]].assign(**gains)
 
@@ -72,8 +67,8 @@ def _held_out(table: pd.DataFrame) -> pd.DataFrame:
 def _standings(table: pd.DataFrame) -> pd.DataFrame:
     leads = {
         "best peer": table["best_peer"],
-        "lead over it": _with_error(table["lead"], table["lead_se"]),
-        "lead over the Gaussian": _with_error(table["over_gaussian"], table["over_gaussian_se"]),
+        "lead over it": with_error(table["lead"], table["lead_se"]),
+        "lead over the Gaussian": with_error(table["over_gaussian"], table["over_gaussian_se"]),
     }
     return table[["dataset", "kind", "N", "d"]].assign(**leads)
 
@@ -84,8 +79,8 @@ def _by_method(table: pd.DataFrame, cells: pd.Series) -> pd.DataFrame:
 
 
 def _means(table: pd.DataFrame) -> pd.DataFrame:
-    counts = np.where(table["non_finite"] > 0, _as(" ({})", table["non_finite"]), "")
-    return _by_method(table, _as("{:.2f}", table["mean"]).str.replace("inf", "∞") + counts)
+    counts = np.where(table["non_finite"] > 0, formatted(" ({})", table["non_finite"]), "")
+    return _by_method(table, formatted("{:.2f}", table["mean"]).str.replace("inf", "∞") + counts)
 
 
 _WORDINGS: dict[str, tuple[str, Callable[[pd.DataFrame], pd.DataFrame]]] = {
@@ -94,20 +89,20 @@ _WORDINGS: dict[str, tuple[str, Callable[[pd.DataFrame], pd.DataFrame]]] = {
     "sensitivity": ("sensitivity", _sensitivity),
     "repeats": ("repeats", _repeats),
     "held_out": ("held_out", _held_out),
-    "dependence": ("dependence", lambda t: t.assign(change=_as("{:+.2%}", t["change"]))),
+    "dependence": ("dependence", lambda t: t.assign(change=formatted("{:+.2%}", t["change"]))),
     "standings": ("standings", _standings),
     "means": ("comparison", _means),
-    "fit_times": ("fit_times", lambda t: _by_method(t, _as("{:.3f}", t["seconds"]))),
-    "recovery": ("recovery", lambda t: t.assign(right_blocks=_as("{:.1%}", t["right_blocks"]))),
+    "fit_times": ("fit_times", lambda t: _by_method(t, formatted("{:.3f}", t["seconds"]))),
+    "recovery": (
+        "recovery",
+        lambda t: t.assign(right_blocks=formatted("{:.1%}", t["right_blocks"])),
+    ),
 }
 
 
 def study_tables(results: Results) -> dict[str, pd.DataFrame]:
-    worded = {
-        name: word(results[source])
+    return {
+        name: plain_headers(word(results[source]))
         for name, (source, word) in _WORDINGS.items()
         if source in results
-    }
-    return {
-        name: table.rename(columns=lambda c: c.replace("_", " ")) for name, table in worded.items()
     }

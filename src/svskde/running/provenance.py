@@ -28,10 +28,10 @@ def _commit() -> str:
     return head.strip() + (", with uncommitted changes" if changes else "")
 
 
-def provenance(paper_values: Path, data_record: Path) -> dict[str, str]:
+def provenance(data_record: Path, *files: Path) -> dict[str, str]:
     record = json.loads(data_record.read_text("utf-8"))
     checksums = record["sha256"] | {
-        paper_values.name: hashlib.sha256(paper_values.read_bytes()).hexdigest()
+        file.name: hashlib.sha256(file.read_bytes()).hexdigest() for file in files
     }
     return {
         "Commit": _commit(),

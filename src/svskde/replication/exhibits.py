@@ -1,0 +1,59 @@
+"""What the audit's page and the comparison's share: figures, and where each result came from."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import yaml
+
+from svskde.io.pages import data_uri
+from svskde.running.origins import Origin
+
+
+def formatted(form: str, values: pd.Series) -> pd.Series:
+    return values.map(form.format, na_action="ignore")
+
+
+def with_error(values: pd.Series, errors: pd.Series, form: str = "{:+.2f}") -> pd.Series:
+    return formatted(form, values) + " ± " + formatted(form.replace("+", ""), errors)
+
+
+def plain_headers(table: pd.DataFrame) -> pd.DataFrame:
+    return table.rename(columns=lambda name: name.replace("_", " "))
+
+
+def _trace(table: Path, origins: Mapping[str, Origin]) -> dict[str, Any]:
+    """A table's data, and how to rebuild it with its figure if it has one."""
+    picture = table.with_suffix(".png").as_posix()
+    target = picture if picture in origins else table.as_posix()
+    return {
+        **origins[target],
+        "path": table.as_posix(),
+        "data": data_uri(table.read_bytes(), "text/csv"),
+        "command": f"snakemake --cores 8 {target}",
+    }
+
+
+def exhibits(
+    origins: Mapping[str, Origin], captions: Iterable[str], config: Mapping[str, Any]
+) -> dict[str, Any]:
+    """The values that the macros of exhibits.html need, by file stem.
+
+    `origins` names the page's results. A figure's caption is in a file of the same stem.
+    """
+    paths = [Path(file) for file in origins]
+    texts = {path.stem: " ".join(path.read_text("utf-8").split()) for path in map(Path, captions)}
+    return {
+        "pictures": {
+            path.stem: {
+                "image": data_uri(path.read_bytes(), "image/png"),
+                "caption": texts[path.stem],
+            }
+            for path in paths
+            if path.suffix == ".png"
+        },
+        "traces": {path.stem: _trace(path, origins) for path in paths if path.suffix == ".csv"},
+        "seed": config["seed"],
+        "config": yaml.safe_dump(dict(config), sort_keys=False, default_flow_style=None),
+    }
