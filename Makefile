@@ -20,6 +20,12 @@ $(READY): requirements.lock pyproject.toml
 paper: $(READY)
 	$(SNAKEMAKE) -- paper
 
+audit: $(READY)
+	$(SNAKEMAKE) -- audit
+
+comparison: $(READY)
+	$(SNAKEMAKE) -- comparison
+
 results: $(READY)
 	$(SNAKEMAKE)
 

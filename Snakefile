@@ -39,19 +39,35 @@ include: "workflow/rules/comparison.smk"
 include: "workflow/rules/audit.smk"
 
 
-rule all:
-    default_target: True
+rule paper:
+    """Tables 1 to 5 and Figures 1 to 3."""
     input:
         paper_files,
-        dataset_files(),
+    localrule: True
+
+
+rule audit:
+    """The paper, the studies, the verdicts and the report."""
+    input:
+        paper_files,
         "results/README.md",
         "results/report.html",
     localrule: True
 
 
-rule paper:
+rule comparison:
+    """BlockKDE against other estimators."""
     input:
-        paper_files,
+        "results/comparison.html",
+    localrule: True
+
+
+rule all:
+    default_target: True
+    input:
+        rules.audit.input,
+        rules.comparison.input,
+        dataset_files(),
     localrule: True
 
 

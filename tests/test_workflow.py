@@ -198,14 +198,19 @@ def test_a_users_dataset_keeps_its_names_as_text(bare):
 
 
 @pytest.mark.parametrize("width", [1280, 390])
-def test_the_report_in_a_browser(whole, width, tmp_path, need):
-    page = in_browser(
-        need(find_browser(), "Chromium"), whole.folder / "results/report.html", width, tmp_path
-    )
-    assert page["overflow"] == 0 and len(page["images"]) == 10 and all(page["images"])
+@pytest.mark.parametrize(("name", "images"), [("report", 8), ("comparison", 2)])
+def test_a_page_fits_its_window_and_needs_no_other_file(whole, name, images, width, tmp_path, need):
+    browser = need(find_browser(), "Chromium")
+    page = in_browser(browser, whole.folder / f"results/{name}.html", width, tmp_path)
+    assert page["overflow"] == 0 and len(page["images"]) == images and all(page["images"])
     assert all(
         link.startswith("data:") or link.removeprefix("#") in page["ids"] for link in page["links"]
     )
+
+
+def test_the_report_shows_the_evidence_and_its_origins(whole, tmp_path, need):
+    browser = need(find_browser(), "Chromium")
+    page = in_browser(browser, whole.folder / "results/report.html", 1280, tmp_path)
     for claim in pd.read_csv(whole.folder / "results/audit/claims.csv")["evidence"]:
         assert claim in page["text"]
     rules = re.findall(
@@ -222,6 +227,15 @@ def test_the_report_in_a_browser(whole, width, tmp_path, need):
     assert "oracle_table → dependence. Seed: 7, used by dependence." in page["text"].replace(
         "compile_kernels → ", ""
     )
+
+
+def test_the_audit_does_not_wait_for_the_comparison(whole):
+    def rules(*target):
+        return set(re.findall(r'label = "(\w+)', whole.call(*target, "--rulegraph")))
+
+    audit, comparison = rules("audit"), {"compare", "recover", "comparison_page"}
+    assert {"draw_figure", "across_samples", "verdicts", "report_page"} <= audit
+    assert not audit & comparison and audit - {"audit"} | comparison <= rules()
 
 
 def test_snakemakes_own_report(whole):

@@ -25,13 +25,13 @@ rule draw_study:
         "../scripts/draw_study.py"
 
 
-rule audit:
+rule verdicts:
     """A verdict for each printed value and each claim."""
     input:
         results=only_csv(paper_files, study_files),
         replications=replications,
         paper=PAPER_VALUES,
-        code=code("audit"),
+        code=code("verdicts"),
     output:
         verdicts=report(
             "results/audit/values.csv",
@@ -53,9 +53,9 @@ rule audit:
         ),
         summary="results/README.md",
     log:
-        "logs/audit.log",
+        "logs/verdicts.log",
     script:
-        "../scripts/audit.py"
+        "../scripts/verdicts.py"
 
 
 rule report_page:
@@ -63,7 +63,6 @@ rule report_page:
     input:
         paper_files=paper_files,
         studies=study_files,
-        extension=EXTENSION_FILES,
         audit=expand("results/audit/{name}.csv", name=["values", "claims", "errata"]),
         captions=CAPTIONS,
         templates=templates(),

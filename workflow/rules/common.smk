@@ -1,5 +1,6 @@
 # What several stages share.
 
+import json
 from pathlib import Path
 
 from svskde.running.config import config_problems
@@ -13,6 +14,7 @@ DESIGNS = ["J1", "AR1"]
 READINGS = ["points", "marks", "all_marks"]
 TABLE_FORMATS = ["csv", "tex", "md"]
 FIGURE_FORMATS = ["csv", "pdf", "png"]
+CAPTIONS = sorted(map(str, (HOME / "workflow" / "report" / "captions").glob("*.txt")))
 # Rule priorities: the paper's own tables and figures come before the studies.
 FIRST, PAPER = 20, 10
 # Small enough to share out over cores, large enough that starting Python does not dominate.
@@ -46,7 +48,7 @@ def caption_text(wildcards):
 
 
 def origins_of_inputs(wildcards, input):
-    """For a local rule only: a cluster's job sees none of the graph but itself."""
+    """This needs `localrule`, because a job on a cluster sees none of the graph but itself."""
     return origins(workflow.dag.jobs, input)
 
 

@@ -106,3 +106,23 @@ rule draw_comparison:
         caption=caption_text,
     script:
         "../scripts/draw_comparison.py"
+
+
+rule comparison_page:
+    """The comparison as one page."""
+    input:
+        results=EXTENSION_FILES,
+        captions=CAPTIONS,
+        templates=templates(),
+        record=f"{SCAR}/source.json",
+        code=code("comparison_page"),
+    output:
+        "results/comparison.html",
+    log:
+        "logs/comparison_page.log",
+    localrule: True
+    params:
+        config=json.dumps(config),
+        origins=origins_of_inputs,
+    script:
+        "../scripts/comparison_page.py"

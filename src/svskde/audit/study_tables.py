@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 
-import numpy as np
 import pandas as pd
 
 from svskde.audit.claims import braces
@@ -64,45 +63,19 @@ def _held_out(table: pd.DataFrame) -> pd.DataFrame:
     return table[["method"]].assign(**gains)
 
 
-def _standings(table: pd.DataFrame) -> pd.DataFrame:
-    leads = {
-        "best peer": table["best_peer"],
-        "lead over it": with_error(table["lead"], table["lead_se"]),
-        "lead over the Gaussian": with_error(table["over_gaussian"], table["over_gaussian_se"]),
-    }
-    return table[["dataset", "kind", "N", "d"]].assign(**leads)
-
-
-def _by_method(table: pd.DataFrame, cells: pd.Series) -> pd.DataFrame:
-    wide = table.assign(cell=cells).pivot(index="dataset", columns="method", values="cell")
-    return wide.loc[table["dataset"].unique(), table["method"].unique()].reset_index()
-
-
-def _means(table: pd.DataFrame) -> pd.DataFrame:
-    counts = np.where(table["non_finite"] > 0, formatted(" ({})", table["non_finite"]), "")
-    return _by_method(table, formatted("{:.2f}", table["mean"]).str.replace("inf", "∞") + counts)
-
-
-_WORDINGS: dict[str, tuple[str, Callable[[pd.DataFrame], pd.DataFrame]]] = {
-    "across_summary": ("across_summary", _across),
-    "ranking": ("ranking", _ranking),
-    "sensitivity": ("sensitivity", _sensitivity),
-    "repeats": ("repeats", _repeats),
-    "held_out": ("held_out", _held_out),
-    "dependence": ("dependence", lambda t: t.assign(change=formatted("{:+.2%}", t["change"]))),
-    "standings": ("standings", _standings),
-    "means": ("comparison", _means),
-    "fit_times": ("fit_times", lambda t: _by_method(t, formatted("{:.3f}", t["seconds"]))),
-    "recovery": (
-        "recovery",
-        lambda t: t.assign(right_blocks=formatted("{:.1%}", t["right_blocks"])),
-    ),
+_WORDINGS: dict[str, Callable[[pd.DataFrame], pd.DataFrame]] = {
+    "across_summary": _across,
+    "ranking": _ranking,
+    "sensitivity": _sensitivity,
+    "repeats": _repeats,
+    "held_out": _held_out,
+    "dependence": lambda t: t.assign(change=formatted("{:+.2%}", t["change"])),
 }
 
 
 def study_tables(results: Results) -> dict[str, pd.DataFrame]:
     return {
-        name: plain_headers(word(results[source]))
-        for name, (source, word) in _WORDINGS.items()
-        if source in results
+        name: plain_headers(word(results[name]))
+        for name, word in _WORDINGS.items()
+        if name in results
     }

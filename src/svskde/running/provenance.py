@@ -4,7 +4,7 @@ import hashlib
 import json
 import platform
 import subprocess
-from importlib.metadata import version
+from importlib.metadata import distributions
 from pathlib import Path
 
 _PACKAGES = ("svskde", "numpy", "scipy", "pandas", "numba", "scikit-learn", "matplotlib",
@@ -28,6 +28,12 @@ def _commit() -> str:
     return head.strip() + (", with uncommitted changes" if changes else "")
 
 
+def _versions() -> str:
+    """The peers are absent where only the audit was installed."""
+    found = (next(iter(distributions(name=name)), None) for name in _PACKAGES)
+    return ", ".join(f"{package.name} {package.version}" for package in found if package)
+
+
 def provenance(data_record: Path, *files: Path) -> dict[str, str]:
     record = json.loads(data_record.read_text("utf-8"))
     checksums = record["sha256"] | {
@@ -36,7 +42,7 @@ def provenance(data_record: Path, *files: Path) -> dict[str, str]:
     return {
         "Commit": _commit(),
         "Platform": f"Python {platform.python_version()} on {platform.platform(terse=True)}",
-        "Packages": ", ".join(f"{name} {version(name)}" for name in _PACKAGES),
+        "Packages": _versions(),
         "Decathlon data": f"R package scar 0.2-2 (Chen and Samworth), from {record['source']}"
         if record["source"]
         else "Not found.",

@@ -1,6 +1,3 @@
-CAPTIONS = sorted(map(str, (HOME / "workflow" / "report" / "captions").glob("*.txt")))
-
-
 def study_files(wildcards):
     whole = have_decathlon()
     drawn = ["across", "searches", "theorems", "budget"] + ["null"] * whole

@@ -1,5 +1,4 @@
 import atexit
-import json
 import sys
 import time
 
