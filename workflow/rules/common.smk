@@ -9,7 +9,7 @@ from svskde.running.sources import library_sources, templates
 
 HOME = Path(workflow.basedir)
 PAPER_VALUES = str(HOME.joinpath("resources", "paper_values.csv"))
-COMPILED = "results/data/compiled"
+COMPILED, COMPILED_PPDE = "results/data/compiled", "results/data/compiled_ppde"
 DESIGNS = ["J1", "AR1"]
 READINGS = ["points", "marks", "all_marks"]
 TABLE_FORMATS = ["csv", "tex", "md"]

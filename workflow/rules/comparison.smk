@@ -10,7 +10,7 @@ rule compare:
         rows=lambda wildcards: ["results/data/decathlon/points.csv"]
         * (wildcards.name == "decathlon"),
         code=code("compare"),
-        compiled=ancient(COMPILED),
+        compiled=ancient([COMPILED, COMPILED_PPDE]),
     output:
         "results/extension/raw/{kind}/{name}.csv",
     log:

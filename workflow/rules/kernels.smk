@@ -10,3 +10,14 @@ rule compile_kernels:
     priority: FIRST
     script:
         "../scripts/compile_kernels.py"
+
+
+rule compile_ppde:
+    """The same for PPDE, on another core."""
+    output:
+        touch(COMPILED_PPDE),
+    log:
+        "logs/compile_ppde.log",
+    priority: FIRST
+    script:
+        "../scripts/compile_ppde.py"

@@ -46,7 +46,7 @@ rule baselines:
     input:
         rows="results/simulation/{design}/N{n}/sample.csv",
         code=code("baselines"),
-        compiled=ancient(COMPILED),
+        compiled=ancient([COMPILED, COMPILED_PPDE]),
     output:
         "results/simulation/{design}/N{n}/baselines.csv",
     log:

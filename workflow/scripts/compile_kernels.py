@@ -1,10 +1,8 @@
 import numpy as np
 
-from svskde.estimators.ppde import PPDE
 from svskde.estimators.svs import SVSKDE
 from svskde.running.job import begin
 
 begin(globals())
 rows = np.random.default_rng(0).normal(size=(40, 2))
 SVSKDE(random_state=0).fit(rows).score_samples(rows)
-PPDE(random_state=0).fit(rows)

@@ -5,7 +5,7 @@ rule across_samples:
     """Tables 3 and 4 on a batch of independent samples."""
     input:
         code=code("across_samples"),
-        compiled=ancient(COMPILED),
+        compiled=ancient([COMPILED, COMPILED_PPDE]),
     output:
         "results/studies/raw/across/{design}-{n}-{first}-{last}.csv",
     log:

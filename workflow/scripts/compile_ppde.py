@@ -1,0 +1,7 @@
+import numpy as np
+
+from svskde.estimators.ppde import PPDE
+from svskde.running.job import begin
+
+begin(globals())
+PPDE(max_ridges=1, random_state=0).fit(np.random.default_rng(0).normal(size=(40, 2)))
