@@ -43,6 +43,7 @@ include: "workflow/rules/audit.smk"
 rule paper:
     """Tables 1 to 5 and Figures 1 to 3."""
     input:
+        SIMULATED_FILES,  # These start at once. The rest wait for the search for the data.
         paper_files,
     localrule: True
 
@@ -50,7 +51,7 @@ rule paper:
 rule audit:
     """The paper, the studies, the verdicts and the report."""
     input:
-        paper_files,
+        rules.paper.input,
         "results/README.md",
         "results/report.html",
     localrule: True
