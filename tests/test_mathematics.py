@@ -15,7 +15,7 @@ from svskde.audit.values import value_verdicts
 from svskde.estimators.ppde import PPDE, _loss
 from svskde.replication.designs import Mixture, ar1, j1
 from svskde.replication.ise import ExactIse, gaussian_ise, sampled_ise
-from svskde.replication.oracle import Mise, oracle_table
+from svskde.replication.oracle import Mise, log_determinants, oracle_table
 from svskde.replication.tidy import read_tidy, write_csv
 
 
@@ -81,6 +81,14 @@ def simulated_mise(truth, count, tau, widths, repeats, rng):
         ExactIse(truth, truth.sample(count, rng), widths)(tau, widths[0]) for _ in range(repeats)
     )
     return errors.mean(), errors.sem()
+
+
+@pytest.mark.parametrize("size", [1, 2, 10])
+def test_many_determinants_at_once_equal_lapacks(size, rng):
+    roots = rng.normal(size=(300, size, size + 2))
+    matrices = roots @ roots.transpose(0, 2, 1)
+    expected = np.linalg.slogdet(matrices)[1]
+    np.testing.assert_allclose(log_determinants(matrices), expected, atol=1e-11)
 
 
 def test_oracle_mise_agrees_with_simulation_on_j1(rng):

@@ -49,6 +49,22 @@ def svs_blocks(subset: Sequence[int], size: int) -> list[list[int]]:
     return [list(subset), *([j] for j in range(size) if j not in subset)]
 
 
+def log_determinants(matrices: Array) -> Array:
+    """Of a stack of positive definite matrices.
+
+    LAPACK takes them one at a time. For many, eliminating in all at once is several times faster.
+    """
+    if len(matrices) < 100:
+        return np.linalg.slogdet(matrices)[1]
+    rest, logs = np.moveaxis(matrices, 0, -1).copy(), np.zeros(len(matrices))
+    for j in range(len(rest)):
+        logs += np.log(rest[j, j])
+        factors = rest[j, j + 1 :] / rest[j, j]
+        for k, factor in enumerate(factors, j + 1):
+            rest[k, k:] -= factor * rest[j, k:]
+    return logs
+
+
 class _Overlaps:
     """∫ (a ∗ kernel) · b for many pairs of mixtures at once, each with its own kernel."""
 
@@ -63,11 +79,12 @@ class _Overlaps:
         )
 
     def __call__(self, variances: Array) -> Array:
-        covariances = self._covariances + variances[self._owner, None] * np.eye(variances.shape[1])
+        covariances, axes = self._covariances.copy(), np.arange(variances.shape[1])
+        covariances[:, axes, axes] += variances[self._owner]
         if self._gaps.any():
             logs = log_normal(self._gaps, covariances)
         else:
-            logs = -0.5 * np.linalg.slogdet(2 * np.pi * covariances)[1]
+            logs = -0.5 * log_determinants(2 * np.pi * covariances)
         return np.bincount(self._owner, self._weights * np.exp(logs))
 
 
