@@ -82,14 +82,17 @@ class ExactIse:
         for weight, chain in zip(self._truth.weights, chains, strict=True):
             # Past the last joint variable all rows are alike, so one vector runs backwards.
             ahead, behind = np.ones((1, 1)), np.ones((len(nodes), 1))
+            finished = np.ones(len(self._rows))
             for j in range(last + 1):
-                free = len(chain[j]) == 1
-                ahead = (
-                    (ahead.sum(axis=1, keepdims=True) if free else ahead) @ chain[j] * factors[j]
-                )
+                if len(chain[j]) == 1:
+                    # The chain breaks here, so all before it is one number for each row.
+                    finished *= ahead.sum(axis=1)
+                    ahead = chain[j] * factors[j]
+                else:
+                    ahead = ahead @ chain[j] * factors[j]
             for j in range(len(chain) - 1, last, -1):
                 behind = chain[j] @ (behind * factors[j].T)
-            total += weight * (ahead * behind.T).sum(axis=1).mean()
+            total += weight * (finished * (ahead * behind.T).sum(axis=1)).mean()
         return total
 
 
