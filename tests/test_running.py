@@ -1,11 +1,13 @@
 """The plumbing under the Snakefile."""
 
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
 
 from svskde.running.defaults import complete_rules
 from svskde.running.origins import origins
+from svskde.running.sources import library_sources
 from svskde.running.workarounds import calm_scheduler
 
 
@@ -42,3 +44,12 @@ def test_a_files_origin_is_every_rule_upstream_of_it_and_no_other():
     assert origins(jobs, ["table", "code.py"]) == {
         "table": {"rules": ["draw", "fit", "join"], "seeded": ["draw"]}
     }
+
+
+def test_a_scripts_sources_include_late_and_indirect_imports(tmp_path):
+    (tmp_path / "job.py").write_text(
+        "def f():\n    try:\n        pass\n    except OSError:\n"
+        "        from svskde.search import genetic\n"
+    )
+    names = {Path(file).name for file in library_sources(tmp_path / "job.py")}
+    assert names == {"genetic.py", "fitness.py", "types.py"}

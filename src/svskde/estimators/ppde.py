@@ -37,7 +37,9 @@ _ROUGHNESS = _BENDS.T @ _BENDS + 0.1 * np.eye(_SPLINES)
 def _spline(projections: Array, heights: Array) -> Any:
     """g and its slope at each point, with the point's first spline and its place in the cell."""
     padded = np.zeros(_SPLINES + 6)
-    padded[3:-3] = heights
+    # Loops, here and below: assigning to a slice takes Numba seconds to compile.
+    for k in range(_SPLINES):
+        padded[k + 3] = heights[k]
     values, slopes = np.empty(len(projections)), np.empty(len(projections))
     cells, places = np.empty(len(projections), dtype=np.int64), np.empty(len(projections))
     for i, x in enumerate(projections):
@@ -61,9 +63,11 @@ def _loss(parameters: Array, points: Array, count: int, penalty: float) -> Any:
     direction, heights = parameters[:size] / length, parameters[size:]
     values, slopes, cells, places = _spline(direction @ points, heights)
     pull = np.full(len(values), -1.0 / count)
-    pull[count:] = np.exp(values[count:]) / (len(values) - count)
+    for i in range(count, len(values)):
+        pull[i] = math.exp(values[i]) / (len(values) - count)
     total = pull[count:].sum()
-    pull[count:] /= total
+    for i in range(count, len(values)):
+        pull[i] /= total
     by_height = np.zeros(_SPLINES + 6)
     for i, t in enumerate(places):
         by_height[cells[i]] += pull[i] * (1 - t) ** 2 / 2
@@ -72,8 +76,11 @@ def _loss(parameters: Array, points: Array, count: int, penalty: float) -> Any:
     by_direction = points @ (pull * slopes)
     bends = penalty / count * (_ROUGHNESS @ heights)
     gradient = np.empty(len(parameters))
-    gradient[:size] = (by_direction - direction * (by_direction @ direction)) / length
-    gradient[size:] = by_height[3:-3] + bends
+    along = by_direction @ direction
+    for j in range(size):
+        gradient[j] = (by_direction[j] - direction[j] * along) / length
+    for k in range(_SPLINES):
+        gradient[size + k] = by_height[k + 3] + bends[k]
     return math.log(total) - values[:count].mean() + heights @ bends / 2, gradient
 
 
