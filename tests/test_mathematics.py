@@ -86,9 +86,9 @@ def simulated_mise(truth, count, tau, widths, repeats, rng):
 @pytest.mark.parametrize("size", [1, 2, 10])
 def test_many_determinants_at_once_equal_lapacks(size, rng):
     roots = rng.normal(size=(300, size, size + 2))
-    matrices = roots @ roots.transpose(0, 2, 1)
-    expected = np.linalg.slogdet(matrices)[1]
-    np.testing.assert_allclose(log_determinants(matrices), expected, atol=1e-11)
+    matrices, diagonals = roots @ roots.transpose(0, 2, 1), rng.random((300, size))
+    expected = np.linalg.slogdet([m + np.diag(d) for m, d in zip(matrices, diagonals, strict=True)])
+    np.testing.assert_allclose(log_determinants(matrices, diagonals), expected[1], atol=1e-11)
 
 
 def test_oracle_mise_agrees_with_simulation_on_j1(rng):

@@ -49,19 +49,20 @@ def svs_blocks(subset: Sequence[int], size: int) -> list[list[int]]:
     return [list(subset), *([j] for j in range(size) if j not in subset)]
 
 
-def log_determinants(matrices: Array) -> Array:
-    """Of a stack of positive definite matrices.
+def log_determinants(matrices: Array, diagonals: Array) -> Array:
+    """Of each positive definite matrices[k] + diag(diagonals[k]).
 
     LAPACK takes them one at a time. For many, eliminating in all at once is several times faster.
     """
+    size = diagonals.shape[1]
     if len(matrices) < 100:
-        return np.linalg.slogdet(matrices)[1]
+        return np.linalg.slogdet(matrices + diagonals[:, None] * np.eye(size))[1]
     rest, logs = np.moveaxis(matrices, 0, -1).copy(), np.zeros(len(matrices))
-    for j in range(len(rest)):
-        logs += np.log(rest[j, j])
-        factors = rest[j, j + 1 :] / rest[j, j]
-        for k, factor in enumerate(factors, j + 1):
-            rest[k, k:] -= factor * rest[j, k:]
+    for j in range(size):
+        pivots = rest[j, j] + diagonals[:, j]
+        logs += np.log(pivots)
+        for k in range(j + 1, size):
+            rest[k, k:] -= rest[j, k] / pivots * rest[j, k:]
     return logs
 
 
@@ -79,12 +80,11 @@ class _Overlaps:
         )
 
     def __call__(self, variances: Array) -> Array:
-        covariances, axes = self._covariances.copy(), np.arange(variances.shape[1])
-        covariances[:, axes, axes] += variances[self._owner]
+        size, added = variances.shape[1], variances[self._owner]
         if self._gaps.any():
-            logs = log_normal(self._gaps, covariances)
+            logs = log_normal(self._gaps, self._covariances + added[:, None] * np.eye(size))
         else:
-            logs = -0.5 * log_determinants(2 * np.pi * covariances)
+            logs = -0.5 * (log_determinants(self._covariances, added) + size * np.log(2 * np.pi))
         return np.bincount(self._owner, self._weights * np.exp(logs))
 
 
