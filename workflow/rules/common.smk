@@ -15,9 +15,9 @@ READINGS = ["points", "marks", "all_marks"]
 TABLE_FORMATS = ["csv", "tex", "md"]
 FIGURE_FORMATS = ["csv", "pdf", "png"]
 CAPTIONS = sorted(map(str, (HOME / "workflow" / "report" / "captions").glob("*.txt")))
-# Rule priorities: the paper's own tables and figures come before the studies.
+# Priorities: what others wait for, or can fill that wait, then the paper, then the studies.
 FIRST, PAPER = 20, 10
-# Small enough to share out over cores, large enough that starting Python does not dominate.
+# Small enough to share out over cores, large enough that starting a job does not dominate.
 REPEATS_PER_JOB = 10
 
 

@@ -18,6 +18,6 @@ rule compile_ppde:
         touch(COMPILED_PPDE),
     log:
         "logs/compile_ppde.log",
-    priority: FIRST
+    priority: PAPER
     script:
         "../scripts/compile_ppde.py"

@@ -7,6 +7,7 @@ from typing import Any
 
 import matplotlib
 import pandas as pd
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from svskde.io import colours
@@ -27,6 +28,7 @@ _STYLE: Any = {
     # Column names are drawn as they are, dollar signs and all.
     "text.parse_math": False,
 }
+_DPI = 170
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 BELOW: Any = "outside lower center"
 METHODS = {
@@ -78,8 +80,13 @@ def render(draw: Callable[[pd.DataFrame], Figure], table: str, targets: Iterable
         if len(figure.axes) > 1:
             for letter, axes in zip(ascii_lowercase, figure.axes, strict=False):
                 axes.set_title(f"({letter}) {axes.get_title('left')}")
+        # Laid out once, where each save would draw the figure an extra time for that.
+        figure.set_dpi(_DPI)
+        FigureCanvasAgg(figure)
+        figure.get_layout_engine().execute(figure)  # type: ignore[union-attr]
+        figure.set_layout_engine(None)
         for target in targets:
             # With no date in it, an unchanged figure is an unchanged file.
             metadata = {"CreationDate": None} if Path(target).suffix == ".pdf" else {}
             with replacing(target) as scratch:
-                figure.savefig(scratch, dpi=170, metadata=metadata)
+                figure.savefig(scratch, dpi=_DPI, metadata=metadata)
