@@ -12,7 +12,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from support import AWKWARD_NAMES, find_browser, in_browser
+from support import AWKWARD_NAMES, find_browser, in_browser, run
 from svskde import SVSKDE, load
 from svskde.cli.main import main
 
@@ -151,3 +151,11 @@ def test_a_terminal_gets_a_progress_bar_and_a_closed_pipe_no_error():
         assert sampling.stdout.readline() == b"a,b,c\n"
         sampling.stdout.close()
         assert sampling.stderr.read() == b""
+
+
+@pytest.mark.parametrize("method", ["block", "svs"])
+def test_with_numbas_compiler_off_the_error_says_so(svskde, method):
+    command = sys.executable, "-m", "svskde", "fit", "data.csv", "-o", "m", "--method", method
+    done = run(*command, env=os.environ | {"NUMBA_DISABLE_JIT": "1"}, check=False)
+    assert done.returncode == 1 and "Traceback" not in done.stderr
+    assert "Error: NUMBA_DISABLE_JIT is set" in done.stderr

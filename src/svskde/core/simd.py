@@ -9,7 +9,7 @@ import hashlib
 import operator
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 import numba
 import numpy as np
@@ -49,8 +49,16 @@ _INTEGERS = ir.VectorType(ir.IntType(64), LANES)
 _DIGEST = hashlib.sha256(Path(__file__).read_bytes()).hexdigest()[:8]
 
 
+def _without_compiler(*arguments: Any, **keywords: Any) -> NoReturn:
+    raise ValueError(
+        "NUMBA_DISABLE_JIT is set, but svskde's sums exist only as compiled code. Unset it."
+    )
+
+
 def compiled(function: Callable[..., Any], **options: Any) -> Any:
     """Compile on first use, release the GIL, and cache on disk where that is writable."""
+    if numba.config.DISABLE_JIT:
+        return _without_compiler
     # Numba's cache watches only a function's own file. The name makes it watch this one too.
     function.__qualname__ += f"_{_DIGEST}"
     options |= {"nogil": True, "error_model": "numpy"}
