@@ -32,6 +32,9 @@ results: $(READY)
 verify: results
 	$(BIN)/python -m svskde.running.verify check
 
+verify-portable: $(READY)
+	$(BIN)/python -m svskde.running.portable $(ARGS) --cores $(CORES)
+
 reference: results
 	$(BIN)/python -m svskde.running.verify update
 

@@ -1,6 +1,6 @@
 # Every rule, at a size that takes seconds. It also moves N, d, rho, b and the seed.
 seed: 7
-data: {folders: [resources/scar], urls: []}
+data: {urls: []}
 designs:
   J1: {dimension: 4}
   AR1: {dimension: 5, rho: 0.6}

@@ -1,12 +1,17 @@
 """The plumbing under the Snakefile."""
 
+import os
+import sys
 from pathlib import Path
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
+from support import run
 from svskde.running.defaults import complete_rules
 from svskde.running.origins import origins
+from svskde.running.portable import older_cpu
 from svskde.running.sources import library_sources
 from svskde.running.workarounds import calm_scheduler
 
@@ -53,3 +58,22 @@ def test_a_scripts_sources_include_late_and_indirect_imports(tmp_path):
     )
     names = {Path(file).name for file in library_sources(tmp_path / "job.py")}
     assert names == {"genetic.py", "fitness.py", "types.py"}
+
+
+ROUNDING = """
+import numpy as np
+from svskde.core.lscv import Lscv
+rows = np.random.default_rng(0).normal(size=(100, 3))
+print(*Lscv(rows, np.ones(3)).best(np.arange(1.0, 61).reshape(20, 3))[0])
+"""
+
+
+def test_the_older_cpu_really_rounds_differently():
+    if not {"FMA3", "X86_V3"} & set(older_cpu()["NPY_DISABLE_CPU_FEATURES"].split()):
+        pytest.skip("This is not an x86 CPU with fused multiply-add.")
+    here, there = (
+        np.array(run(sys.executable, "-c", ROUNDING, env=os.environ | env).stdout.split(), float)
+        for env in ({}, older_cpu())
+    )
+    assert (here != there).any()
+    np.testing.assert_allclose(here, there, rtol=1e-11)

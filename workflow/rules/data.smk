@@ -16,7 +16,7 @@ checkpoint acquire:
     priority: FIRST
     localrule: True
     params:
-        data=config["data"],
+        data=config["data"] | {"folders": data_folders()},
         stamp=search_stamp,
     script:
         "../scripts/acquire.py"

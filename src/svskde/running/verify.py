@@ -42,8 +42,12 @@ def _agree(old: str, new: str, allowed: tuple[float, float]) -> bool:
         return False
 
 
+def _not_run(table: pd.DataFrame) -> int:
+    return int((table["verdict"] == "not run").sum()) if "verdict" in table else 0
+
+
 def _moved_cells(name: Path, old: pd.DataFrame, new: pd.DataFrame) -> Iterator[str]:
-    if "verdict" in new and (absent := (new["verdict"] == "not run").sum()):
+    if (absent := _not_run(new) - _not_run(old)) > 0:
         yield f"{name}: {absent} rows were not run"
         return
     if list(old.columns) != list(new.columns) or len(old) != len(new):
@@ -62,9 +66,9 @@ def _kept(root: Path) -> set[Path]:
     return {f.relative_to(root) for f in files if f.suffix in _SUFFIXES and f.name not in _UNKEPT}
 
 
-def problems(results: Path) -> list[str]:
+def problems(results: Path, reference: Path | None = None) -> list[str]:
     """Every cell that moved, and every part that was not run."""
-    reference = results / "reference"
+    reference = reference or results / "reference"
     expected, present = _kept(reference), _kept(results)
     found = [f"{name}: was not run" for name in sorted(expected - present)]
     found += [f"{name}: is not in the reference" for name in sorted(present - expected)]
@@ -78,9 +82,17 @@ def problems(results: Path) -> list[str]:
     return found if expected else [f"{reference} holds no results"]
 
 
+def check(results: Path, reference: Path) -> None:
+    """Exit with the problems, if there are any."""
+    if found := problems(results, reference):
+        rest = [f"... and {len(found) - _SHOWN} more"] * (len(found) > _SHOWN)
+        sys.exit("\n".join([f"The results do not match {reference}:", *found[:_SHOWN], *rest]))
+    print(f"The results match {reference}.")
+
+
 def update(results: Path) -> None:
     """Copy the results over the reference, unless a part of them is missing."""
-    if (pd.read_csv(results / "audit" / "values.csv")["verdict"] == "not run").any():
+    if _not_run(pd.read_csv(results / "audit" / "values.csv")):
         sys.exit("Some values were not run, so the reference was left as it is.")
     reference, present = results / "reference", _kept(results)
     for name in [*present, Path("README.md")]:
@@ -98,10 +110,7 @@ def main() -> None:
     arguments = parser.parse_args()
     if arguments.action == "update":
         update(arguments.results)
-    if found := problems(arguments.results):
-        rest = [f"... and {len(found) - _SHOWN} more"] * (len(found) > _SHOWN)
-        sys.exit("\n".join(["The results do not match the reference:", *found[:_SHOWN], *rest]))
-    print(f"The results match {arguments.results / 'reference'}.")
+    check(arguments.results, arguments.results / "reference")
 
 
 if __name__ == "__main__":

@@ -25,6 +25,14 @@ def search_stamp(wildcards):
     return EARLIER_SEARCH.get("stamp")
 
 
+def data_folders():
+    """Under --directory, a relative folder is sought beside the Snakefile too."""
+    given = config["data"]["folders"]
+    elsewhere = not HOME.samefile(Path.cwd())
+    beside = [str(HOME / Path(folder).expanduser()) for folder in given if elsewhere]
+    return list(dict.fromkeys(given + beside))
+
+
 def have_decathlon():
     checkpoints.acquire.get()
     return bool(last_search()["source"])
