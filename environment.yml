@@ -20,14 +20,14 @@ dependencies:
   - pytest>=8
   - hypothesis>=6
   - pyyaml>=6
+  - rdata>=1.0
   - rich>=13
-  - rpy2>=3.5.17,<3.6
+  - rpy2>=3.5.17
   - scikit-learn>=1.6
   - scipy>=1.15
   - snakemake>=9,<10
   - statsmodels>=0.14
   - threadpoolctl>=3.5
-  - typer>=0.16
+  - typer>=0.18
   - pip:
       - pyvinecopulib>=1.0
-      - rdata>=1.0
