@@ -3,49 +3,70 @@ PYTHON ?= python3
 ARGS ?=
 CORES ?= all
 BIN := .venv/bin
-READY := .venv/.installed
 SNAKEMAKE = $(BIN)/python -m snakemake $(ARGS) --cores $(CORES)
 
-.PHONY: install paper results verify reference test test-quick test-wheel test-slurm lint format bench lock
+# Each target installs only what it needs. Each of these sets includes the one before it.
+FOR_PAPER := .venv/.installed-paper
+FOR_WORKFLOW := .venv/.installed-workflow
+READY := .venv/.installed
+# A run on Slurm needs its plugin too.
+FOR_CLUSTER := $(if $(findstring slurm,$(ARGS) $(SNAKEMAKE_PROFILE)),$(READY))
+TOO_OLD := sys.version_info < (3, 11) and "svskde needs Python 3.11 or later. Set PYTHON=..."
+INSTALL = @$(PYTHON) -c 'import sys; sys.exit($(TOO_OLD))' && $(PYTHON) tools/install.py
+USUAL_TESTS := not (slurm or wheel or oldest or platforms)
+
+.PHONY: install install-r paper audit comparison results verify verify-portable reference
+.PHONY: test test-quick test-wheel test-oldest test-platforms test-slurm lint format bench lock
 
 install: $(READY)
 
+install-r: $(FOR_PAPER)
+	$(INSTALL) r
+
+$(FOR_PAPER): requirements.lock pyproject.toml
+	$(INSTALL) paper
+	@touch $@
+
+$(FOR_WORKFLOW): requirements.lock pyproject.toml
+	$(INSTALL) workflow
+	@touch $(FOR_PAPER) $@
+
 $(READY): requirements.lock pyproject.toml
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "svskde needs Python 3.11 or later. Set PYTHON=...")'
-	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet -r requirements.lock
-	$(BIN)/python -m pip install --quiet --no-deps --editable .
-	touch $@
+	$(INSTALL) slurm dev
+	@touch $(FOR_PAPER) $(FOR_WORKFLOW) $@
 
-paper: $(READY)
-	$(SNAKEMAKE) -- paper
+paper audit: $(FOR_CLUSTER) $(FOR_PAPER)
+	$(SNAKEMAKE) -- $@
 
-audit: $(READY)
-	$(SNAKEMAKE) -- audit
+comparison: $(FOR_CLUSTER) $(FOR_WORKFLOW)
+	$(SNAKEMAKE) -- $@
 
-comparison: $(READY)
-	$(SNAKEMAKE) -- comparison
-
-results: $(READY)
+results: $(FOR_CLUSTER) $(FOR_WORKFLOW)
 	$(SNAKEMAKE)
 
 verify: results
 	$(BIN)/python -m svskde.running.verify check
 
-verify-portable: $(READY)
+verify-portable: $(FOR_WORKFLOW)
 	$(BIN)/python -m svskde.running.portable $(ARGS) --cores $(CORES)
 
 reference: results
 	$(BIN)/python -m svskde.running.verify update
 
 test: $(READY)
-	$(BIN)/python -m pytest -m "not slurm and not wheel"
+	$(BIN)/python -m pytest -m "$(USUAL_TESTS)"
 
 test-quick: $(READY)
-	$(BIN)/python -m pytest -m "not slurm and not wheel and not workflow"
+	$(BIN)/python -m pytest -m "$(USUAL_TESTS) and not workflow"
 
 test-wheel: $(READY)
 	$(BIN)/python -m pytest -m wheel
+
+test-oldest: $(READY)
+	$(BIN)/python -m pytest -m oldest
+
+test-platforms: $(READY)
+	$(BIN)/python -m pytest -m platforms
 
 test-slurm: $(READY)
 	tests/with-slurm.sh $(BIN)/python -m pytest -m slurm
@@ -65,9 +86,9 @@ format: $(READY)
 bench: $(READY)
 	$(BIN)/python -m benchmarks.run
 
-# Run it with Python 3.11, the oldest that we support.
-lock:
-	$(PYTHON) -m venv --clear build/lock
-	build/lock/bin/python -m pip install --quiet ".[slurm,dev]"
-	build/lock/bin/python -m pip freeze --exclude svskde > build/requirements.lock
-	mv build/requirements.lock requirements.lock
+# One file for all platforms. LOCK= keeps the versions that it has.
+LOCK ?= --upgrade
+lock: $(READY)
+	$(BIN)/uv pip compile pyproject.toml $(LOCK) --extra slurm --extra dev --universal --quiet \
+		--python-version 3.11 --no-header --no-annotate --output-file requirements.lock
+	$(BIN)/python -m pytest -m platforms

@@ -22,7 +22,8 @@ def declared(*extras):
     texts = PROJECT["dependencies"] + [
         t for extra in extras for t in PROJECT["optional-dependencies"][extra]
     ]
-    return {r.name: r.specifier for r in map(Requirement, texts) if r.name != "svskde"}
+    everywhere = (r for r in map(Requirement, texts) if not r.marker)
+    return {r.name: r.specifier for r in everywhere if r.name != "svskde"}
 
 
 def example(language, containing, page="README.md"):
@@ -55,18 +56,17 @@ def test_the_conda_environment_matches_pyproject():
     listed = {r.name: r.specifier for r in map(Requirement, conda + pip["pip"])}
     assert listed.pop("python") == PROJECT["requires-python"]
     del listed["pip"], listed["r-base"]
-    assert declared("peers", "workflow", "r").items() <= listed.items()
-    assert listed.items() <= declared("peers", "workflow", "r", "dev").items()
+    assert declared("peers", "paper", "r").items() <= listed.items()
+    assert listed.items() <= declared("peers", "paper", "r", "dev").items()
 
 
 def test_the_lock_file_pins_every_dependency_by_name_alone():
     lines = (ROOT / "requirements.lock").read_text().splitlines()
-    assert all(re.fullmatch(r"[\w.-]+==[\w.]+", line) for line in lines)
-    pins = dict(line.lower().split("==") for line in lines)
-    assert all(
-        pins[name] in wanted
-        for name, wanted in declared("peers", "workflow", "slurm", "dev").items()
-    )
+    assert all(re.fullmatch(r"[\w.-]+==[\w.]+( ; [^:/@]+)?", line) for line in lines)
+    pins = [line.split(" ;")[0].split("==") for line in lines]
+    for name, wanted in declared("peers", "paper", "slurm", "dev").items():
+        pinned = [number for package, number in pins if package == name]
+        assert pinned and all(number in wanted for number in pinned)
     assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == version("svskde")
 
 
@@ -96,17 +96,36 @@ def test_the_wheel_works_alone_and_reproduces_with_its_extra(tmp_path, scar_fold
     programs = install(tmp_path, wheel)
     assert not (programs / "snakemake").exists()
     run_command_example(tmp_path, programs)
-    assert (
-        "workflow extra"
-        in run(programs / "svskde", "reproduce", tmp_path / "x", check=False).stderr
-    )
+    reproduce = programs / "svskde", "reproduce", "empty", "--configfile", SMALL
+    assert "workflow extra" in run(*reproduce, cwd=tmp_path, check=False).stderr
+
+    install(tmp_path, f"{wheel}[paper]")
+    shutil.copytree(scar_folder, tmp_path / "empty/resources/scar")
+    refusal = run(*reproduce, cwd=tmp_path, check=False).stderr
+    assert "needs pyvinecopulib and statsmodels" in refusal and "Finished" not in refusal
+    run(*reproduce[:3], "audit", *reproduce[3:], cwd=tmp_path)
+    assert "installed package" in (tmp_path / "empty/results/report.html").read_text("utf-8")
 
     install(tmp_path, f"{wheel}[workflow]")
-    shutil.copytree(scar_folder, tmp_path / "empty/resources/scar")
-    run(programs / "svskde", "reproduce", "empty", "--configfile", SMALL, cwd=tmp_path)
-    assert "installed package" in (tmp_path / "empty/results/report.html").read_text("utf-8")
+    run(*reproduce, cwd=tmp_path)
+    assert (tmp_path / "empty/results/comparison.html").exists()
 
 
 @pytest.mark.wheel
 def test_installing_from_a_git_url(tmp_path):
     run_command_example(tmp_path, install(tmp_path, f"git+{ROOT.as_uri()}"))
+
+
+@pytest.mark.oldest
+def test_the_oldest_versions_that_we_allow_work(tmp_path, scar_folder):
+    programs, uv = tmp_path / "env/bin", (sys.executable, "-m", "uv")
+    run(*uv, "venv", "--python", sys.executable, tmp_path / "env")
+    oldest = "--resolution=lowest-direct", "--only-binary=:all:", "--no-binary=connection-pool"
+    wanted = "--requirements", ROOT / "pyproject.toml", "--extra=workflow", ROOT
+    run(*uv, "pip", "install", "--python", programs / "python", *oldest, *wanted)
+    usage = run(programs / "svskde", "fit", check=False)
+    assert usage.returncode == 2 and "Missing argument" in usage.stderr
+    run_command_example(tmp_path, programs)
+    shutil.copytree(scar_folder, tmp_path / "run/resources/scar")
+    run(programs / "svskde", "reproduce", "run", "--configfile", SMALL, cwd=tmp_path)
+    assert (tmp_path / "run/results/comparison.html").exists()

@@ -37,11 +37,9 @@ def lay_out(folder: Path) -> None:
 
 
 def reproduce(folder: Path, cores: str, arguments: Sequence[str]) -> int:
-    if missing := [
-        name for name in ("snakemake", "statsmodels", "pyvinecopulib") if not find_spec(name)
-    ]:
+    if not find_spec("snakemake"):
         raise ValueError(
-            f"This needs {', '.join(missing)}. Install svskde with its workflow extra: "
+            "This needs Snakemake. Install svskde with its workflow extra: "
             'in a clone, pip install ".[workflow]".'
         )
     lay_out(folder)

@@ -1,0 +1,81 @@
+"""Fill .venv with svskde and some of its extras, at the versions of requirements.lock.
+
+The Makefile runs this as ``python tools/install.py EXTRA...``. It takes wheels only, so a machine
+that lacks one learns so at once, and not from a compiler's error. COMPILE=1 lifts that.
+"""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import sysconfig
+from pathlib import Path
+
+LOCK, ENVIRONMENT = Path("requirements.lock"), Path(".venv")
+# It has no wheel, but is plain Python.
+PLAIN = "connection-pool"
+# It has no wheel for Python 3.14, but needs only a C compiler.
+SMALL_C = "immutables"
+HELP = """
+svskde was not installed. If pip speaks of a conflict, or of no matching version, a package has no
+wheel for this machine. There are wheels for Python 3.11 to 3.13, on Linux (glibc 2.28) and macOS.
+
+  immutables      On Python 3.14, install a C compiler and Python's headers, or use another
+                  Python: make paper PYTHON=python3.13
+  pyvinecopulib   It has none for Linux on ARM. Only BlockKDE's comparison needs it: `make paper`
+                  and `make audit` do not.
+  any other       Use conda with environment.yml, or build from source: make paper COMPILE=1
+
+docs/workflow.md has the details, under Platforms."""
+
+
+def can_compile_c() -> bool:
+    compiler = os.environ.get("CC") or sysconfig.get_config_var("CC") or "cc"
+    headers = Path(sysconfig.get_path("include"), "Python.h")
+    return bool(shutil.which(compiler.split()[0])) and headers.exists()
+
+
+def needing_wheels() -> list[str]:
+    if os.environ.get("COMPILE", "") not in ("", "0"):
+        return []
+    pinned = set(re.findall(r"^([\w.-]+)==", LOCK.read_text("utf-8"), re.M))
+    return sorted(pinned - ({PLAIN, SMALL_C} if can_compile_c() else {PLAIN}))
+
+
+def r_extra(banner: str) -> str:
+    """The extra whose rpy2 works with the R that prints this for --version."""
+    found = re.search(r"version (\d+)\.(\d+)", banner)
+    return "old-r" if found and (int(found[1]), int(found[2])) < (4, 5) else "r"
+
+
+def _with_fitting_rpy2(extras: list[str]) -> list[str]:
+    if "r" not in extras:
+        return extras
+    if not shutil.which("R"):
+        sys.exit("rpy2 needs R, which is not on PATH. The workflow also runs without either.")
+    banner = subprocess.run(["R", "--version"], capture_output=True, text=True, check=False).stdout
+    return [r_extra(banner) if extra == "r" else extra for extra in extras]
+
+
+def install(extras: list[str]) -> None:
+    project = f".[{','.join(_with_fitting_rpy2(extras))}]"
+    python = ENVIRONMENT / "bin" / "python"
+    pip = [str(python), "-m", "pip", "install", "--quiet", "--constraint", str(LOCK)]
+    pip += [f"--only-binary={name}" for name in needing_wheels()]
+    print(f"Installing {project} into {ENVIRONMENT}.", flush=True)
+    new, done = not ENVIRONMENT.exists(), False
+    try:
+        if not python.exists() and subprocess.call([sys.executable, "-m", "venv", ENVIRONMENT]):
+            sys.exit(f"Python could not create {ENVIRONMENT}.")
+        if subprocess.call([*pip, "--editable", project]):
+            sys.exit(HELP)
+        done = True
+    finally:
+        # Left in place, it would tie the next try to this Python.
+        if new and not done:
+            shutil.rmtree(ENVIRONMENT, ignore_errors=True)
+
+
+if __name__ == "__main__":
+    install(sys.argv[1:])
