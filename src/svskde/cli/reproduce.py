@@ -1,39 +1,68 @@
 """Laying the workflow out in a folder, and running it there."""
 
+import hashlib
 import shutil
 import subprocess
 import sys
+import tempfile
 from collections.abc import Sequence
 from importlib.util import find_spec
 from pathlib import Path
 
+from svskde.cli.console import say
+from svskde.io.atomic import replacing, write_text
+
 _PACKAGE = Path(__file__).parents[1]
-_PARTS = (
-    "Snakefile",
-    "config.yaml",
-    "environment.yml",
-    "workflow",
-    "profiles",
-    "resources/paper_values.csv",
-)
+# These call the library's insides, so they work only with the release that they came with.
+_CODE = ("Snakefile", "workflow/rules", "workflow/scripts", "workflow/schemas", "workflow/report")
+_SETTINGS = ("config.yaml", "environment.yml", "profiles", "workflow/profiles")
+_DATA = "resources/paper_values.csv"
+_STAMP = "workflow/.release"
 
 
-def _copy_new(source: Path, target: Path) -> None:
-    """A file that is there already may hold the user's edits, so it stays."""
-    if source.is_dir():
-        for child in source.iterdir():
-            if child.name != "__pycache__":
-                _copy_new(child, target / child.name)
-    elif not target.exists():
-        target.parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(source, target)
+def _files(home: Path, parts: Sequence[str]) -> list[Path]:
+    found = (file for part in parts for file in (home / part, *(home / part).rglob("*")))
+    kept = (file.relative_to(home) for file in found if file.is_file())
+    return sorted(file for file in kept if "__pycache__" not in file.parts)
+
+
+def _is_from_another_release(folder: Path, release: str) -> bool:
+    stamp = folder / _STAMP
+    if stamp.exists():
+        return stamp.read_text("utf-8") != release
+    # The first release left no stamp.
+    rules = folder / "workflow" / "rules" / "common.smk"
+    return rules.exists() and b"from svskde.paper." in rules.read_bytes()
+
+
+def _set_code_aside(folder: Path) -> None:
+    """Nothing is deleted, since the files may hold the user's edits."""
+    shelf = Path(tempfile.mkdtemp(prefix="earlier-workflow-", dir=folder))
+    (shelf / "workflow").mkdir()
+    # The rules go last: while they are there, a next try still sees the other release.
+    for part in sorted(_CODE, key=lambda part: part == "workflow/rules"):
+        if (folder / part).exists():
+            (folder / part).rename(shelf / part)
+    say(f"The folder's workflow was from another release of svskde. It is now in {shelf}.")
 
 
 def lay_out(folder: Path) -> None:
+    """Copy in the workflow's files. One that is there may hold the user's edits, so it stays."""
     # A wheel carries the workflow inside the package. An editable install has the checkout.
     home = _PACKAGE / "_workflow" if (_PACKAGE / "_workflow").is_dir() else _PACKAGE.parents[1]
-    for part in _PARTS:
-        _copy_new(home / part, folder / part)
+    if (folder / "src" / "svskde").is_dir():
+        return  # A checkout has its own.
+    code = b"".join((home / file).read_bytes() for file in _files(home, _CODE))
+    release = hashlib.sha256(code).hexdigest()
+    if _is_from_another_release(folder, release):
+        _set_code_aside(folder)
+    (folder / _STAMP).parent.mkdir(parents=True, exist_ok=True)
+    write_text(folder / _STAMP, release)
+    for file in _files(home, (*_CODE, *_SETTINGS, _DATA)):
+        if not (folder / file).exists():
+            (folder / file).parent.mkdir(parents=True, exist_ok=True)
+            with replacing(folder / file) as scratch:
+                shutil.copyfile(home / file, scratch)
 
 
 def reproduce(folder: Path, cores: str, arguments: Sequence[str]) -> int:
