@@ -7,6 +7,8 @@ import re
 import shutil
 import subprocess
 import sys
+import tempfile
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -53,8 +55,27 @@ def table_bytes(folder):
     return {path.name: path.read_bytes() for path in (folder / "results/tables").glob("table*")}
 
 
-def find_browser():
-    return shutil.which("chromium") or shutil.which("google-chrome")
+def rendered(browser, address, scratch, **options):
+    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking"
+    flags += " disable-component-update disable-sync dump-dom"
+    flags += " no-sandbox" * (os.geteuid() == 0)
+    own = [f"--user-data-dir={scratch / 'browser'}", "--host-resolver-rules=MAP * ~NOTFOUND"]
+    switches = (f"--{flag}" for flag in flags.split())
+    return run(browser, *switches, *own, address, timeout=120, **options)
+
+
+@cache
+def find_browser(path=None):
+    """The first that starts. On Ubuntu, `chromium` may be there but abort for want of a sandbox."""
+    for name in ("google-chrome", "chromium", "chromium-browser"):
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+            browser = shutil.which(name, path=path)
+            if (
+                browser
+                and not rendered(browser, "about:blank", Path(scratch), check=False).returncode
+            ):
+                return browser
+    return None
 
 
 def in_browser(browser, page, width, scratch):
@@ -75,9 +96,5 @@ def in_browser(browser, page, width, scratch):
           srcdoc="{html.escape(page.read_text("utf-8"))}"></iframe>""",
         "utf-8",
     )
-    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking"
-    flags += " disable-component-update disable-sync dump-dom"
-    flags += " no-sandbox" * (os.geteuid() == 0)
-    own = [f"--user-data-dir={scratch / 'browser'}", "--host-resolver-rules=MAP * ~NOTFOUND"]
-    dom = run(browser, *(f"--{flag}" for flag in flags.split()), *own, probe.as_uri(), timeout=120)
+    dom = rendered(browser, probe.as_uri(), scratch)
     return json.loads(html.unescape(re.search(r'<pre id="out">(.*?)</pre>', dom.stdout, re.S)[1]))

@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from support import ROOT, run
+from support import ROOT, find_browser, run
 from svskde.cli.reproduce import lay_out
 from tools import install
 
@@ -78,3 +78,11 @@ def test_a_missing_wheel_ends_in_advice_and_leaves_nothing_behind(tmp_path):
 )
 def test_rpy2_is_capped_only_for_an_r_that_needs_it(banner, extra):
     assert install.r_extra(banner) == extra
+
+
+@pytest.mark.parametrize("working", ["google-chrome", "chromium"])
+def test_a_browser_that_aborts_is_passed_over(tmp_path, working):
+    for name in ("google-chrome", "chromium"):
+        (tmp_path / name).write_text(f"#!/bin/sh\nexit {0 if name == working else 134}\n")
+        (tmp_path / name).chmod(0o755)
+    assert find_browser(str(tmp_path)) == str(tmp_path / working)
