@@ -24,4 +24,5 @@ jobs:
           name: report
           path: |
             results/report.html
+            results/comparison.html
             logs/
