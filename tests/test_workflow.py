@@ -254,6 +254,8 @@ def test_every_job_keeps_well_within_the_memory_that_it_declares(whole):
     ("options", "memory", "minutes"),
     [
         ([], MEMORY_MB, 15),
+        (["--default-resources", "mem_mb=200", "runtime=2"], MEMORY_MB, 15),
+        (["--default-resources", "mem=200M"], MEMORY_MB, 15),
         (["--set-resources", "oracle_table:mem_mb=77", "oracle_table:runtime=3"], 77, 3),
     ],
 )

@@ -1,6 +1,7 @@
 """What all rules have in common, so that each states only what is special about it."""
 
 import warnings
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -8,9 +9,11 @@ from typing import Any
 MEMORY_MB, MINUTES = 1000, 15
 
 
-def _complete(rule: Any, environment: Path) -> None:
+def _complete(rule: Any, environment: Path, overrides: Mapping[str, Any]) -> None:
     rule.conda_env = rule.conda_env or str(environment)
-    declared = set(rule.resources.keys())
+    # `rule.resources` also holds a profile's defaults, which know nothing of our jobs.
+    _, own = rule.ruleinfo.resources or ((), {})
+    declared = {*own, *overrides.get(rule.name, {})}
     if not declared & {"mem", "mem_mb", "mem_mib"}:
         rule.resources["mem_mb"] = MEMORY_MB
     if "runtime" not in declared:
@@ -26,6 +29,6 @@ def complete_rules(workflow: Any, environment: Path) -> None:
     try:
         for rule in workflow.rules:
             if rule.script:
-                _complete(rule, environment)
-    except (AttributeError, TypeError):
+                _complete(rule, environment, workflow.resource_settings.overwrite_resources)
+    except (AttributeError, TypeError, ValueError):
         warnings.warn("The rules get this Snakemake's default resources, not ours.", stacklevel=1)

@@ -1,5 +1,5 @@
 # snakemake --profile workflow/profiles/slurm
-# Each rule declares its own threads, memory and run time.
+# The workflow sets each job's threads, memory and run time. --set-resources overrides them.
 executor: slurm
 jobs: 100
 latency-wait: 60
