@@ -83,12 +83,14 @@ def test_a_failure_is_passed_on(python, tmp_path, text, status, message):
     assert done.returncode == status and message in done.stderr
 
 
-def test_killing_the_standin_ends_its_job(python, tmp_path):
+@pytest.mark.parametrize("cause", ["SIGKILL", "SIGINT"])
+def test_ending_the_standin_ends_its_job_quietly(python, tmp_path, cause):
     job = script(tmp_path, "import os, time; print(os.getpid(), flush=True); time.sleep(600)")
-    with subprocess.Popen([python, job], stdout=subprocess.PIPE) as standin:
+    with subprocess.Popen([python, job], stdout=subprocess.PIPE, stderr=subprocess.PIPE) as standin:
         process = int(standin.stdout.readline())
         assert process != standin.pid and is_alive(process)
-        standin.kill()
+        standin.send_signal(getattr(signal, cause))
+        assert standin.stderr.read() == b""
     wait_for(lambda: not is_alive(process))
 
 

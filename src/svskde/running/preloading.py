@@ -114,6 +114,8 @@ def _supervise(job: int, client: socket.socket) -> None:
         with suppress(ProcessLookupError):
             os.kill(job, signal.SIGKILL)
 
+    # Ctrl-C ends the client, and this must outlive it to end the job.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=follow_client, daemon=True).start()
     status = os.waitstatus_to_exitcode(os.waitpid(job, 0)[1])
     with suppress(OSError):

@@ -5,6 +5,7 @@ It starts once for each job, so it imports next to nothing.
 
 import json
 import os
+import signal
 import socket
 import sys
 
@@ -25,6 +26,7 @@ def main(address: str, *arguments: str) -> int | str:
     server = _connect(address) if one_script else None
     if server is None:
         os.execv(sys.executable, [sys.executable, *arguments])
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C needs no traceback from here.
     folder = os.getcwd()  # noqa: PTH109
     request = {"script": arguments[0], "folder": folder, "environment": dict(os.environ)}
     socket.send_fds(server, [b"."], [0, 1, 2])
