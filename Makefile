@@ -9,12 +9,16 @@ SNAKEMAKE = $(BIN)/python -m snakemake $(ARGS) --cores $(CORES)
 FOR_PAPER := .venv/.installed-paper
 FOR_WORKFLOW := .venv/.installed-workflow
 READY := .venv/.installed
-# A run on Slurm needs its plugin too.
-FOR_CLUSTER := $(if $(findstring slurm,$(ARGS) $(SNAKEMAKE_PROFILE)),$(READY))
+# A run that names a profile or an executor may need Slurm's plugin too.
+SLURM_PLUGIN := .venv/.installed-slurm-plugin
+ELSEWHERE := $(SNAKEMAKE_PROFILE)$(filter --profile% --workflow-profile% --executor% -e,$(ARGS))
+FOR_CLUSTER := $(if $(ELSEWHERE),$(SLURM_PLUGIN))
 TOO_OLD := sys.version_info < (3, 11) and "svskde needs Python 3.11 or later. Set PYTHON=..."
 INSTALL = @$(PYTHON) -c 'import sys; sys.exit($(TOO_OLD))' && $(PYTHON) tools/install.py
 USUAL_TESTS := not (slurm or wheel or oldest or platforms)
 
+# Two installs, or two runs, cannot share the folder.
+.NOTPARALLEL:
 .PHONY: install install-r paper audit comparison results verify verify-portable reference
 .PHONY: test test-quick test-wheel test-oldest test-platforms test-slurm lint format bench lock
 
@@ -31,9 +35,13 @@ $(FOR_WORKFLOW): requirements.lock pyproject.toml
 	$(INSTALL) workflow
 	@touch $(FOR_PAPER) $@
 
+$(SLURM_PLUGIN): requirements.lock pyproject.toml
+	$(INSTALL) slurm-plugin
+	@touch $@
+
 $(READY): requirements.lock pyproject.toml
 	$(INSTALL) slurm dev
-	@touch $(FOR_PAPER) $(FOR_WORKFLOW) $@
+	@touch $(FOR_PAPER) $(FOR_WORKFLOW) $(SLURM_PLUGIN) $@
 
 paper audit: $(FOR_CLUSTER) $(FOR_PAPER)
 	$(SNAKEMAKE) -- $@
@@ -47,7 +55,7 @@ results: $(FOR_CLUSTER) $(FOR_WORKFLOW)
 verify: results
 	$(BIN)/python -m svskde.running.verify check
 
-verify-portable: $(FOR_WORKFLOW)
+verify-portable: $(FOR_CLUSTER) $(FOR_WORKFLOW)
 	$(BIN)/python -m svskde.running.portable $(ARGS) --cores $(CORES)
 
 reference: results

@@ -64,7 +64,7 @@ def test_the_lock_file_pins_every_dependency_by_name_alone():
     lines = (ROOT / "requirements.lock").read_text().splitlines()
     assert all(re.fullmatch(r"[\w.-]+==[\w.]+( ; [^:/@]+)?", line) for line in lines)
     pins = [line.split(" ;")[0].split("==") for line in lines]
-    for name, wanted in declared("peers", "paper", "slurm", "dev").items():
+    for name, wanted in declared("peers", "paper", "slurm-plugin", "dev").items():
         pinned = [number for package, number in pins if package == name]
         assert pinned and all(number in wanted for number in pinned)
     assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == version("svskde")

@@ -86,3 +86,19 @@ def test_a_browser_that_aborts_is_passed_over(tmp_path, working):
         (tmp_path / name).write_text(f"#!/bin/sh\nexit {0 if name == working else 134}\n")
         (tmp_path / name).chmod(0o755)
     assert find_browser(str(tmp_path)) == str(tmp_path / working)
+
+
+@pytest.mark.parametrize(
+    ("words", "extras"),
+    [
+        (["paper"], ["paper"]),
+        (["audit", "ARGS=--profile mine"], ["slurm-plugin", "paper"]),
+        (["verify"], ["workflow"]),
+        (["test"], ["slurm dev"]),
+    ],
+)
+def test_a_target_installs_only_what_it_needs(tmp_path, words, extras):
+    for name in ("Makefile", "pyproject.toml", "requirements.lock"):
+        shutil.copy(ROOT / name, tmp_path)
+    plan = run("make", "--dry-run", *words, cwd=tmp_path, env={"PATH": os.environ["PATH"]}).stdout
+    assert re.findall(r"tools/install.py (.*)", plan) == extras

@@ -66,7 +66,9 @@ def install(extras: list[str]) -> None:
     print(f"Installing {project} into {ENVIRONMENT}.", flush=True)
     new, done = not ENVIRONMENT.exists(), False
     try:
-        if not python.exists() and subprocess.call([sys.executable, "-m", "venv", ENVIRONMENT]):
+        # An interrupted first try may have left an environment with no pip.
+        usable = any(ENVIRONMENT.glob("bin/pip*")) and python.exists()
+        if not usable and subprocess.call([sys.executable, "-m", "venv", ENVIRONMENT]):
             sys.exit(f"Python could not create {ENVIRONMENT}.")
         if subprocess.call([*pip, "--editable", project]):
             sys.exit(HELP)
