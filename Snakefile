@@ -20,6 +20,7 @@ report: "workflow/report/workflow.rst"
 include: "workflow/rules/common.smk"
 
 
+check_folder()
 check_config()
 name_python_plainly()
 

@@ -182,6 +182,12 @@ def test_a_bad_config_stops_before_any_job(tmp_path, setting, message):
     assert status != 0 and message in printed and not (tmp_path / "results").exists()
 
 
+def test_a_path_with_braces_is_refused_by_name(tmp_path):
+    lay_out(tmp_path / "a {b}")
+    status, printed = snakemake(tmp_path / "a {b}", "paper", "--cores", "1", check=False)
+    assert status != 0 and "path with braces" in printed
+
+
 def test_a_users_dataset_keeps_its_names_as_text(bare):
     folder = bare.folder / "results/datasets/mine"
     assert r"\textless{}b\textgreater{}" in (folder / "table.tex").read_text()

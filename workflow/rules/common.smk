@@ -32,6 +32,11 @@ wildcard_constraints:
     whitening="[a-z-]+",
 
 
+def check_folder():
+    if set("{}") & set(str(HOME)):
+        raise WorkflowError(f"Snakemake cannot run in a path with braces. Rename or move {HOME}.")
+
+
 def check_config():
     problems = config_problems(config, HOME / "workflow" / "schemas" / "config.schema.yaml")
     if problems:

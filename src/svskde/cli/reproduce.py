@@ -13,9 +13,13 @@ from svskde.cli.console import say
 from svskde.io.atomic import replacing, write_text
 
 _PACKAGE = Path(__file__).parents[1]
-# These call the library's insides, so they work only with the release that they came with.
-_CODE = ("Snakefile", "workflow/rules", "workflow/scripts", "workflow/schemas", "workflow/report")
-_SETTINGS = ("config.yaml", "environment.yml", "profiles", "workflow/profiles")
+# These work only with the release that they came with: the rules call the library's insides.
+_CODE = (
+    "Snakefile",
+    "environment.yml",
+    *(f"workflow/{name}" for name in ("rules", "scripts", "schemas", "report")),
+)
+_SETTINGS = ("config.yaml", "profiles", "workflow/profiles")
 _DATA = "resources/paper_values.csv"
 _STAMP = "workflow/.release"
 

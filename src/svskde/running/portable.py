@@ -54,6 +54,8 @@ def main() -> None:
     own, others = parser.parse_known_args()
     arguments, changes = [*others, "--cores", own.cores], older_cpu()
     print(*(f"{name}={value!r}" for name, value in changes.items()), flush=True)
+    if "OPENBLAS_CORETYPE" in os.environ:
+        print("OPENBLAS_CORETYPE was set already, so BLAS keeps its kernels.", flush=True)
     results = _recompute(Path("build/portable"), arguments, changes)
     reference = Path("results/reference")
     if others:
