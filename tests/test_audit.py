@@ -1,5 +1,6 @@
 """The verdict rules, and the check against the reference."""
 
+import re
 import shutil
 import sys
 
@@ -97,6 +98,29 @@ def test_rounding_passes_but_a_changed_verdict_or_a_missing_part_does_not(result
     )
     with pytest.raises(SystemExit, match="left as it is"):
         verify.update(results)
+
+
+@pytest.mark.parametrize(
+    ("file", "row", "column", "factor", "caught"),
+    [
+        ("extension/comparison", "macrodata,.*,PPDE", "mean", 0.9, False),
+        ("extension/comparison", "macrodata,.*,PPDE", "finite_gap", 1.1, False),
+        ("extension/comparison", "macrodata,.*,PPDE", "finite_gap", -0.1, True),
+        ("extension/comparison", "macrodata,.*,PPDE", "mean", -np.inf, True),
+        ("extension/comparison", "macrodata,.*,PPDE", "N", 2, True),
+        ("extension/comparison", "J1,.*,PPDE", "mean", 1 + 3e-6, True),
+        ("extension/comparison", "macrodata,.*,BlockKDE", "mean", 1 + 3e-6, True),
+        ("extension/recovery", "AR1,500", "median_ise", 1 + 3e-6, True),
+        ("tables/table3", ".*ise_ppde", "value", 1 + 3e-6, True),
+        ("tables/table2", ".*h_joint", "value", 1 + 3e-6, False),
+        ("tables/table2", ".*h_joint", "value", 1 + 3e-5, True),
+    ],
+)
+def test_each_tolerance_can_be_exceeded(results, file, row, column, factor, caught):
+    path = results / f"{file}.csv"
+    line = next(k for k, text in enumerate(path.read_text().splitlines(), 1) if re.match(row, text))
+    edit(path, line, column, lambda value: float(value) * factor)
+    assert len(verify.problems(results)) == caught
 
 
 def test_updating_accepts_a_change(results):

@@ -136,6 +136,13 @@ def test_ppde_recovers_a_planted_direction(rng):
     assert len(model.ridges_) <= 3
 
 
+def test_on_the_papers_design_ppde_does_not_amplify_rounding(rng):
+    rows = j1(10, 0.6, 1.2, [0.7, 0.7, -0.7]).sample(250, rng)
+    fits = [PPDE(random_state=0).fit(x) for x in (rows, np.nextafter(rows, 9))]
+    assert fits[0].ridges_
+    np.testing.assert_allclose(*(fit.score_samples(rows) for fit in fits), atol=1e-7)
+
+
 def test_ppde_integrates_to_one(rng):
     model = PPDE(random_state=0).fit(type_j(2).sample(500, rng))
     assert model.ridges_

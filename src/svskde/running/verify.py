@@ -23,23 +23,38 @@ _PROSE = "evidence"
 _NAMING = ("table", "key", "dataset", "problem", "design", "N", "b", "panel", "series", "search",
            "method", "choice", "generation", "run", "repeat", "shuffle", "quantity")  # fmt: skip
 _SHOWN = 40
+# These rest on bandwidths at a flat minimum, which rounding fixes to half of a float's digits.
+_FROM_ORACLES = ("table1", "table2", "dependence", "theorems", "values", "claims")
+# It takes at most three ridges on these, and a last bit of the input moves them by 1e-9.
+_STABLE_FOR_PPDE = ("J1", "AR1", "decathlon")
 
 
-def _tolerance(path: Path, row: pd.Series, column: str) -> tuple[float, float]:
-    """(relative, absolute). Another CPU changes last digits, and long fits amplify that."""
-    if path.parent.name == "extension":
-        if row.get("method") == "PPDE":
-            return 0.05, 0.1
-        return 0.01, 0.0 if column == "median_ise" else 0.01
-    # A relative change that is zero in theory is rounding error in practice.
-    return 1e-4, 1e-8 if column == "change" else 0.0
+def _tolerance(path: Path, column: str) -> tuple[float, float]:
+    """(relative, absolute). docs/workflow.md has the movements that were seen between CPUs."""
+    relative = 1e-5 if path.stem in _FROM_ORACLES else 1e-6
+    # These may be zero in theory, and so rounding error in practice.
+    if path.parent.name == "extension" and column != "median_ise":
+        return relative, 1e-7
+    return relative, 1e-10 if column == "change" else 0.0
 
 
-def _agree(old: str, new: str, allowed: tuple[float, float]) -> bool:
+def _is_chaotic(path: Path, row: pd.Series) -> bool:
+    """On most real data, a last bit of the input sends PPDE's climbs to other ridges."""
+    is_ppde = path.stem == "comparison" and row["method"] == "PPDE"
+    return is_ppde and row["dataset"] not in _STABLE_FOR_PPDE
+
+
+def _agree(path: Path, row: pd.Series, column: str, now: str) -> bool:
     try:
-        return math.isclose(float(old), float(new), rel_tol=allowed[0], abs_tol=allowed[1])
+        old, new = float(row[column]), float(now)
     except ValueError:
         return False
+    if _is_chaotic(path, row) and column in ("mean", "finite_gap", "se"):
+        # What is reproducible: that it scores every row, and its side of BlockKDE.
+        same_side = column != "finite_gap" or (old < 0) == (new < 0)
+        return math.isfinite(new) and same_side
+    relative, absolute = _tolerance(path, column)
+    return math.isclose(old, new, rel_tol=relative, abs_tol=absolute)
 
 
 def _not_run(table: pd.DataFrame) -> int:
@@ -55,7 +70,7 @@ def _moved_cells(name: Path, old: pd.DataFrame, new: pd.DataFrame) -> Iterator[s
         return
     for column in old.columns.drop(_PROSE, errors="ignore"):
         for line, row in old[old[column] != new[column]].iterrows():
-            if not _agree(row[column], new.at[line, column], _tolerance(name, row, column)):
+            if not _agree(name, row, column, new.at[line, column]):
                 where = ", ".join(f"{key}={row[key]}" for key in _NAMING if row.get(key))
                 change = f"{column} moved from {row[column]!r} to {new.at[line, column]!r}"
                 yield f"{name}, line {line + 2} ({where}): {change}"
@@ -88,6 +103,7 @@ def check(results: Path, reference: Path) -> None:
         rest = [f"... and {len(found) - _SHOWN} more"] * (len(found) > _SHOWN)
         sys.exit("\n".join([f"The results do not match {reference}:", *found[:_SHOWN], *rest]))
     print(f"The results match {reference}.")
+    print("Where PPDE's fit is chaotic, only its side of BlockKDE counts: see docs/workflow.md.")
 
 
 def update(results: Path) -> None:
