@@ -120,7 +120,8 @@ def test_installing_from_a_git_url(tmp_path):
 def test_the_oldest_versions_that_we_allow_work(tmp_path, scar_folder):
     programs, uv = tmp_path / "env/bin", (sys.executable, "-m", "uv")
     run(*uv, "venv", "--python", sys.executable, tmp_path / "env")
-    oldest = "--resolution=lowest-direct", "--only-binary=:all:", "--no-binary=connection-pool"
+    oldest = "--resolution=lowest-direct", "--only-binary=:all:"
+    oldest += "--no-binary=connection-pool", "--no-binary=svskde"
     wanted = "--requirements", ROOT / "pyproject.toml", "--extra=workflow", ROOT
     run(*uv, "pip", "install", "--python", programs / "python", *oldest, *wanted)
     usage = run(programs / "svskde", "fit", check=False)
