@@ -102,3 +102,13 @@ def test_a_target_installs_only_what_it_needs(tmp_path, words, extras):
         shutil.copy(ROOT / name, tmp_path)
     plan = run("make", "--dry-run", *words, cwd=tmp_path, env={"PATH": os.environ["PATH"]}).stdout
     assert re.findall(r"tools/install.py (.*)", plan) == extras
+
+
+def test_an_install_in_a_folder_with_accents_starts_in_the_c_locale(tmp_path):
+    (tmp_path / "Zoë's").mkdir()
+    (tmp_path / "Zoë's/marker.py").write_text("print('found')")
+    (tmp_path / "_svskde.pth").write_bytes(os.fsencode(tmp_path / "Zoë's"))
+    install.escape_accents(tmp_path)
+    start = "import site, sys; site.addsitedir(sys.argv[1]); import marker"
+    env = os.environ | {"LC_ALL": "C"}
+    assert run(sys.executable, "-S", "-c", start, tmp_path, env=env).stdout == "found\n"

@@ -58,6 +58,16 @@ def _with_fitting_rpy2(extras: list[str]) -> list[str]:
     return [r_extra(banner) if extra == "r" else extra for extra in extras]
 
 
+def escape_accents(packages: Path) -> None:
+    """Python reads the path of an editable install in the locale's encoding, and dies if it can't.
+
+    So under LC_ALL=C, as in many batch jobs, that path must be written in ASCII.
+    """
+    for file in packages.glob("*svskde*.pth"):
+        if not (content := file.read_bytes().strip()).isascii():
+            file.write_text(f"import sys; sys.path.append({os.fsdecode(content)!a})\n", "ascii")
+
+
 def install(extras: list[str]) -> None:
     project = f".[{','.join(_with_fitting_rpy2(extras))}]"
     python = ENVIRONMENT / "bin" / "python"
@@ -72,6 +82,8 @@ def install(extras: list[str]) -> None:
             sys.exit(f"Python could not create {ENVIRONMENT}.")
         if subprocess.call([*pip, "--editable", project]):
             sys.exit(HELP)
+        for packages in ENVIRONMENT.glob("lib/*/site-packages"):
+            escape_accents(packages)
         done = True
     finally:
         # Left in place, it would tie the next try to this Python.
