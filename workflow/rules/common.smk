@@ -15,8 +15,8 @@ READINGS = ["points", "marks", "all_marks"]
 TABLE_FORMATS = ["csv", "tex", "md"]
 FIGURE_FORMATS = ["csv", "pdf", "png"]
 CAPTIONS = sorted(map(str, (HOME / "workflow" / "report" / "captions").glob("*.txt")))
-# Priorities: what others wait for, or can fill that wait, then the paper, then the studies.
-FIRST, PAPER = 20, 10
+# Priorities: what others wait for, what fills that wait, the rest of the paper, then the studies.
+FIRST, EARLY, PAPER = 30, 20, 10
 # Small enough to share out over cores, large enough that starting a job does not dominate.
 REPEATS_PER_JOB = 10
 

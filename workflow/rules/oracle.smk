@@ -11,7 +11,7 @@ rule oracle_table:
         "logs/oracle_table/{number}.log",
     wildcard_constraints:
         number="[12]",
-    priority: FIRST
+    priority: EARLY
     params:
         name=design_of,
         design=lambda wildcards: config["designs"][design_of(wildcards)],
