@@ -7,6 +7,7 @@ import pytest
 from scipy.stats import norm
 
 import naive
+import svskde
 from svskde import SVSKDE
 from svskde.core.lscv import DEFAULT_GRID
 from svskde.core.whitening import SCALINGS, fit_map
@@ -93,6 +94,7 @@ def test_the_summary_says_when_blocks_are_whitened(curved):
         {"tau": [1, 1, 0], "budget": 3},
         {"bandwidth": 0},
         {"bandwidth_grid": []},
+        {"bandwidth_grid": "silverman"},
         {"marginal_bandwidth": "scott"},
         {"marginal_bandwidth": [1, 1]},
         {"scaling": "whiten"},
@@ -133,3 +135,17 @@ def test_a_whitened_marginal_is_close_to_its_fourier_inversion(rng):
     )
     with pytest.raises(ValueError, match="too few kernels"):
         model.conditional({0: 60.0, 1: -60.0})
+
+
+@pytest.mark.filterwarnings("ignore:LSCV chose the smallest")
+@pytest.mark.parametrize("searched", [200, 120])
+def test_the_scott_grid_follows_the_rows_that_are_searched(curved, searched, tmp_path):
+    grid = searched ** (-1 / 7) * np.geomspace(0.5, 2, 10)
+    named, spelled = (
+        SVSKDE(bandwidth_grid=choice, max_search_rows=searched, random_state=0).fit(curved)
+        for choice in ("scott", grid)
+    )
+    assert named.bandwidth_ == pytest.approx(spelled.bandwidth_, rel=1e-12)
+    assert named.bandwidth_ != SVSKDE(random_state=0).fit(curved).bandwidth_
+    named.save(tmp_path / "model")
+    assert svskde.load(tmp_path / "model").bandwidth_grid == "scott"

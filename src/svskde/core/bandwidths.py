@@ -1,4 +1,4 @@
-"""Rules for the bandwidth of a one-dimensional KDE."""
+"""Rules for the bandwidth of a one-dimensional KDE, and a grid for the joint one."""
 
 import numpy as np
 
@@ -42,3 +42,12 @@ def marginal_bandwidths(rows: Array, mass: Array, rule: str) -> Array:
             criterion = Lscv(rows[:, [j]], widths[[j]], mass)
             widths[j] = criterion.best(np.ones((1, 1)), width * _MULTIPLES)[1][0]
     return widths
+
+
+def scott_grid(count: float, size: int) -> Array:
+    """Ten geometric steps from half to twice Scott's factor, for N rows of d variables.
+
+    >>> scott_grid(614, 10)[:5].round(3).tolist()
+    [0.316, 0.369, 0.43, 0.502, 0.585]
+    """
+    return count ** (-1 / (size + 4)) * np.geomspace(0.5, 2.0, 10)

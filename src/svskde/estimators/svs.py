@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from svskde.core import ties
-from svskde.core.bandwidths import effective_size, marginal_bandwidths
+from svskde.core.bandwidths import effective_size, marginal_bandwidths, scott_grid
 from svskde.core.lscv import DEFAULT_GRID, Lscv
 from svskde.core.product import ProductDensity, kernel_widths, svs_density
 from svskde.core.types import Array
@@ -47,8 +47,9 @@ class SVSKDE(Estimator):
     random_state : int or numpy Generator, optional
     n_jobs : int, optional
         Threads. None means every available core. Results do not depend on it.
-    bandwidth_grid : floats, optional
-        The candidates for h. None means ``geomspace(0.05, 2, 25)``.
+    bandwidth_grid : floats or "scott", optional
+        The candidates for h. None means ``geomspace(0.05, 2, 25)``. "scott" means
+        ``N**(-1/(d+4)) * geomspace(0.5, 2, 10)``, which fits the paper's printed bandwidths best.
     n_runs : int
         Independent runs of the genetic algorithm. The best result is kept.
     population_size, generations, crossover_rate, mutation_rate, elite_fraction
@@ -146,7 +147,7 @@ class SVSKDE(Estimator):
 
     def _fit(self, training: Training) -> tuple[ProductDensity, dict[str, Any]]:
         rows, mass = training.rows, training.mass
-        search, grid = self._plan(training), self._grid()
+        search = self._plan(training)
         if self.jitter:
             rows = ties.jittered(rows, training.generator)
         else:
@@ -156,6 +157,7 @@ class SVSKDE(Estimator):
 
         part = training.subsample(self.max_search_rows)
         part_mass = mass[part] / mass[part].sum()
+        grid = self._grid(effective_size(part_mass), rows.shape[1])
         widths = self._marginal_bandwidths(rows[part], part_mass)
         criterion = Lscv(rows[part], widths, part_mass, training.threads)
         history, ranking = search(partial(criterion.best, grid=grid))
@@ -240,11 +242,17 @@ class SVSKDE(Estimator):
             raise ValueError(f"tau sums to {tau.sum()}, but budget is {self.budget}.")
         return tau.astype(np.int64)
 
-    def _grid(self) -> Array:
+    def _grid(self, count: float, size: int) -> Array:
         if self.bandwidth is not None:
             return inputs.positive_numbers("bandwidth", self.bandwidth, ()).reshape(1)
         if self.bandwidth_grid is None:
             return DEFAULT_GRID
+        if isinstance(self.bandwidth_grid, str):
+            if self.bandwidth_grid != "scott":
+                raise ValueError(
+                    f"bandwidth_grid must be 'scott' or numbers, not {self.bandwidth_grid!r}."
+                )
+            return scott_grid(count, size)
         return np.unique(inputs.positive_numbers("bandwidth_grid", self.bandwidth_grid))
 
     def _marginal_bandwidths(self, rows: Array, mass: Array) -> Array:
