@@ -25,7 +25,9 @@ designs:
 # The SVS estimator and its genetic algorithm.
 svs:
   marginal_bandwidth: nrd # nrd, nrd0, lscv, or one number for each variable
-  bandwidth_grid: {low: 0.05, high: 2.0, count: 25} # geometric
+  # scott: N^(-1/(d+4)) times ten steps from 0.5 to 2. scott_scaled: that times the columns' mean S.D.
+  # wide: the same as {low: 0.05, high: 2.0, count: 25}, the form that sets any geometric grid.
+  bandwidth_grid: scott
   n_runs: 10
   population_size: 50 # B; even
   generations: 100 # G

@@ -1,5 +1,7 @@
 $schema: https://json-schema.org/draft/2020-12/schema
-description: The workflow's configuration. config.yaml explains each key.
+description: >
+  The workflow's configuration. config.yaml explains each key. A default here fills in what a config
+  written for an earlier release leaves out.
 
 $defs:
   count: &count {type: integer, minimum: 1}
@@ -53,9 +55,13 @@ properties:
       marginal_bandwidth:
         anyOf: [{enum: [nrd, nrd0, lscv]}, {type: array, items: *positive, minItems: 1}]
       bandwidth_grid:
-        <<: *section
-        required: [low, high, count]
-        properties: {low: *positive, high: *positive, count: *count}
+        type: [string, object]
+        pattern: "^(scott|scott_scaled|wide)$"
+        additionalProperties: false
+        properties:
+          low: {<<: *positive, default: 0.05}
+          high: {<<: *positive, default: 2.0}
+          count: {<<: *count, default: 25}
       n_runs: *count
       population_size: {type: integer, minimum: 2, multipleOf: 2}
       generations: *count

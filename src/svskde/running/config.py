@@ -4,6 +4,7 @@ import json
 import math
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from copy import deepcopy
 from functools import reduce
 from operator import getitem
 from pathlib import Path
@@ -13,12 +14,20 @@ import jsonschema
 import yaml
 
 
-def _schema_problems(config: Any, schema: Path) -> Iterator[str]:
+def _fill_defaults(section: Any, schema: Mapping[str, Any]) -> None:
+    if isinstance(section, dict):
+        for key, own in schema.get("properties", {}).items():
+            if "default" in own:
+                section.setdefault(key, deepcopy(own["default"]))
+            _fill_defaults(section.get(key), own)
+
+
+def _schema_problems(config: Any, schema: Mapping[str, Any]) -> Iterator[str]:
     # JSON Schema takes 250.0 for an integer, which would end up in file names and array sizes.
     base = jsonschema.Draft202012Validator
     checker = base.TYPE_CHECKER.redefine("integer", lambda _, value: type(value) is int)
     validator = jsonschema.validators.extend(base, type_checker=checker)
-    errors = validator(yaml.safe_load(schema.read_text("utf-8"))).iter_errors
+    errors = validator(schema).iter_errors
     for error in list(errors(config)):
         # Snakemake reads the nested values of --config as text.
         if error.validator == "type" and isinstance(error.instance, str) and error.path:
@@ -35,7 +44,8 @@ def _joint_problems(config: Mapping[str, Any]) -> Iterator[str]:
     for section in ("svs", "decathlon"):
         if config[section]["crossover_rate"] + svs["mutation_rate"] > 1 + 1e-12:
             yield f"{section}.crossover_rate and svs.mutation_rate sum to more than 1"
-    if svs["bandwidth_grid"]["low"] > svs["bandwidth_grid"]["high"]:
+    grid = svs["bandwidth_grid"]
+    if not isinstance(grid, str) and grid["low"] > grid["high"]:
         yield "svs.bandwidth_grid: low is above high"
     if config["comparison"]["ablation_folds"] > config["comparison"]["folds"]:
         yield "comparison.ablation_folds is more than comparison.folds"
@@ -50,5 +60,7 @@ def _joint_problems(config: Mapping[str, Any]) -> Iterator[str]:
 
 
 def config_problems(config: Mapping[str, Any], schema: Path) -> list[str]:
-    """Each problem, naming its key. Numbers given as text are converted in place."""
-    return list(_schema_problems(config, schema)) or list(_joint_problems(config))
+    """Each problem, naming its key. Defaults are filled in, and text made numbers, in place."""
+    rules = yaml.safe_load(schema.read_text("utf-8"))
+    _fill_defaults(config, rules)
+    return list(_schema_problems(config, rules)) or list(_joint_problems(config))

@@ -1,0 +1,22 @@
+"""The grids for the joint bandwidth that `svs.bandwidth_grid` can name."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from svskde.core.bandwidths import scott_grid
+from svskde.core.lscv import DEFAULT_GRID
+from svskde.core.types import Array
+
+GRIDS = ("scott", "scott_scaled", "wide")
+# A name, or `low`, `high` and `count`.
+Grid = str | Mapping[str, float]
+
+
+def grid_for(rows: Array, grid: Grid) -> Array:
+    if grid == "wide":
+        return DEFAULT_GRID
+    if isinstance(grid, str):
+        scale = rows.std(axis=0, ddof=1).mean() if grid == "scott_scaled" else 1.0
+        return scale * scott_grid(*rows.shape)
+    return np.geomspace(grid["low"], grid["high"], int(grid["count"]))
