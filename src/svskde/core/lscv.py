@@ -58,10 +58,12 @@ class Lscv:
             return roughness, sums - np.log1p(-shares) - np.log(width) - roughness
 
         parts = thread_map(marginal, range(rows.shape[1]), threads)
-        self._log_roughness = np.array([part[0] for part in parts])
-        self._log_ratios = np.array([part[1] for part in parts])
-        self.log_scale = float(self._log_roughness.sum())
-        log_weights = self._log_ratios.sum(axis=0)
+        #: For each variable, log ∫ f² of its marginal KDE.
+        self.log_roughness = np.array([part[0] for part in parts])
+        #: For each variable and row, the log of the leave-one-out marginal over that roughness.
+        self.log_ratios = np.array([part[1] for part in parts])
+        self.log_scale = float(self.log_roughness.sum())
+        log_weights = self.log_ratios.sum(axis=0)
         #: The relative LSCV with no joint block.
         self.independent = float(1 - 2 * shares @ np.exp(log_weights))
         weights = shares * np.exp(log_weights - log_weights.max())
@@ -77,7 +79,7 @@ class Lscv:
         self._check(grid[0])
         taus = np.ascontiguousarray(taus, dtype=np.float64)
         values, choices = np.empty(len(taus)), np.empty(len(taus), dtype=np.int64)
-        fixed = self._columns, self._mass, self._log_ratios, self._log_roughness
+        fixed = self._columns, self._mass, self.log_ratios, self.log_roughness
 
         def work(part: slice) -> None:
             pair_sums.best_bandwidths(*fixed, taus[part], grid, values[part], choices[part])

@@ -1,0 +1,1 @@
+"""LSCV and the genetic algorithm under many readings at once."""
