@@ -52,8 +52,8 @@ simulation:
   selection_budgets: [4, 5, 6, 7, 8, 9, 10] # J1's correct selection rate, in Figure 1
 
 baselines:
-  fixed_bandwidth: 0.5 # the full KDE is reported at this h, and tuned by LSCV
-  ppde_max_ridges: 50
+  fixed_bandwidth: 0.5 # the full KDE is tuned by LSCV, tuned up to this h, and run at this h
+  ppde_max_ridges: 50 # of our PPDE; the plain one always has three
 
 # Table 5 and Figure 3.
 decathlon:

@@ -5,16 +5,17 @@ from itertools import product
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.stats import multivariate_normal
+from scipy.stats import multivariate_normal, norm
 
 import naive
 from support import ROOT, integral
 from svskde import SVSKDE
 from svskde.audit.studies.theorems import _simulated, dependent_mise, pointwise
 from svskde.audit.values import value_verdicts
+from svskde.estimators.plain_ppde import PlainPPDE
 from svskde.estimators.ppde import PPDE, _loss
 from svskde.replication.designs import Mixture, ar1, j1
-from svskde.replication.ise import ExactIse, gaussian_ise, sampled_ise
+from svskde.replication.ise import ExactIse, SampledIse, gaussian_ise
 from svskde.replication.oracle import Mise, log_determinants, oracle_table
 from svskde.replication.tidy import read_tidy, write_csv
 
@@ -65,6 +66,7 @@ def test_sampled_ise_agrees_with_the_exact_ones(rng):
     truth = type_j(10)
     rows = truth.sample(100, rng)
     model = SVSKDE(tau=[3, 2] + [0] * 8, scaling=None).fit(rows)
+    sampled_ise = SampledIse(truth, rng)
     for log_density, exact in (
         (
             model.score_samples,
@@ -72,7 +74,7 @@ def test_sampled_ise_agrees_with_the_exact_ones(rng):
         ),
         (multivariate_normal(rows.mean(axis=0), np.cov(rows.T)).logpdf, gaussian_ise(truth, rows)),
     ):
-        value, error = sampled_ise(truth, log_density, rng)
+        value, error = sampled_ise(log_density)
         assert error < 0.02 * value and value == pytest.approx(exact, abs=4 * error)
 
 
@@ -147,6 +149,22 @@ def test_ppde_integrates_to_one(rng):
     model = PPDE(random_state=0).fit(type_j(2).sample(500, rng))
     assert model.ridges_
     assert integral(model, *[np.linspace(-7, 7, 300)] * 2) == pytest.approx(1, abs=1e-3)
+
+
+def test_plain_ppde_is_a_density_that_improves_on_its_gaussian(rng):
+    truth = type_j(2)
+    rows = truth.sample(500, rng)
+    model = PlainPPDE(0).fit(rows)
+    assert integral(model, *[np.linspace(-7, 7, 300)] * 2) == pytest.approx(1, abs=1e-3)
+    assert SampledIse(truth, rng)(model.score_samples)[0] < 0.7 * gaussian_ise(truth, rows)
+
+
+def test_a_plain_ridge_is_a_ratio_of_two_kdes(rng):
+    rows = rng.exponential(size=(200, 3))
+    model, h, x = PlainPPDE(0).fit(rows), 1.06 * 200**-0.2, np.linspace(-8, 8, 321)[130:191]
+    along = model.linear_.forward(rows) @ model.directions_[:, 0]
+    of_data, of_model = norm.pdf(x[:, None], along, h).mean(axis=1), norm.pdf(x, 0, np.hypot(1, h))
+    np.testing.assert_allclose(np.exp(model.curves_[0, 130:191]), of_data / of_model, atol=0.02)
 
 
 def test_ppde_gradient(rng):

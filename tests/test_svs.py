@@ -116,6 +116,7 @@ def test_the_full_kde_is_tuned(rng):
     rows = rng.normal(size=(80, 3))
     h = full_kde_bandwidth(rows)
     assert np.argmin([naive.lscv(rows, [1, 1, 1], k * h, None) for k in (0.96, 1, 1.04)]) == 1
+    assert [full_kde_bandwidth(rows, cap) for cap in (0.9 * h, 1.5 * h)] == [0.9 * h, h]
 
 
 def test_a_whitened_marginal_is_close_to_its_fourier_inversion(rng):

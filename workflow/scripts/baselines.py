@@ -1,5 +1,8 @@
+import numpy as np
+
 from svskde.replication.baselines import baseline_values
 from svskde.replication.designs import design
+from svskde.replication.ise import SampledIse
 from svskde.replication.tidy import read_rows, write_csv
 from svskde.running.job import begin
 from svskde.running.seeds import seed_for
@@ -8,4 +11,6 @@ inputs, outputs, params, wildcards = begin(globals())
 name = wildcards.design
 rows, _ = read_rows(inputs.rows)
 truth, seed = design(name, params.design), seed_for(params.seed, "baselines", name, len(rows))
-write_csv(outputs[0], baseline_values(name, truth, rows, seed, params.rule, **params.baselines))
+sampled = SampledIse(truth, np.random.default_rng(seed + 1))
+values = baseline_values(name, truth, sampled, rows, seed, params.rule, **params.baselines)
+write_csv(outputs[0], values)

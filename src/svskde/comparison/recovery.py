@@ -5,7 +5,7 @@ import pandas as pd
 
 from svskde.estimators.block import BlockKDE
 from svskde.replication.designs import Mixture
-from svskde.replication.ise import sampled_ise
+from svskde.replication.ise import SampledIse
 from svskde.running.seeds import seed_for, stream
 
 
@@ -22,6 +22,6 @@ def recovery(name: str, truth: Mixture | None, count: int, samples: int, root: i
         model = BlockKDE(random_state=seed_for(root, "recovery", name, count, repeat)).fit(rows)
         joint = [block for block in model.blocks_ if len(block) > 1]
         right = {"J1": [(0, 1)], "AR1": [tuple(range(rows.shape[1]))]}.get(name, [])
-        error = sampled_ise(truth, model.score_samples, generator, 0.04)[0] if truth else np.nan
+        error = SampledIse(truth, generator, 0.04)(model.score_samples)[0] if truth else np.nan
         records.append((name, count, repeat, error, joint == right))
     return pd.DataFrame(records, columns=["design", "N", "repeat", "ise", "right_blocks"])

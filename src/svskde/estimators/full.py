@@ -9,7 +9,7 @@ from svskde.core.types import Array
 _GRID = np.geomspace(0.05, 2.0, 250)
 
 
-def full_kde_bandwidth(rows: Array) -> float:
-    """The scalar bandwidth with the least LSCV. The estimator is SVS with every τ_j = 1."""
-    everything = np.ones(rows.shape[1])
-    return float(Lscv(rows, everything).best(everything[None], _GRID)[1][0])
+def full_kde_bandwidth(rows: Array, cap: float = _GRID[-1]) -> float:
+    """The scalar bandwidth, up to `cap`, with the least LSCV. This is SVS with every τ_j = 1."""
+    everything, grid = np.ones(rows.shape[1]), np.append(_GRID[cap > _GRID], cap)
+    return float(Lscv(rows, everything).best(everything[None], grid)[1][0])

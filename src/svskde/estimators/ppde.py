@@ -14,8 +14,8 @@ from typing import Any, Self
 
 import numpy as np
 from scipy.optimize import minimize
-from scipy.special import logsumexp
-from scipy.stats import norm, qmc
+from scipy.special import logsumexp, ndtri
+from scipy.stats import qmc
 
 from svskde.core.simd import vectorised
 from svskde.core.types import Array
@@ -164,7 +164,7 @@ class PPDE:
         generator = np.random.default_rng(self.random_state)
         self.linear_ = fit_map(rows, "zca-cor")
         uniforms = qmc.Sobol(rows.shape[1], rng=generator).random(_FINAL_POINTS)
-        normals = norm.ppf(np.clip(uniforms, 1e-12, 1 - 1e-12))
+        normals = ndtri(np.clip(uniforms, 1e-12, 1 - 1e-12))
         folds = generator.permutation(len(rows)) % _FOLDS
         pool = normals[:_POOL_POINTS]
         gains = {

@@ -1,44 +1,52 @@
 """The errors of the estimators that SVS is compared with, on one sample."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
 from svskde.core.bandwidths import marginal_bandwidths
 from svskde.core.types import Array
 from svskde.estimators.full import full_kde_bandwidth
+from svskde.estimators.plain_ppde import PlainPPDE
 from svskde.estimators.ppde import PPDE
 from svskde.replication.designs import Mixture
-from svskde.replication.ise import ExactIse, gaussian_ise, sampled_ise
+from svskde.replication.ise import ExactIse, SampledIse, gaussian_ise
+
+
+def marginal_widths(rows: Array, rule: str | Sequence[float]) -> Array:
+    """The bandwidths that `svs.marginal_bandwidth` stands for."""
+    if isinstance(rule, str):
+        return marginal_bandwidths(rows, np.full(len(rows), 1 / len(rows)), rule)
+    return np.array(rule, dtype=float)
 
 
 def baseline_values(
     name: str,
     truth: Mixture,
+    sampled_ise: SampledIse,
     rows: Array,
     seed: int,
     marginal_bandwidth: str | list[float],
     fixed_bandwidth: float,
     ppde_max_ridges: int,
 ) -> pd.DataFrame:
-    """One row for each quantity. The `sd` of PPDE's ISE is its Monte Carlo standard error."""
-    if isinstance(marginal_bandwidth, str):
-        widths = marginal_bandwidths(rows, np.full(len(rows), 1 / len(rows)), marginal_bandwidth)
-    else:
-        widths = np.array(marginal_bandwidth)
-    ise, joint = ExactIse(truth, rows, widths), np.ones(truth.size, dtype=int)
-    tuned = full_kde_bandwidth(rows)
+    """One row for each quantity. The `sd` of a PPDE's ISE is its Monte Carlo standard error."""
+    ise = ExactIse(truth, rows, marginal_widths(rows, marginal_bandwidth))
+    joint = np.ones(truth.size, dtype=int)
+    tuned, capped = full_kde_bandwidth(rows), full_kde_bandwidth(rows, fixed_bandwidth)
     ppde = PPDE(ppde_max_ridges, seed).fit(rows)
-    ppde_ise, error = sampled_ise(truth, ppde.score_samples, np.random.default_rng(seed + 1))
     values = {
-        "ise_full": ise(joint, tuned),
-        "ise_full_fixed": ise(joint, fixed_bandwidth),
-        "ise_ppde": ppde_ise,
-        "ise_gaussian": gaussian_ise(truth, rows),
-        "ise_marginals": ise(0 * joint, 1.0),
-        "h_full": tuned,
-        "h_full_fixed": fixed_bandwidth,
-        "ppde_ridges": len(ppde.ridges_),
+        "ise_full": (ise(joint, tuned), np.nan),
+        "ise_full_capped": (ise(joint, capped), np.nan),
+        "ise_full_fixed": (ise(joint, fixed_bandwidth), np.nan),
+        "ise_ppde": sampled_ise(ppde.score_samples),
+        "ise_ppde_plain": sampled_ise(PlainPPDE(seed).fit(rows).score_samples),
+        "ise_gaussian": (gaussian_ise(truth, rows), np.nan),
+        "ise_marginals": (ise(0 * joint, 1.0), np.nan),
+        "h_full": (tuned, np.nan),
+        "h_full_fixed": (fixed_bandwidth, np.nan),
+        "ppde_ridges": (len(ppde.ridges_), np.nan),
     }
-    table = pd.DataFrame({"design": name, "N": len(rows), "quantity": list(values)})
-    errors = table["quantity"].map({"ise_ppde": error})
-    return table.assign(value=list(values.values()), sd=errors)
+    records = [(name, len(rows), quantity, *pair) for quantity, pair in values.items()]
+    return pd.DataFrame(records, columns=["design", "N", "quantity", "value", "sd"])

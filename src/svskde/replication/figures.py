@@ -11,7 +11,15 @@ from svskde.io import colours
 from svskde.replication.style import BELOW, METHODS, log_axis, panels, power, shared_legend
 from svskde.replication.tidy import decade
 
-_DASHES = ((4, 2), (1, 1.5), (6, 1.5, 1, 1.5), (2.5, 1), (8, 3))
+# The capped full KDE is left out: its line would hide the tuned one's or the fixed one's.
+_DASHES = {
+    "ise_full": (4, 2),
+    "ise_full_fixed": (1, 1.5),
+    "ise_ppde": (6, 1.5, 1, 1.5),
+    "ise_ppde_plain": (3, 1, 1, 1, 1, 1),
+    "ise_gaussian": (2.5, 1),
+    "ise_marginals": (8, 3),
+}
 
 
 def _curve(axes: Any, line: pd.DataFrame, unit: float = 1.0, **options: Any) -> None:
@@ -48,9 +56,8 @@ def simulation_figure(table: pd.DataFrame) -> Figure:
         _curve(top, lines["lscv"], unit)
         top.set(title=fixed, ylabel=f"LSCV (× {power(exponent)})")
         _curve(middle, lines["ise"], unit, label="SVS, mean ± S.D.", zorder=3)
-        for (quantity, (label, colour)), dashes in zip(
-            [*METHODS.items()][1:], _DASHES, strict=True
-        ):
+        for quantity, dashes in _DASHES.items():
+            label, colour = METHODS[quantity]
             level = lines[quantity]["value"].iloc[0] / unit
             middle.axhline(level, color=colour, dashes=dashes, linewidth=1.1, label=label)
         middle.set(title=fixed, ylabel=f"ISE (× {power(exponent)}, log scale)")
@@ -73,7 +80,7 @@ def simulation_figure(table: pd.DataFrame) -> Figure:
             _areas(bottom, means, [f"Variable {j + 1}" for j in range(means.shape[1])])
             bottom.set(title=fixed)
     shared_legend(
-        figure, grid[1:2, 0] if "csr" in lines else grid[1:, 0], 3 if "csr" in lines else 6
+        figure, grid[1:2, 0] if "csr" in lines else grid[1:, 0], 4 if "csr" in lines else 6
     )
     return figure
 

@@ -113,24 +113,35 @@ def gaussian_ise(truth: Mixture, rows: Array) -> float:
     return fitted.overlap(fitted) - 2 * fitted.overlap(truth) + truth.overlap(truth)
 
 
-def sampled_ise(
-    truth: Mixture,
-    log_density: Callable[[Array], Array],
-    generator: np.random.Generator,
-    relative_error: float = 0.015,
-) -> tuple[float, float]:
+class SampledIse:
     """The ISE of any estimate, and its standard error, by randomised quasi-Monte Carlo.
 
-    Points come from the truth, and double until the standard error is small enough.
+    Points come from the truth, and double until the standard error is small enough. They are kept
+    for the next estimate.
     """
-    engines = [qmc.Sobol(truth.size + 1, rng=generator) for _ in range(_SCRAMBLES)]
-    sums, count = np.zeros(_SCRAMBLES), 0
-    while True:
-        more = max(count, 2**11)
-        points = truth.from_uniforms(np.vstack([engine.random(more) for engine in engines]))
-        true_logs = truth.log_density(points)
-        terms = (np.exp(log_density(points) - true_logs / 2) - np.exp(true_logs / 2)) ** 2
-        sums, count = sums + terms.reshape(_SCRAMBLES, more).sum(axis=1), count + more
-        value, error = sums.mean() / count, sums.std(ddof=1) / count / np.sqrt(_SCRAMBLES)
-        if error <= relative_error * value or count >= 2**17:
-            return float(value), float(error)
+
+    def __init__(
+        self, truth: Mixture, generator: np.random.Generator, relative_error: float = 0.015
+    ) -> None:
+        self._truth, self._relative_error = truth, relative_error
+        self._engines = [qmc.Sobol(truth.size + 1, rng=generator) for _ in range(_SCRAMBLES)]
+        self._rounds: dict[int, tuple[Array, Array]] = {}
+
+    def _next_points(self, count: int) -> tuple[Array, Array]:
+        """The points after the first `count` of each scramble, and their true log densities."""
+        if count not in self._rounds:
+            uniforms = [engine.random(max(count, 2**11)) for engine in self._engines]
+            points = self._truth.from_uniforms(np.vstack(uniforms))
+            self._rounds[count] = points, self._truth.log_density(points)
+        return self._rounds[count]
+
+    def __call__(self, log_density: Callable[[Array], Array]) -> tuple[float, float]:
+        sums, count = np.zeros(_SCRAMBLES), 0
+        while True:
+            points, true_logs = self._next_points(count)
+            terms = (np.exp(log_density(points) - true_logs / 2) - np.exp(true_logs / 2)) ** 2
+            sums += terms.reshape(_SCRAMBLES, -1).sum(axis=1)
+            count += len(points) // _SCRAMBLES
+            value, error = sums.mean() / count, sums.std(ddof=1) / count / np.sqrt(_SCRAMBLES)
+            if error <= self._relative_error * value or count >= 2**17:
+                return float(value), float(error)

@@ -34,8 +34,10 @@ BELOW: Any = "outside lower center"
 METHODS = {
     "ise": ("SVS", colours.BLUE),
     "ise_full": ("Full KDE, tuned", colours.RED),
+    "ise_full_capped": ("Full KDE, capped h", colours.PURPLE),
     "ise_full_fixed": ("Full KDE, fixed h", colours.PURPLE),
-    "ise_ppde": ("PPDE", colours.GREEN),
+    "ise_ppde": ("PPDE, ours", colours.GREEN),
+    "ise_ppde_plain": ("PPDE, plain", colours.CYAN),
     "ise_gaussian": ("Gaussian", colours.YELLOW),
     "ise_marginals": ("Marginals only", colours.GREY),
 }

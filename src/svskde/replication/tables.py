@@ -42,11 +42,13 @@ _LABELS = {
     "ise": Label("ISE"),
     "csr": Label("CSR"),
     "ise_full": Label("Full-joint, tuned"),
-    "ise_ppde": Label("PPDE"),
+    "ise_ppde": Label("PPDE, ours"),
+    "ise_ppde_plain": Label("PPDE, plain"),
     "ise_gaussian": Label("Gaussian"),
     "ise_marginals": Label("Marginals"),
 }
-_BASELINES = ("ise_full", "ise_full_fixed", "ise_ppde", "ise_gaussian", "ise_marginals")
+_BASELINES = ("ise_full", "ise_full_capped", "ise_full_fixed", "ise_ppde", "ise_ppde_plain",
+              "ise_gaussian", "ise_marginals")  # fmt: skip
 
 
 def _cell(table: pd.DataFrame, **keys: Any) -> Cell:
@@ -67,7 +69,11 @@ def _oracle(table: pd.DataFrame, design: str, unit: str) -> Grid:
 def _simulation(table: pd.DataFrame, design: str, unit: str) -> Grid:
     generations = sorted(table["generation"].dropna().unique())
     fixed = float(table.loc[table["quantity"] == "h_full_fixed", "value"].iloc[0])
-    baselines = [_LABELS.get(q, Label(f"Full-joint, h = {fixed:g}")) for q in _BASELINES]
+    labels = _LABELS | {
+        "ise_full_capped": Label(f"Full-joint, h ≤ {fixed:g}", rf"Full-joint, $h \le {fixed:g}$"),
+        "ise_full_fixed": Label(f"Full-joint, h = {fixed:g}"),
+    }
+    baselines = [labels[quantity] for quantity in _BASELINES]
     rows: list[list[Cell]] = []
     for n, part in table.groupby("N"):
         errors = [_cell(part, quantity=quantity) for quantity in _BASELINES]
@@ -78,7 +84,7 @@ def _simulation(table: pd.DataFrame, design: str, unit: str) -> Grid:
     header = [_LABELS["N"], _LABELS["b"], Label(""), *_generation_labels(generations), *baselines]
     caption = (
         f"Simulation on {design}: mean (S.D.) over the GA's runs on one sample, by generation g. "
-        f"LSCV and ISE are in units of {unit}. PPDE's bracket is its Monte Carlo standard error."
+        f"LSCV and ISE are in units of {unit}. A PPDE's bracket is its Monte Carlo standard error."
     )
     return Grid(caption, header, rows)
 

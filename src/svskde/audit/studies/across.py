@@ -8,6 +8,7 @@ from svskde.core.types import Array
 from svskde.replication import histories
 from svskde.replication.baselines import baseline_values
 from svskde.replication.designs import Mixture
+from svskde.replication.ise import SampledIse
 from svskde.replication.runs import Settings
 from svskde.replication.simulation import monte_carlo
 from svskde.running.seeds import seed_for, stream
@@ -37,7 +38,15 @@ def replicate(
         if name == "J1":
             last = last.assign(found=(histories.subsets(last) == "1+2").astype(float))
         seed = seed_for(root, "across", *key, "baselines")
-        others = baseline_values(name, truth, rows, seed, svs["marginal_bandwidth"], **baselines)
+        others = baseline_values(
+            name,
+            truth,
+            SampledIse(truth, stream(root, "across", name)),
+            rows,
+            seed,
+            svs["marginal_bandwidth"],
+            **baselines,
+        )
         values = histories.simulation_values(history, others, generations)
         selection = histories.over_runs(last, ["subset_size", "found"])
         parts.append(pd.concat([values, selection]).assign(repeat=repeat))
