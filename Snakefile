@@ -53,6 +53,7 @@ rule audit:
     """The paper, the studies, the verdicts and the report."""
     input:
         rules.paper.input,
+        as_printed_files,
         "results/README.md",
         "results/report.html",
     localrule: True

@@ -12,6 +12,9 @@ PAPER_VALUES = str(HOME.joinpath("resources", "paper_values.csv"))
 COMPILED, COMPILED_PPDE = "results/data/compiled", "results/data/compiled_ppde"
 DESIGNS = ["J1", "AR1"]
 READINGS = ["points", "marks", "all_marks"]
+# Tables 3 to 5, the figures and their verdicts are built twice: in results/, as configured, and in
+# results/as_printed/, with the mutation rule that the paper prints.
+VARIANTS = ["", "as_printed/"]
 TABLE_FORMATS = ["csv", "tex", "md"]
 FIGURE_FORMATS = ["csv", "pdf", "png"]
 CAPTIONS = sorted(map(str, (HOME / "workflow" / "report" / "captions").glob("*.txt")))
@@ -30,6 +33,7 @@ wildcard_constraints:
     name="[A-Za-z0-9_-]+",
     reading="|".join(READINGS),
     whitening="[a-z-]+",
+    variant="|".join(VARIANTS),
 
 
 def check_folder():
@@ -55,6 +59,11 @@ def caption_text(wildcards):
 def origins_of_inputs(wildcards, input):
     """This needs `localrule`, because a job on a cluster sees none of the graph but itself."""
     return origins(workflow.dag.jobs, input)
+
+
+def variant_changes(wildcards):
+    """What a variant changes in the config's `svs` section."""
+    return {"mutation": "elite"} if wildcards.variant else {}
 
 
 def design_settings(wildcards):

@@ -11,9 +11,9 @@ rule case_search:
         code=code("case_search"),
         compiled=ancient(COMPILED),
     output:
-        "results/{case}/history.csv",
+        "results/{variant}{case}/history.csv",
     log:
-        "logs/case_search/{case}.log",
+        "logs/{variant}case_search/{case}.log",
     wildcard_constraints:
         case="decathlon|datasets/[^/]+",
     priority: PAPER
@@ -30,13 +30,13 @@ rule case_search:
 rule case_table:
     """Table 5."""
     input:
-        history="results/decathlon/history.csv",
+        history="results/{variant}decathlon/history.csv",
         rows=decathlon_rows(),
         code=code("case_table"),
     output:
-        "results/tables/table5.csv",
+        "results/{variant}tables/table5.csv",
     log:
-        "logs/case_table.log",
+        "logs/{variant}case_table.log",
     priority: PAPER
     params:
         generations=config["decathlon"]["table_generations"],
@@ -47,13 +47,13 @@ rule case_table:
 rule case_curves:
     """The data of Figure 3."""
     input:
-        history="results/decathlon/history.csv",
+        history="results/{variant}decathlon/history.csv",
         rows=decathlon_rows(),
         code=code("case_curves"),
     output:
-        "results/figures/figure3.csv",
+        "results/{variant}figures/figure3.csv",
     log:
-        "logs/case_curves.log",
+        "logs/{variant}case_curves.log",
     priority: PAPER
     script:
         "../scripts/case_curves.py"

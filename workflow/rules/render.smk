@@ -7,18 +7,18 @@ include: "inputs/render.smk"
 rule render_table:
     """A table in the paper's arrangement."""
     input:
-        table="results/tables/{name}.csv",
+        table="results/{variant}tables/{name}.csv",
         code=code("render_table"),
     output:
-        tex="results/tables/{name}.tex",
+        tex="results/{variant}tables/{name}.tex",
         md=report(
-            "results/tables/{name}.md",
+            "results/{variant}tables/{name}.md",
             caption="../report/table.rst",
             category="Tables",
-            labels={"table": "{name}"},
+            labels={"table": "{variant}{name}"},
         ),
     log:
-        "logs/render_table/{name}.log",
+        "logs/{variant}render_table/{name}.log",
     priority: PAPER
     script:
         "../scripts/render_table.py"
@@ -27,18 +27,18 @@ rule render_table:
 rule draw_figure:
     """A figure of the paper, from the CSV beside it."""
     input:
-        table="results/figures/{name}.csv",
+        table="results/{variant}figures/{name}.csv",
         code=code("draw_figure"),
     output:
-        pdf="results/figures/{name}.pdf",
+        pdf="results/{variant}figures/{name}.pdf",
         png=report(
-            "results/figures/{name}.png",
+            "results/{variant}figures/{name}.png",
             caption="../report/figure.rst",
             category="Figures",
-            labels={"figure": "{name}"},
+            labels={"figure": "{variant}{name}"},
         ),
     log:
-        "logs/draw_figure/{name}.log",
+        "logs/{variant}draw_figure/{name}.log",
     priority: PAPER
     params:
         caption=caption_text,

@@ -27,16 +27,16 @@ rule monte_carlo:
         code=code("monte_carlo"),
         compiled=ancient(COMPILED),
     output:
-        "results/simulation/{design}/N{n}/b{b}.csv",
+        "results/{variant}simulation/{design}/N{n}/b{b}.csv",
     log:
-        "logs/monte_carlo/{design}-{n}-{b}.log",
+        "logs/{variant}monte_carlo/{design}-{n}-{b}.log",
     priority: PAPER
     resources:
         runtime=30,
     params:
         seed=config["seed"],
         design=design_settings,
-        svs=config["svs"],
+        svs=lambda wildcards: config["svs"] | variant_changes(wildcards),
     script:
         "../scripts/monte_carlo.py"
 
@@ -64,13 +64,13 @@ rule baselines:
 rule simulation_table:
     """Tables 3 and 4."""
     input:
-        histories=simulated("b{b}.csv", lambda design: config["simulation"]["table_budgets"]),
-        baselines=simulated("baselines.csv"),
+        histories=histories(lambda design: config["simulation"]["table_budgets"]),
+        baselines=baselines,
         code=code("simulation_table"),
     output:
-        "results/tables/table{number}.csv",
+        "results/{variant}tables/table{number}.csv",
     log:
-        "logs/simulation_table/{number}.log",
+        "logs/{variant}simulation_table/{number}.log",
     wildcard_constraints:
         number="[34]",
     priority: PAPER
@@ -83,13 +83,13 @@ rule simulation_table:
 rule simulation_curves:
     """The data of Figures 1 and 2."""
     input:
-        histories=simulated("b{b}.csv", figure_budgets),
-        baselines=simulated("baselines.csv"),
+        histories=histories(figure_budgets),
+        baselines=baselines,
         code=code("simulation_curves"),
     output:
-        "results/figures/figure{number}.csv",
+        "results/{variant}figures/figure{number}.csv",
     log:
-        "logs/simulation_curves/{number}.log",
+        "logs/{variant}simulation_curves/{number}.log",
     wildcard_constraints:
         number="[12]",
     priority: PAPER

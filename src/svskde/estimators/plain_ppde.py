@@ -24,7 +24,7 @@ _FLOOR = 1e-4
 
 
 def _cells(projections: Array) -> tuple[Array, Array]:
-    """For (n, m) projections, each one's node in m grids laid end to end, and its way to the next."""
+    """Each projection's node, with the columns' grids laid end to end, and its way to the next."""
     position = np.clip((projections - _NODES[0]) / _STEP, 0, len(_NODES) - 1.5)
     node = position.astype(np.intp)
     return node + len(_NODES) * np.arange(projections.shape[1]), position - node

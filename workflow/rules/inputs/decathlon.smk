@@ -21,7 +21,7 @@ def case_rows(wildcards):
 
 def case_svs(wildcards):
     if wildcards.case == "decathlon":
-        return decathlon_svs()
+        return decathlon_svs(**variant_changes(wildcards))
     # A user's file may be long, so its search is on a sample, as in the library.
     budget = datasets()[case_name(wildcards)].get("budget")
-    return decathlon_svs(budget=budget, max_search_rows=4000)
+    return decathlon_svs(budget=budget, max_search_rows=4000, **variant_changes(wildcards))

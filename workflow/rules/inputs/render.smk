@@ -1,10 +1,21 @@
-def rendered(tables, figures):
-    files = expand("results/tables/table{k}.{ext}", k=tables, ext=TABLE_FORMATS)
-    return files + expand("results/figures/figure{k}.{ext}", k=figures, ext=FIGURE_FORMATS)
+def rendered(tables, figures, variant=""):
+    files = expand("tables/table{k}.{ext}", k=tables, ext=TABLE_FORMATS)
+    files += expand("figures/figure{k}.{ext}", k=figures, ext=FIGURE_FORMATS)
+    return [f"results/{variant}{file}" for file in files]
 
 
-SIMULATED_FILES = rendered(tables=[1, 2, 3, 4], figures=[1, 2])
+ORACLE_FILES = rendered(tables=[1, 2], figures=[])
+SIMULATED_FILES = ORACLE_FILES + rendered(tables=[3, 4], figures=[1, 2])
+
+
+def searched_files(variant):
+    """The tables and figures that depend on the GA."""
+    return rendered([3, 4], [1, 2], variant) + rendered([5], [3], variant) * have_decathlon()
 
 
 def paper_files(wildcards):
-    return SIMULATED_FILES + rendered(tables=[5], figures=[3]) * have_decathlon()
+    return ORACLE_FILES + searched_files("")
+
+
+def as_printed_files(wildcards):
+    return searched_files("as_printed/")

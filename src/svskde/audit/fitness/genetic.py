@@ -60,7 +60,7 @@ def _select(
     columns: Array,
     elite: int,
 ) -> None:
-    """Keep the first `elite` of each ranked population, fill up with the best children, and rank."""
+    """Keep each ranked population's first `elite`, fill up with the best children, and rank."""
     lanes, runs, population, budget = genes.shape
     order, keys = np.empty(elite + population, np.int64), np.empty(elite + population)
     pool, pool_places = np.empty((elite + population, budget), genes.dtype), np.empty_like(order)
