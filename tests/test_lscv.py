@@ -63,7 +63,7 @@ def test_the_histogram_brackets_both_sums(problem):
     points = pair_sums.pack(np.ascontiguousarray(rows.T), np.full(rows.shape[1], 14.0))
     padded = np.pad(weights, (0, points.shape[1] - len(rows)))
     rates = np.geomspace(1e-4, 0.8, 12)
-    bins = pair_sums.histogram(points, padded, padded, len(rows))
+    bins = pair_sums._histogram(points, padded, padded, len(rows))
     exact = np.array([pair_sums.exact_sums(points, padded, padded, len(rows), r) for r in rates])
     for k in range(2):
         low, high = pair_sums._brackets(bins[:, 2 * k], bins[:, 2 * k + 1], (k + 1) * rates)

@@ -85,7 +85,7 @@ def exact_sums(points: Array, mass: Array, weight: Array, count: int, rate: floa
 
 
 @compiled
-def histogram(points: Array, mass: Array, weight: Array, count: int) -> Array:
+def _histogram(points: Array, mass: Array, weight: Array, count: int) -> Array:
     """For each bin of u = 1 + q: the sums of m, m u, m w and m w u over its pairs."""
     widest = 1.0
     for j in range(points.shape[0]):
@@ -193,7 +193,7 @@ def best_bandwidths(
         least = np.full(len(grid), -np.inf)
         ceiling = np.inf
         if len(grid) > 2:
-            bins = histogram(points, mass, weight, count)
+            bins = _histogram(points, mass, weight, count)
             square_low, square_high = _brackets(bins[:, 0], bins[:, 1], rates)
             cross_low, cross_high = _brackets(bins[:, 2], bins[:, 3], 2.0 * rates)
             for r in range(len(grid)):

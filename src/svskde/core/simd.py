@@ -263,24 +263,6 @@ def add_to_bins(typing: Any, bins: Any, keys: Any, offset: Any, values: Any) -> 
     return _emit(types.none, emit, bins, keys, types.intp, values)
 
 
-@intrinsic
-def add_pair(typing: Any, bins: Any, at: Any, weights: Any, i: Any, k: Any, factor: Any) -> Any:
-    """With w the sum of rows i and k of the (n, 4) weights, add w and w * factor to bins[at:]."""
-    four = ir.VectorType(ir.DoubleType(), 4)
-
-    def emit(builder: Any, data: Any, start: Any, table: Any, *rest: Any) -> None:
-        *rows, factors = rest
-        places = (_address(builder, table, builder.mul(row, row.type(4)), four) for row in rows)
-        pair = builder.fadd(*(builder.load(place, align=8) for place in places))
-        scaled = builder.fmul(pair, builder.shuffle_vector(factors, factors, _indices([0] * 4)))
-        for step, entry in ((0, pair), (4, scaled)):
-            address = _address(builder, data, builder.add(start, start.type(step)), four)
-            builder.store(builder.fadd(builder.load(address, align=8), entry), address, align=8)
-
-    kinds = bins, types.intp, weights, types.intp, types.intp, types.float64
-    return _emit(types.none, emit, *kinds)
-
-
 def _define(symbol: Any, instruction: str) -> None:
     @intrinsic
     def apply(typing: Any, a: Any, b: Any) -> Any:

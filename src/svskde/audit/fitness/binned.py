@@ -11,64 +11,21 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from svskde.core import simd
+from svskde.audit.fitness.pairs import BITS, bin_pairs
 from svskde.core.lscv import Lscv
-from svskde.core.pair_sums import histogram, pack
-from svskde.core.simd import BIN_BITS, LANES, aligned_zeros, compiled, fma, load, splat
 from svskde.core.types import Array
 
-# Of a bin's four weights, the first counts the pairs.
+# Of a bin's two or four weights, the first counts the pairs.
 MOST_RULES = 3
-# Those bins are twice the size of the library's, so there are half as many, to stay in the cache.
-_BITS = BIN_BITS - 1
-# Pairs are told apart until even the widest kernel has fallen to exp(−this).
+# Pairs are binned until even the widest kernel has fallen to exp(−this).
 _FARTHEST = 40.0
-_BATCH = 16
+_BATCH = 32
 
 
-@compiled
-def _one_rule(columns: Array, scales: Array, weights: Array, out: Array) -> None:
-    """For each row of `scales` and each weight, every bin's two sums, side by side."""
-    count = columns.shape[1]
-    ones, own = aligned_zeros(count + LANES), aligned_zeros(count + LANES)
-    for t in range(len(scales)):
-        for row in range(count):
-            ones[row], own[row] = 1.0, weights[t, row, 1]
-        bins = histogram(pack(columns, scales[t]), ones, own, count)
-        for k in range(min(len(bins), out.shape[2] // 2)):
-            out[t, 0, 2 * k], out[t, 0, 2 * k + 1] = bins[k, 0], bins[k, 1]
-            out[t, 1, 2 * k], out[t, 1, 2 * k + 1] = bins[k, 2], bins[k, 3]
-
-
-@compiled
-def _three_rules(columns: Array, scales: Array, weights: Array, out: Array) -> None:
-    """The same for four weights."""
-    count, top = columns.shape[1], 0.99 * 2.0 ** (out.shape[2] >> (_BITS + 1))
-    bins, distances = aligned_zeros(4 * out.shape[2]), aligned_zeros(count + LANES)
-    bits = distances.view(np.int64)
-    for t in range(len(scales)):
-        points, own = pack(columns, scales[t]), weights[t]
-        for row in range(1, count):
-            for first in range(0, row, LANES):
-                u = splat(1.0)
-                for j in range(len(points)):
-                    gap = load(points, j * points.shape[1] + first) - points[j, np.uintp(row)]
-                    u = fma(gap, gap, u)
-                # The farthest pairs share the last bin: add_pair checks no bounds.
-                simd.store(distances, first, simd.where_less(u, top, u, top))
-            for other in range(row):
-                place = (bits[np.uintp(other)] >> (52 - _BITS)) - (1023 << _BITS)
-                simd.add_pair(bins, 8 * place, own, row, other, distances[np.uintp(other)])
-        for k in range(out.shape[2]):
-            for weight in range(4):
-                out[t, weight, k] = bins[4 * k + weight]
-                bins[4 * k + weight] = 0.0
-
-
-def _lines(octaves: int, bits: int, rates: Array) -> Array:
+def _lines(octaves: int, rates: Array) -> Array:
     """Intercept and slope in u, in each bin, of the least-squares line through exp(−rate · q)."""
-    octave, step = np.divmod(np.arange(octaves << bits), 1 << bits)
-    half = 2.0 ** (octave - bits - 1)[:, None]
+    octave, step = np.divmod(np.arange(octaves << BITS), 1 << BITS)
+    half = 2.0 ** (octave - BITS - 1)[:, None]
     centre = 2.0 ** octave[:, None] + (2 * step[:, None] + 1) * half
     nodes, shares = np.polynomial.legendre.leggauss(4)
     # The floor keeps subnormals, which are slow, out of the matrix products.
@@ -91,14 +48,11 @@ class BinnedLscv:
         self._log_roughness = np.stack([each.log_roughness for each in marginals], axis=1)
         #: LSCV with no joint block, under each rule.
         self.independent = np.array([m.independent * math.exp(m.log_scale) for m in marginals])
-        self._bin, self._weights, bits = (
-            (_one_rule, 2, BIN_BITS) if len(widths) == 1 else (_three_rules, 4, _BITS)
-        )
         # q is in units of twice the narrowest kernel's variance.
         rates = (bandwidths.min() / bandwidths) ** 2
         octaves = math.frexp(2 * _FARTHEST / rates.min())[1]
-        self._square_lines = _lines(octaves, bits, rates / 2)
-        self._cross_lines = _lines(octaves, bits, rates)
+        self._square_lines = _lines(octaves, rates / 2)
+        self._cross_lines = _lines(octaves, rates)
 
     def __call__(self, taus: Array) -> Array:
         """The values, by τ, rule and bandwidth."""
@@ -108,14 +62,16 @@ class BinnedLscv:
     def _batch(self, taus: Array) -> Array:
         (size, count, rules), outside = self._log_ratios.shape, (taus == 0).astype(float)
         logs = (outside @ self._log_ratios.reshape(size, -1)).reshape(-1, count, rules)
-        weights = np.full((len(taus), count, self._weights), 0.5)
-        weights[:, :, 1 : rules + 1] = np.exp(np.maximum(logs, -200.0))
-        sums = np.zeros((len(taus), self._weights, len(self._square_lines)))
-        self._bin(self._columns, np.sqrt(taus / 2.0) / self._bandwidths.min(), weights, sums)
+        # Relative to the largest, and with a floor, so that they fit single precision.
+        heaviest = logs.reshape(len(taus), -1).max(axis=1)[:, None, None]
+        weights = np.full((len(taus), count, 2 if rules == 1 else 4), 0.5)
+        weights[:, :, 1 : rules + 1] = np.exp(np.maximum(logs - heaviest, -60.0))
+        sums = np.empty((len(taus), weights.shape[2], len(self._square_lines)))
+        bin_pairs(self._columns, np.sqrt(taus / 2.0) / self._bandwidths.min(), weights, sums)
 
-        square = (count + 2 * sums[:, 0] @ self._square_lines) / count**2
-        cross = sums.reshape(-1, sums.shape[2]) @ self._cross_lines / (count * (count - 1))
-        cross = cross.reshape(len(taus), self._weights, -1)[:, 1 : rules + 1]
+        square = (count + 2 * (sums[:, 0] @ self._square_lines)) / count**2
+        cross = np.stack([sums[:, k + 1] @ self._cross_lines for k in range(rules)], axis=1)
+        cross *= np.exp(heaviest) / (count * (count - 1))
         joint = np.count_nonzero(taus, axis=1)[:, None, None]
         sharpness = np.sqrt(np.maximum(taus, 1.0)).prod(axis=1)[:, None, None]
         peak = sharpness * (math.sqrt(4 * math.pi) * self._bandwidths) ** -joint

@@ -1,5 +1,6 @@
 """The fitness of each τ on one data set under several readings, computed once."""
 
+import math
 from collections.abc import Mapping
 from itertools import combinations_with_replacement, product
 
@@ -44,7 +45,8 @@ class FitnessTable:
     def __init__(
         self, rows: Array, grids: Mapping[str, Array], widths: Mapping[str, Array], budget: int
     ) -> None:
-        self.size, self.budget, self.widths = rows.shape[1], budget, widths
+        self.size, self.budget, self.grids, self.widths = rows.shape[1], budget, grids, widths
+        self.candidates = math.comb(self.size + budget - 1, budget)
         self.criteria = list(product(grids, widths))
         self._union = np.unique(np.concatenate(list(grids.values())))
         self._steps = [np.searchsorted(self._union, grid) for grid in grids.values()]
@@ -92,8 +94,9 @@ class FitnessTable:
         self.places(np.fromiter(chromosomes, (np.int16, (self.budget,)), count))
 
     def _make_room(self, more: int) -> None:
-        if 2 * (len(self) + more) > len(self._slots):
-            self._slots = np.zeros((1 << (2 * (len(self) + more)).bit_length(), 2), np.int64)
+        most = min(len(self) + more, self.candidates)
+        if 2 * most > len(self._slots):
+            self._slots = np.zeros((1 << (2 * most).bit_length(), 2), np.int64)
             _look_up(self._genes, self._codes, self._slots, 0, np.empty(len(self), np.int64))
 
     def _append(self, genes: Array) -> None:
