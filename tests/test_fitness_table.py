@@ -9,8 +9,8 @@ from svskde.audit.fitness.genetic import generations
 from svskde.audit.fitness.table import FitnessTable
 from svskde.core.bandwidths import RULES, marginal_bandwidths
 from svskde.core.lscv import Lscv
+from svskde.replication.bandwidths import GRIDS, grid_for
 from svskde.replication.designs import ar1, j1
-from svskde.replication.grids import GRIDS, grid_for
 from svskde.search.fitness import taus_of
 from svskde.search.genetic import GeneticSettings, evolve
 

@@ -10,6 +10,7 @@ from svskde.running.sources import library_sources, templates
 HOME = Path(workflow.basedir)
 PAPER_VALUES = str(HOME.joinpath("resources", "paper_values.csv"))
 COMPILED, COMPILED_PPDE = "results/data/compiled", "results/data/compiled_ppde"
+COMPILED_TABLE = "results/data/compiled_table"
 DESIGNS = ["J1", "AR1"]
 READINGS = ["points", "marks", "all_marks"]
 # Tables 3 to 5, the figures and their verdicts are built twice: in results/, as configured, and in
@@ -63,7 +64,7 @@ def origins_of_inputs(wildcards, input):
 
 def variant_changes(wildcards):
     """What a variant changes in the config's `svs` section."""
-    return {"mutation": "elite"} if wildcards.variant else {}
+    return {"mutation": "elite"} if wildcards.get("variant") else {}
 
 
 def design_settings(wildcards):

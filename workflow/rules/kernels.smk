@@ -21,3 +21,15 @@ rule compile_ppde:
     priority: PAPER
     script:
         "../scripts/compile_ppde.py"
+
+
+rule compile_table:
+    """The same for the audit's table of fitness, and its GA."""
+    input:
+        ancient(COMPILED),
+    output:
+        touch(COMPILED_TABLE),
+    log:
+        "logs/compile_table.log",
+    script:
+        "../scripts/compile_table.py"

@@ -1,24 +1,15 @@
 """The errors of the estimators that SVS is compared with, on one sample."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import pandas as pd
 
-from svskde.core.bandwidths import marginal_bandwidths
 from svskde.core.types import Array
 from svskde.estimators.full import full_kde_bandwidth
 from svskde.estimators.plain_ppde import PlainPPDE
 from svskde.estimators.ppde import PPDE
+from svskde.replication.bandwidths import marginal_widths
 from svskde.replication.designs import Mixture
 from svskde.replication.ise import ExactIse, SampledIse, gaussian_ise
-
-
-def marginal_widths(rows: Array, rule: str | Sequence[float]) -> Array:
-    """The bandwidths that `svs.marginal_bandwidth` stands for."""
-    if isinstance(rule, str):
-        return marginal_bandwidths(rows, np.full(len(rows), 1 / len(rows)), rule)
-    return np.array(rule, dtype=float)
 
 
 def baseline_values(

@@ -12,7 +12,7 @@ from svskde.replication.designs import Mixture
 # The trapezoid rule's error on a Gaussian is exp(−2π² · this²): 3e-15 at 1.3 nodes an S.D.
 _NODES_PER_DEVIATION = 1.3
 _REACH = 8.0
-_NODE_STEP = 64
+_NODE_STEP = 32
 _SCRAMBLES = 8
 
 

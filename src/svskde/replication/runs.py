@@ -5,7 +5,7 @@ from typing import Any
 
 from svskde.core.types import Array
 from svskde.estimators.svs import SVSKDE
-from svskde.replication.grids import grid_for
+from svskde.replication.bandwidths import grid_for
 
 Settings = Mapping[str, Any]
 

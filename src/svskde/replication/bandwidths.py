@@ -1,10 +1,10 @@
-"""The grids for the joint bandwidth that `svs.bandwidth_grid` can name."""
+"""What the config's `svs.bandwidth_grid` and `svs.marginal_bandwidth` stand for, on given rows."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from svskde.core.bandwidths import scott_grid
+from svskde.core.bandwidths import marginal_bandwidths, scott_grid
 from svskde.core.lscv import DEFAULT_GRID
 from svskde.core.types import Array
 
@@ -20,3 +20,9 @@ def grid_for(rows: Array, grid: Grid) -> Array:
         scale = rows.std(axis=0, ddof=1).mean() if grid == "scott_scaled" else 1.0
         return scale * scott_grid(*rows.shape)
     return np.geomspace(grid["low"], grid["high"], int(grid["count"]))
+
+
+def marginal_widths(rows: Array, rule: str | Sequence[float]) -> Array:
+    if isinstance(rule, str):
+        return marginal_bandwidths(rows, np.full(len(rows), 1 / len(rows)), rule)
+    return np.array(rule, dtype=float)

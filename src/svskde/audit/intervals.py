@@ -1,0 +1,63 @@
+"""Estimates with 95% intervals."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import stats
+
+_Z = float(stats.norm.ppf(0.975))
+
+
+@dataclass(frozen=True)
+class Estimate:
+    value: float
+    low: float
+    high: float
+
+    def __format__(self, form: str) -> str:
+        """The value, then its interval.
+
+        >>> f"{Estimate(0.5, 0.25, 0.75):.0%}"
+        '50% (25% to 75%)'
+        """
+        return f"{self.value:{form}} ({self.low:{form}} to {self.high:{form}})"
+
+
+def exact(value: float) -> Estimate:
+    """A value that owes nothing to chance."""
+    return Estimate(value, value, value)
+
+
+def share(value: float, count: int) -> Estimate:
+    """Wilson's interval. It errs wide where each of the `count` units gives a share of its own."""
+    centre = (value + _Z**2 / (2 * count)) / (1 + _Z**2 / count)
+    half = (
+        _Z * math.sqrt(value * (1 - value) / count + (_Z / (2 * count)) ** 2) / (1 + _Z**2 / count)
+    )
+    return Estimate(value, centre - half if value > 0 else 0.0, centre + half if value < 1 else 1.0)
+
+
+def around(value: float, error: float, freedom: float) -> Estimate:
+    """Student's interval, from a standard error."""
+    half = float(stats.t.ppf(0.975, freedom)) * error
+    return Estimate(value, value - half, value + half)
+
+
+def mean(values: ArrayLike) -> Estimate:
+    values = np.asarray(values, dtype=float)
+    return around(values.mean(), values.std(ddof=1) / math.sqrt(len(values)), len(values) - 1)
+
+
+def rise(means: Sequence[float], errors: Sequence[float], count: int) -> Estimate:
+    """From the first of several independent means, each of `count` units, to the last."""
+    return around(means[-1] - means[0], math.hypot(errors[0], errors[-1]), count - 1)
+
+
+def median(values: ArrayLike) -> Estimate:
+    """Between two order statistics. With under six values, those are the ends and cover less."""
+    ordered = np.sort(values)
+    outside = max(int(stats.binom.ppf(0.025, len(ordered), 0.5)) - 1, 0)
+    return Estimate(float(np.median(ordered)), ordered[outside], ordered[-1 - outside])

@@ -1,0 +1,12 @@
+import numpy as np
+
+from svskde.audit.fitness.genetic import generations
+from svskde.audit.fitness.table import FitnessTable
+from svskde.running.job import begin
+from svskde.search.genetic import GeneticSettings
+
+begin(globals())
+generator, ones = np.random.default_rng(0), np.ones(2)
+for widths in ({"a": ones}, {"a": ones, "b": ones}):
+    table = FitnessTable(generator.normal(size=(40, 2)), {"grid": ones}, widths, 2)
+    list(generations(table, [(0, "elite")], GeneticSettings(generations=2), 1, generator))
