@@ -79,12 +79,13 @@ datasets: {}
 
 # The audit.
 studies:
-  samples: 40 # independent data sets for each design and N
+  samples: 200 # independent data sets for each design and N
+  table_samples: 40 # how many of them also get the larger budgets, and the controls
   shuffles: 99 # null data sets for the decathlon test
   folds: 10 # for the decathlon's held-out likelihood
   test_runs: 3 # those two take the best of this many GA runs, on real and shuffled data alike
-  sensitivity_runs: 10 # GA runs for each other reading of the decathlon analysis
-  decathlon_repeats: 100 # repeats of Table 5's runs
+  sensitivity_runs: 10 # GA runs under each reading with other decathlon data or another whitening
+  decathlon_repeats: 200 # repeats of Table 5's runs, under each of the other readings
   search_runs: 200 # runs of each search, against the exhaustive optimum
   theorems:
     sizes: [100, 1000, 10000, 100000]
@@ -94,6 +95,11 @@ studies:
     sizes: [100, 250, 600]
     budgets: [2, 3, 4, 6, 10]
     samples: 20
+  dimensions: # J1 with more variables
+    variables: [5, 10, 20, 50, 100]
+    rows: 250
+    budget: 5
+    samples: 30 # at most studies.samples
 
 # BlockKDE against other estimators. This is our extension, not part of the replication.
 comparison:
@@ -103,3 +109,4 @@ comparison:
   most_rows: 1000 # a larger real set is sampled down to this
   folds: 5
   ablation_folds: 1 # how many of those folds the ablation uses
+  recovery_samples: 40 # on how many of studies.samples BlockKDE is held against the truth

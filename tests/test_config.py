@@ -6,7 +6,7 @@ import yaml
 from snakemake.utils import update_config
 
 from support import ROOT
-from svskde.replication.grids import grid_for
+from svskde.replication.bandwidths import grid_for
 from svskde.running.config import config_problems
 
 SCHEMA = ROOT / "workflow/schemas/config.schema.yaml"
@@ -41,3 +41,10 @@ def test_a_grid_that_overrides_ours_keeps_its_meaning(svs, steps):
 def test_a_bad_grid_is_named(grid):
     (problem,) = config_problems(overridden({"svs": {"bandwidth_grid": grid}}), SCHEMA)
     assert problem.startswith("svs.bandwidth_grid")
+
+
+def test_a_config_from_before_the_newer_keys_gets_their_values():
+    old = overridden({})
+    del old["studies"]["table_samples"], old["studies"]["dimensions"]
+    del old["comparison"]["recovery_samples"]
+    assert config_problems(old, SCHEMA) == [] and old == overridden({})

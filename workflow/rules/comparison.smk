@@ -65,7 +65,7 @@ rule recover:
     params:
         seed=config["seed"],
         design=design_settings,
-        samples=config["studies"]["samples"],
+        samples=min(config["studies"]["samples"], config["comparison"]["recovery_samples"]),
     script:
         "../scripts/recover.py"
 

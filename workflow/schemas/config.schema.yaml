@@ -117,6 +117,7 @@ properties:
                theorems, budget]
     properties:
       samples: *several
+      table_samples: {<<: *several, default: 40}
       shuffles: *count
       folds: *several
       test_runs: *count
@@ -131,6 +132,14 @@ properties:
         <<: *section
         required: [sizes, budgets, samples]
         properties: {sizes: *sizes, budgets: *budgets, samples: *several}
+      dimensions:
+        <<: *section
+        default: {}
+        properties:
+          variables: {<<: *counts, items: {type: integer, minimum: 3}, default: [5, 10, 20, 50, 100]}
+          rows: {type: integer, minimum: 20, default: 250}
+          budget: {<<: *budget, minimum: 2, default: 5}
+          samples: {<<: *several, default: 30}
   comparison:
     <<: *section
     required: [simulated, real, simulated_rows, most_rows, folds, ablation_folds]
@@ -150,3 +159,4 @@ properties:
       most_rows: {type: integer, minimum: 50}
       folds: *several
       ablation_folds: *count
+      recovery_samples: {<<: *several, default: 40}

@@ -1,4 +1,4 @@
-from svskde.audit.studies.summaries import budget_summary
+from svskde.audit.studies.budget import budget_summary
 from svskde.replication.tidy import read_all, write_csv
 from svskde.running.job import begin
 

@@ -5,7 +5,7 @@ rule across_samples:
     """Tables 3 and 4 on a batch of independent samples."""
     input:
         code=code("across_samples"),
-        compiled=ancient([COMPILED, COMPILED_PPDE]),
+        compiled=ancient([COMPILED_PPDE, COMPILED_TABLE]),
     output:
         "results/studies/raw/across/{design}-{n}-{first}-{last}.csv",
     log:
@@ -15,10 +15,14 @@ rule across_samples:
     params:
         seed=config["seed"],
         design=design_settings,
-        svs=config["svs"],
-        baselines=config["baselines"],
-        budgets=config["simulation"]["table_budgets"],
-        generations=config["simulation"]["table_generations"],
+        plan={
+            "budgets": config["simulation"]["table_budgets"],
+            "selection_budget": min(config["simulation"]["selection_budgets"]),
+            "generations": config["simulation"]["table_generations"],
+            "table_samples": config["studies"]["table_samples"],
+            "svs": config["svs"],
+            "baselines": config["baselines"],
+        },
     script:
         "../../scripts/across_samples.py"
 
@@ -40,5 +44,7 @@ rule across_summary:
         points="results/studies/across.csv",
     log:
         "logs/across_summary.log",
+    params:
+        svs=config["svs"],
     script:
         "../../scripts/across_summary.py"

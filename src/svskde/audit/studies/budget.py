@@ -4,10 +4,13 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from svskde.audit.fitness.multiverse import Multiverse
+from svskde.audit.readings import CHOICES, configured, crossed
+from svskde.replication.bandwidths import marginal_widths
 from svskde.replication.designs import Mixture
+from svskde.replication.ise import ExactIse
 from svskde.replication.runs import Settings
-from svskde.replication.simulation import monte_carlo
-from svskde.running.seeds import seed_for, stream
+from svskde.running.seeds import stream
 
 
 def budget_errors(
@@ -19,12 +22,38 @@ def budget_errors(
     root: int,
     svs: Settings,
 ) -> pd.DataFrame:
-    """One GA run for each sample and budget. All budgets see the same samples."""
-    parts, single = [], {**svs, "n_runs": 1}
+    """One GA run for each sample, budget and reading. All budgets see the same samples.
+
+    A larger b also narrows the kernel, which helps where a grid ends. So the wide grid runs too.
+    """
+    records, readings = [], crossed(configured(svs), ["wide"])
     for repeat in range(1, samples + 1):
         key = "budget", name, count, repeat
         rows = truth.sample(count, stream(root, *key))
+        ise = ExactIse(truth, rows, marginal_widths(rows, svs["marginal_bandwidth"]))
         for b in budgets:
-            last = monte_carlo(name, truth, rows, b, single, seed_for(root, *key, b), [])
-            parts.append(last.assign(repeat=repeat))
-    return pd.concat(parts)[["design", "N", "b", "repeat", "ise", "subset_size"]]
+            multiverse = Multiverse(rows, readings, svs, b)
+            for reading, leaders in multiverse.leaders(svs, 1, stream(root, *key, b)).items():
+                last = multiverse.history(reading, leaders[:, -1])
+                error = ise(last.taus[0], last.bandwidths[0])
+                records.append((*reading, name, count, b, repeat, error))
+    return pd.DataFrame(records, columns=[*CHOICES, "design", "N", "b", "repeat", "ise"])
+
+
+def budget_summary(errors: pd.DataFrame) -> pd.DataFrame:
+    """By b: mean ISE, its paired distance from the best in S.E.s, and how often it wins."""
+    parts, keys = [], [*CHOICES, "design", "N"]
+    for key, part in errors.groupby(keys, sort=False):
+        wide = part.pivot(index="repeat", columns="b", values="ise")
+        gaps = wide.sub(wide[wide.mean().idxmin()], axis=0)
+        # Budgets can tie, since (τ, h) and (4τ, 2h) are one estimator. They then share the win.
+        best = wide.le(wide.min(axis=1) * (1 + 1e-9), axis=0)
+        columns = {
+            "ise": wide.mean(),
+            "se": wide.sem(),
+            "z_from_best": gaps.mean() / gaps.sem(),
+            "share_best": best.div(best.sum(axis=1), axis=0).mean(),
+        }
+        table = pd.DataFrame(columns).fillna(0).reset_index().assign(samples=len(wide))
+        parts.append(table.assign(**dict(zip(keys, key, strict=True)))[[*keys, *table]])
+    return pd.concat(parts)

@@ -1,53 +1,59 @@
-"""Reducing the studies' raw results to the small tables that the audit reads."""
+"""Reducing the independent samples to the small tables that the audit reads."""
 
-import numpy as np
+from dataclasses import astuple
+
 import pandas as pd
 
-_RIVALS = ("ise_full", "ise_full_fixed", "ise_ppde", "ise_gaussian", "ise_marginals")
+from svskde.audit import intervals
+from svskde.audit.readings import CHOICES, Reading, under
+from svskde.audit.studies.controls import CORRECT
+from svskde.replication.style import METHODS
+
+_RIVALS = [quantity for quantity in METHODS if quantity != "ise"]
+
+
+def _estimates(own: pd.DataFrame, theirs: pd.DataFrame) -> dict[str, tuple[float, ...]]:
+    """Value, interval and any standard error. Both tables have a row for each sample."""
+    if "ise" not in own:
+        return {"found": astuple(intervals.share(own["found"].mean(), len(own)))}
+    shares = {f"beats_{q.removeprefix('ise_')}": own["ise"] < theirs[q] for q in _RIVALS}
+    shares |= {q: own[q] for q in ("found", "csr", "reached", "chance") if q in own}
+    if "reached" in own:
+        shares["beats_chance"] = own["reached"] > own["chance"]
+    found = {"median_ise": astuple(intervals.median(own["ise"]))}
+    found |= {q: astuple(intervals.share(each.mean(), len(own))) for q, each in shares.items()}
+    return found | {
+        q: (*astuple(intervals.mean(own[q])), own[q].sem()) for q in ("subset_size", "spread")
+    }
 
 
 def across_summary(values: pd.DataFrame) -> pd.DataFrame:
-    """For each design, N and b: SVS's last generation, and how often it beats each baseline."""
-    last = values[values["generation"] == values["generation"].max()]
+    """By design and N: each baseline's median, and SVS's last generation by reading and b."""
     records = []
-    for (name, count, budget), part in last.groupby(["design", "N", "b"], sort=False):
-        own = part.pivot(index="repeat", columns="quantity", values="value")
-        rivals = values[(values["design"] == name) & (values["N"] == count) & values["b"].isna()]
-        theirs = rivals.pivot(index="repeat", columns="quantity", values="value")
-        found = {"median_ise": own["ise"].median()}
-        found |= {f"beats_{q[4:]}": (own["ise"] < theirs[q]).mean() for q in _RIVALS}
-        found |= {f"median_{q}": theirs[q].median() for q in _RIVALS}
-        for quantity in own.columns.intersection(["found", "csr", "subset_size"]):
-            found |= {quantity: own[quantity].mean(), f"{quantity}_se": own[quantity].sem()}
-        keys = {"design": name, "N": count, "b": int(budget), "samples": len(own)}
-        records += [keys | {"quantity": quantity, "value": v} for quantity, v in found.items()]
-    return pd.DataFrame(records)
+    for (name, count), part in values[values["source"] == CORRECT].groupby(
+        ["design", "N"], sort=False
+    ):
+        theirs = part[part["b"].isna()].pivot(index="repeat", columns="quantity", values="value")
+        last = part[part["generation"] == part["generation"].max()]
+        for (*reading, b), lines in last.groupby([*CHOICES, "b"], sort=False):
+            own = lines.pivot(index="repeat", columns="quantity", values="value")
+            for quantity, numbers in _estimates(own, theirs.loc[own.index]).items():
+                records.append((*reading, name, count, b, len(own), quantity, *numbers))
+        for q in _RIVALS:
+            numbers = astuple(intervals.median(theirs[q]))
+            records.append((*Reading(), name, count, None, len(theirs), f"median_{q}", *numbers))
+    columns = [*CHOICES, "design", "N", "b", "samples", "quantity", "value", "low", "high", "se"]
+    return pd.DataFrame(records, columns=columns).astype({"b": "Int64"})
 
 
-def across_points(values: pd.DataFrame, paper: pd.DataFrame) -> pd.DataFrame:
+def across_points(values: pd.DataFrame, paper: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     """The final ISE of every method on every sample, with the paper's printed values."""
     printed = paper[paper["table"].isin([3, 4])]
     printed = printed.assign(value=printed["value"].astype(float) * printed["scale"].astype(float))
+    ours = under(values[values["source"] == CORRECT], reading)
     parts = []
-    for source, table in (("ours", values), ("paper", printed)):
+    for source, table in (("ours", ours), ("paper", printed)):
         final = table["generation"].isna() | (table["generation"] == table["generation"].max())
         parts.append(table[final & table["quantity"].str.startswith("ise")].assign(source=source))
     columns = ["source", "design", "N", "b", "repeat", "quantity", "value"]
     return pd.concat(parts)[columns].astype({"b": "Int64", "repeat": "Int64"})
-
-
-def budget_summary(errors: pd.DataFrame) -> pd.DataFrame:
-    """Mean ISE by b, and its paired distance from the best b at that N, in standard errors."""
-    parts = []
-    for (name, count), part in errors.groupby(["design", "N"], sort=False):
-        wide = part.pivot(index="repeat", columns="b", values="ise")
-        gaps = wide.sub(wide[wide.mean().idxmin()], axis=0)
-        columns = {"ise": wide.mean(), "se": wide.sem(), "z_from_best": gaps.mean() / gaps.sem()}
-        parts.append(pd.DataFrame(columns).fillna(0).reset_index().assign(design=name, N=count))
-    return pd.concat(parts)[["design", "N", "b", "ise", "se", "z_from_best"]]
-
-
-def null_p_value(gains: pd.DataFrame, column: str = "gain") -> float:
-    """The share of data sets, the real one included, whose gain is at least the real gain."""
-    real = gains.loc[gains["shuffle"] == 0, column].item()
-    return float(np.mean(gains[column] >= real))
