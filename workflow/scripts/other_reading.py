@@ -1,9 +1,12 @@
-from svskde.audit.studies.finding import outcomes
+from svskde.audit.fitness.multiverse import Multiverse
+from svskde.audit.readings import WHITENED_GRIDS, configured, crossed
+from svskde.audit.studies.repeats import outcomes
 from svskde.replication.tidy import read_rows, write_csv
 from svskde.running.job import begin
-from svskde.running.seeds import seed_for
 
 inputs, outputs, params, wildcards = begin(globals())
-seed = seed_for(params.seed, "sensitivity", wildcards.setting, wildcards.choice)
-found = outcomes(read_rows(inputs.rows)[0], params.svs, seed)
-write_csv(outputs[0], found.assign(setting=wildcards.setting, choice=wildcards.choice))
+readings = crossed(configured(params.svs, dict(wildcards.items())), WHITENED_GRIDS)
+multiverse = Multiverse(read_rows(inputs.rows)[0], readings, params.svs, params.svs["budget"])
+endings, cells = outcomes(multiverse, params.svs, params.runs, params.generations, params.seed)
+write_csv(outputs.endings, endings)
+write_csv(outputs.cells, cells)

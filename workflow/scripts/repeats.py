@@ -1,11 +1,13 @@
-from svskde.audit.studies.searches import repeated_table
-from svskde.replication.tidy import read_csv, read_rows, write_csv
+from svskde.audit.fitness.multiverse import Multiverse
+from svskde.audit.studies.repeats import outcomes, repeated_tables
+from svskde.replication.tidy import write_csv
 from svskde.running.job import begin
 
 inputs, outputs, params, _ = begin(globals())
-ranking, count = read_csv(inputs.ranking), len(read_rows(inputs.rows)[0])
-values, shares = repeated_table(
-    ranking, params.svs, params.repeats, params.generations, params.seed
+multiverse, svs, rest = Multiverse.load(inputs.table), params.svs, (params.generations, params.seed)
+write_csv(
+    outputs.tables, repeated_tables(multiverse, svs, params.repeats, params.control_repeats, *rest)
 )
-write_csv(outputs.everything, values.assign(design="decathlon", N=count, b=params.svs["budget"]))
-write_csv(outputs.shares, shares)
+endings, cells = outcomes(multiverse, svs, params.repeats * svs["n_runs"], *rest)
+write_csv(outputs.endings, endings)
+write_csv(outputs.cells, cells)

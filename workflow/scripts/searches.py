@@ -2,13 +2,15 @@ from pathlib import Path
 
 import pandas as pd
 
+from svskde.audit.fitness.multiverse import Multiverse
 from svskde.audit.studies.searches import success_curves
-from svskde.replication.tidy import read_csv, write_csv
+from svskde.replication.tidy import write_csv
 from svskde.running.job import begin
 
 inputs, outputs, params, _ = begin(globals())
+problems = {Path(path).stem: Multiverse.load(path) for path in inputs.tables}
 curves = [
-    success_curves(path.stem, read_csv(path), params.svs[path.stem], params.runs, params.seed)
-    for path in map(Path, inputs.rankings)
+    success_curves(name, multiverse, params.svs[name], params.runs, params.seed)
+    for name, multiverse in problems.items()
 ]
 write_csv(outputs[0], pd.concat(curves))

@@ -1,6 +1,10 @@
+def decathlon_choices(**changes):
+    return {key: config["decathlon"][key] for key in ("reading", "whitening")} | changes
+
+
 def decathlon_rows(**changes):
     path = "results/data/decathlon/{reading}.{whitening}.csv"
-    return path.format(**config["decathlon"] | changes)
+    return path.format(**decathlon_choices(**changes))
 
 
 def decathlon_svs(**changes):

@@ -25,4 +25,5 @@ def problem_svs(name):
 
 def criterion_settings(wildcards):
     settings = problem_svs(wildcards.name)
-    return {key: settings[key] for key in ("budget", "marginal_bandwidth", "bandwidth_grid")}
+    keys = "budget", "marginal_bandwidth", "bandwidth_grid", "mutation"
+    return {key: settings[key] for key in keys}

@@ -5,19 +5,20 @@ include: "../inputs/searches.smk"
 
 
 rule exhaustive:
-    """Every τ, ranked."""
+    """The fitness of every τ: on the decathlon data, under every grid and marginal rule."""
     input:
         rows=problem_rows,
         code=code("exhaustive"),
-        compiled=ancient(COMPILED),
+        compiled=ancient(COMPILED_TABLE),
     output:
-        "results/studies/raw/exhaustive/{name}.csv",
+        "results/studies/raw/exhaustive/{name}.pickle",
     log:
         "logs/exhaustive/{name}.log",
     resources:
         runtime=60,
     params:
-        criterion=criterion_settings,
+        svs=criterion_settings,
+        decathlon=lambda wildcards: decathlon_choices() if wildcards.name == "decathlon" else None,
     script:
         "../../scripts/exhaustive.py"
 
@@ -25,7 +26,7 @@ rule exhaustive:
 rule ranking:
     """The paper's τ in the exhaustive search."""
     input:
-        ranking="results/studies/raw/exhaustive/decathlon.csv",
+        table="results/studies/raw/exhaustive/decathlon.pickle",
         paper=PAPER_VALUES,
         code=code("ranking"),
     output:
@@ -36,33 +37,11 @@ rule ranking:
         "../../scripts/ranking.py"
 
 
-rule repeats:
-    """Table 5 many times over, with the fitness looked up."""
-    input:
-        ranking="results/studies/raw/exhaustive/decathlon.csv",
-        rows=decathlon_rows(),
-        code=code("repeats"),
-    output:
-        everything="results/studies/raw/decathlon_values.csv",
-        shares="results/studies/repeats.csv",
-    log:
-        "logs/repeats.log",
-    resources:
-        runtime=30,
-    params:
-        seed=config["seed"],
-        svs=decathlon_svs(),
-        repeats=config["studies"]["decathlon_repeats"],
-        generations=config["decathlon"]["table_generations"],
-    script:
-        "../../scripts/repeats.py"
-
-
 rule searches:
     """Both GAs and random search, against the exhaustive optimum."""
     input:
-        rankings=lambda wildcards: expand(
-            "results/studies/raw/exhaustive/{name}.csv", name=problems()
+        tables=lambda wildcards: expand(
+            "results/studies/raw/exhaustive/{name}.pickle", name=problems()
         ),
         code=code("searches"),
     output:

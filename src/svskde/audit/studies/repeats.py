@@ -1,0 +1,91 @@
+"""Table 5 again: many sets of runs, under every reading."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from svskde.audit.fitness.multiverse import Multiverse, over_runs, shown_generations
+from svskde.audit.readings import Reading, crossed
+from svskde.audit.studies.controls import CORRECT, controls
+from svskde.core.types import Array
+from svskde.replication.runs import Settings
+from svskde.replication.tidy import subset_label
+from svskde.running.seeds import stream
+from svskde.search.genetic import History
+
+
+def _tables(history: History, generations: Array, runs: int) -> pd.DataFrame:
+    """Table 5's cells for each set of so many runs."""
+    names = ["lscv", "h_joint", *(f"tau_{j + 1}" for j in range(history.taus.shape[2]))]
+    numbers = np.dstack([history.values, history.bandwidths, history.taus])
+    sets = numbers.reshape(-1, runs, *numbers.shape[1:])
+    keys = {"repeat": np.arange(len(sets)) + 1, "generation": generations, "quantity": names}
+    index = pd.MultiIndex.from_product(list(keys.values()), names=list(keys))
+    means, spreads = over_runs(sets.swapaxes(0, 1))
+    return pd.DataFrame({"value": means.ravel(), "sd": spreads.ravel()}, index).reset_index()
+
+
+def _labelled(table: pd.DataFrame, multiverse: Multiverse, reading: Reading) -> pd.DataFrame:
+    keys = {"design": "decathlon", "N": len(multiverse.rows), "b": multiverse.table.budget}
+    return table.assign(**reading._asdict(), **keys)
+
+
+def repeated_tables(
+    multiverse: Multiverse,
+    svs: Settings,
+    repeats: int,
+    control_repeats: int,
+    generations: Sequence[int],
+    root: int,
+) -> pd.DataFrame:
+    """Table 5 for many sets of runs, and for the controls, under the main readings."""
+    runs, shown, parts = svs["n_runs"], shown_generations(generations, svs), []
+    main = crossed(multiverse.readings[0])
+    generator = stream(root, "repeats")
+    for reading, leaders in multiverse.leaders(svs, repeats * runs, generator, main).items():
+        places = leaders[:, shown - 1]
+        sources = {CORRECT: multiverse.history(reading, places)}
+        if control_repeats:
+            some = places[: control_repeats * runs]
+            sources |= controls(multiverse, reading, some, stream(root, "repeats", "controls"))
+        for source, history in sources.items():
+            table = _tables(history, shown, runs).assign(source=source)
+            parts.append(_labelled(table, multiverse, reading))
+    return pd.concat(parts)
+
+
+def _endings(multiverse: Multiverse, reading: Reading, last: Array, set_size: int) -> pd.DataFrame:
+    """Each subset that a run ends on: how many runs and whole sets do, and the best gain."""
+    ends = pd.DataFrame(
+        {
+            "subset": [subset_label(np.flatnonzero(tau)) for tau in multiverse.table.taus(last)],
+            "gain": multiverse.table.gains(last, multiverse.column(reading)),
+            "set": np.arange(len(last)) // set_size,
+        }
+    )
+    whole_sets = ends.value_counts(["subset", "set"]).eq(set_size).groupby("subset").sum()
+    found = ends.groupby("subset")["gain"].agg(runs="size", gain="max")
+    found = found.assign(
+        share=found["runs"] / len(last), unanimous=whole_sets * set_size / len(last)
+    )
+    return found.reset_index().sort_values(["runs", "subset"], ascending=[False, True])
+
+
+def outcomes(
+    multiverse: Multiverse, svs: Settings, runs: int, generations: Sequence[int], root: int
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Under each reading: where so many runs end, and Table 5's cells over all of them."""
+    shown, endings, cells = shown_generations(generations, svs), [], []
+    base = multiverse.readings[0]
+    generator = stream(root, "sensitivity", base.data, base.whitening)
+    for reading, leaders in multiverse.leaders(svs, runs, generator).items():
+        ends = _endings(multiverse, reading, leaders[:, -1], svs["n_runs"])
+        endings.append(
+            ends.assign(**reading._asdict())[[*Reading._fields, *ends]].assign(
+                of=runs, set_size=svs["n_runs"]
+            )
+        )
+        table = _tables(multiverse.history(reading, leaders[:, shown - 1]), shown, runs)
+        cells.append(_labelled(table, multiverse, reading).assign(runs=runs))
+    return pd.concat(endings), pd.concat(cells)
