@@ -1,9 +1,12 @@
+from svskde.audit.readings import configured
 from svskde.audit.studies.finding import held_out
-from svskde.replication.histories import final, taus
+from svskde.replication.histories import best_tau
 from svskde.replication.tidy import read_csv, read_rows, write_csv
 from svskde.running.job import begin
 
 inputs, outputs, params, _ = begin(globals())
-last = final(read_csv(inputs.history))
-rows, tau = read_rows(inputs.rows)[0], taus(last)[last["lscv"].argmin()]
-write_csv(outputs[0], held_out(rows, params.whitening, tau, params.folds, params.svs, params.seed))
+rows, tau = read_rows(inputs.rows)[0], best_tau(read_csv(inputs.history))
+base = configured(params.svs, params.decathlon)
+gains, subsets = held_out(rows, base, tau, params.folds, params.svs, params.seed)
+write_csv(outputs.gains, gains)
+write_csv(outputs.subsets, subsets)

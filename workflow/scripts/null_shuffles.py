@@ -1,3 +1,4 @@
+from svskde.audit.readings import configured
 from svskde.audit.studies.finding import null_gains
 from svskde.replication.tidy import read_rows, write_csv
 from svskde.running.job import begin
@@ -5,4 +6,5 @@ from svskde.running.job import begin
 inputs, outputs, params, wildcards = begin(globals())
 shuffles = range(int(wildcards.first), int(wildcards.last) + 1)
 rows, _ = read_rows(inputs.rows)
-write_csv(outputs[0], null_gains(rows, params.whitening, shuffles, params.svs, params.seed))
+base = configured(params.svs, params.decathlon)
+write_csv(outputs[0], null_gains(rows, base, shuffles, params.svs, params.seed))

@@ -25,6 +25,11 @@ def final(history: pd.DataFrame) -> pd.DataFrame:
     return history[history["generation"] == history["generation"].max()]
 
 
+def best_tau(history: pd.DataFrame) -> Array:
+    last = final(history)
+    return taus(last)[last["lscv"].argmin()]
+
+
 def at_generations(history: pd.DataFrame, generations: Sequence[int]) -> pd.DataFrame:
     """The rows of these generations, and of the last."""
     return history[history["generation"].isin([*generations, history["generation"].max()])]

@@ -1,49 +1,12 @@
 # Tests of the decathlon finding.
 
 
-include: "../inputs/finding.smk"
-
-
-rule other_reading:
-    """The decathlon search with one setting changed."""
-    input:
-        rows=lambda wildcards: decathlon_rows(**{wildcards.setting: wildcards.choice}),
-        code=code("other_reading"),
-        compiled=ancient(COMPILED),
-    output:
-        "results/studies/raw/sensitivity/{setting}/{choice}.csv",
-    log:
-        "logs/other_reading/{setting}-{choice}.log",
-    resources:
-        runtime=30,
-    params:
-        seed=config["seed"],
-        svs=other_svs,
-    script:
-        "../../scripts/other_reading.py"
-
-
-rule sensitivity:
-    """The subsets found under every reading."""
-    input:
-        parts=[
-            f"results/studies/raw/sensitivity/{key}/{value}.csv" for key, value in other_readings()
-        ],
-        code=code("join"),
-    output:
-        "results/studies/sensitivity.csv",
-    log:
-        "logs/sensitivity.log",
-    script:
-        "../../scripts/join.py"
-
-
 rule null_shuffles:
     """The decathlon search on a batch of shuffled copies. Copy 0 is not shuffled."""
     input:
         rows=decathlon_rows(),
         code=code("null_shuffles"),
-        compiled=ancient(COMPILED),
+        compiled=ancient(COMPILED_TABLE),
     output:
         "results/studies/raw/null/{first}-{last}.csv",
     log:
@@ -53,7 +16,7 @@ rule null_shuffles:
     params:
         seed=config["seed"],
         svs=decathlon_svs(n_runs=config["studies"]["test_runs"]),
-        whitening=config["decathlon"]["whitening"],
+        decathlon=decathlon_choices(),
     script:
         "../../scripts/null_shuffles.py"
 
@@ -73,15 +36,34 @@ rule null_gains:
         "../../scripts/join.py"
 
 
+rule direct_dependence:
+    """Distance correlations on the real data and on the same shuffled copies."""
+    input:
+        rows=decathlon_rows(),
+        history="results/decathlon/history.csv",
+        code=code("direct_dependence"),
+    output:
+        "results/studies/direct.csv",
+    log:
+        "logs/direct_dependence.log",
+    params:
+        seed=config["seed"],
+        whitening=config["decathlon"]["whitening"],
+        shuffles=config["studies"]["shuffles"],
+    script:
+        "../../scripts/direct_dependence.py"
+
+
 rule held_out:
-    """Held-out likelihood on the decathlon data."""
+    """Cross-validation on the decathlon data, and each fold's best subset."""
     input:
         rows=f"results/data/decathlon/{config['decathlon']['reading']}.csv",
         history="results/decathlon/history.csv",
         code=code("held_out"),
-        compiled=ancient(COMPILED),
+        compiled=ancient(COMPILED_TABLE),
     output:
-        "results/studies/held_out.csv",
+        gains="results/studies/held_out.csv",
+        subsets="results/studies/folds.csv",
     log:
         "logs/held_out.log",
     resources:
@@ -89,7 +71,7 @@ rule held_out:
     params:
         seed=config["seed"],
         svs=decathlon_svs(n_runs=config["studies"]["test_runs"]),
-        whitening=config["decathlon"]["whitening"],
+        decathlon=decathlon_choices(),
         folds=config["studies"]["folds"],
     script:
         "../../scripts/held_out.py"

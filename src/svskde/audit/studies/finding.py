@@ -1,86 +1,139 @@
-"""Tests of the decathlon finding: other readings, a null, and held-out likelihood."""
+"""Tests of the decathlon finding: a null, and held-out rows."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from itertools import product
 
 import numpy as np
 import pandas as pd
 
+from svskde.audit.fitness.multiverse import Multiverse
+from svskde.audit.readings import CHOICES, WHITENED_GRIDS, Reading, crossed
 from svskde.core.lscv import log_roughness
 from svskde.core.product import kernel_widths
 from svskde.core.types import Array
 from svskde.core.whitening import fit_map
 from svskde.estimators.svs import SVSKDE
-from svskde.replication import histories
 from svskde.replication.designs import Mixture
-from svskde.replication.runs import Settings, fit_svs
-from svskde.running.seeds import seed_for, stream
+from svskde.replication.runs import Settings
+from svskde.replication.tidy import subset_label
+from svskde.running.seeds import stream
+
+SEARCHED, FIXED = "SVS, searched in each fold", "SVS, τ from all rows"
+# One split into folds moves the gain by as much as the gain in question.
+_SPLITS = 3
 
 
-def outcomes(rows: Array, settings: Settings, seed: int) -> pd.DataFrame:
-    """Each subset that a run ends on: how many runs do, and the best gain among them."""
-    last = histories.final(fit_svs(rows, settings, seed).history_)
-    groups = last.groupby(histories.subsets(last).rename("subset"))["gain"]
-    found = groups.agg(runs="size", gain="max").reset_index()
-    return found.sort_values(["runs", "gain"], ascending=False)
-
-
-def null_gains(
-    white: Array, whitening: str, shuffles: Iterable[int], settings: Settings, root: int
-) -> pd.DataFrame:
-    """The search's best gain over no joint block. Shuffle 0 is the real data.
+def shuffled(white: Array, whitening: str, shuffle: int, root: int) -> Array:
+    """A copy with no dependence. Shuffle 0 is the real data.
 
     The whitened columns are shuffled, since the claim is that those are dependent. They are then
     whitened again: the real ones have no sample correlation, so the null's must have none.
     """
+    if not shuffle:
+        return white
+    rows = stream(root, "shuffle", shuffle).permuted(white, axis=0)
+    return fit_map(rows, whitening).forward(rows)
+
+
+def null_gains(
+    white: Array, base: Reading, shuffles: Iterable[int], svs: Settings, root: int
+) -> pd.DataFrame:
+    """The search's best gain over no joint block, under the main readings."""
     records = []
     for shuffle in shuffles:
-        rows = white
-        if shuffle:
-            rows = stream(root, "shuffle", shuffle).permuted(white, axis=0)
-            rows = fit_map(rows, whitening).forward(rows)
-        model = fit_svs(rows, settings, seed_for(root, "null", shuffle))
-        joint = model.history_.query("subset_size > 1")["gain"].max()
-        records.append((shuffle, model.gain_, np.count_nonzero(model.tau_), joint))
-    return pd.DataFrame(records, columns=["shuffle", "gain", "subset_size", "joint_gain"])
+        rows = shuffled(white, base.whitening, shuffle, root)
+        multiverse = Multiverse(rows, crossed(base), svs, svs["budget"])
+        found = multiverse.leaders(svs, svs["n_runs"], stream(root, "null", shuffle))
+        for reading, leaders in found.items():
+            gains = multiverse.table.gains(leaders, multiverse.column(reading))
+            sizes = np.count_nonzero(multiverse.table.taus(leaders), axis=2)
+            best = gains[:, -1].argmax(), -1
+            joint = gains[sizes > 1].max(initial=-np.inf)
+            records.append((*reading, shuffle, gains[best], sizes[best], joint))
+    return pd.DataFrame(records, columns=[*CHOICES, "shuffle", "gain", "subset_size", "joint_gain"])
 
 
-def _roughness(model: SVSKDE, rows: Array) -> float:
-    widths = kernel_widths(model.tau_, model.bandwidth_, model.marginal_bandwidths_)
-    mass = np.full(len(rows), 1 / len(rows))
-    return np.exp(sum(log_roughness(rows[:, b], widths[list(b)], mass) for b in model.blocks_))
+def _svs_scores(model: SVSKDE, train: Array, test: Array) -> tuple[Array, float]:
+    """The log density of each test row, and ∫ĝ²."""
+    widths = kernel_widths(model.fit(train).tau_, model.bandwidth_, model.marginal_bandwidths_)
+    mass = np.full(len(train), 1 / len(train))
+    logs = [log_roughness(train[:, block], widths[list(block)], mass) for block in model.blocks_]
+    return model.score_samples(test), np.exp(sum(logs))
+
+
+def _fold(
+    train: Array,
+    test: Array,
+    base: Reading,
+    tau: Array,
+    svs: Settings,
+    generator: np.random.Generator,
+) -> Iterator[tuple[Reading, str, dict[str, tuple[Array, float]]]]:
+    """Under each reading: the best subset that is known, and each method's scores."""
+    multiverse = Multiverse(train, crossed(base, WHITENED_GRIDS), svs, svs["budget"])
+    table = multiverse.table
+    gaussian = Mixture(np.ones(1), train.mean(axis=0)[None], np.cov(train.T)[None])
+    # Every τ on the subset that all rows chose competes too, so a search's bad luck does not count.
+    table.on_subset(np.flatnonzero(tau).tolist())
+    for reading, leaders in multiverse.leaders(svs, svs["n_runs"], generator).items():
+        searched, best = (
+            table.taus(np.array(multiverse.best(reading, places)))
+            for places in (leaders[:, -1], np.arange(len(table)))
+        )
+        model = SVSKDE(
+            marginal_bandwidth=table.widths[reading.marginals],
+            bandwidth_grid=table.grids[reading.grid],
+            scaling=None,
+            max_search_rows=None,
+        )
+        scores = {
+            method: _svs_scores(model.set_params(tau=own), train, test)
+            for method, own in {SEARCHED: searched, FIXED: tau, "marginals": 0 * tau}.items()
+        }
+        scores["Gaussian"] = gaussian.log_density(test), gaussian.overlap(gaussian)
+        yield reading, subset_label(np.flatnonzero(best)), scores
+
+
+def _gains(scores: pd.DataFrame) -> pd.DataFrame:
+    """Each row counts once, with its mean over the splits."""
+    logs, worth = (
+        scores.pivot_table(column, "row", "method")[scores["method"].unique()]
+        for column in ("log_density", "worth")
+    )
+    worth /= abs(worth["marginals"].mean())
+    gains, errors = (table.sub(table.pop("marginals"), axis=0) for table in (logs, worth))
+    columns = {"gain": gains.mean(), "se": gains.sem(), "median_gain": gains.median()}
+    columns |= {"error_gain": errors.mean(), "error_se": errors.sem()}
+    return pd.DataFrame(columns).assign(rows=len(logs))
 
 
 def held_out(
-    rows: Array, whitening: str, tau: Array, folds: int, settings: Settings, root: int
-) -> pd.DataFrame:
-    """What each estimator gains over the product of marginals, on held-out rows.
+    rows: Array, base: Reading, tau: Array, folds: int, svs: Settings, root: int
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """What each estimator gains over the product of marginals, and each fold's best subset.
 
     `gain` is in log density. `error_gain` is in the paper's criterion, ∫ĝ² − 2ĝ(x), as a share
     of the marginals' value. Whitening, bandwidths and the search use the training fold alone.
     `tau` was chosen on all rows, so its line flatters SVS.
     """
-    fold_of = stream(root, "held-out").permutation(len(rows)) % folds
-    choices: dict[str, Settings] = {
-        "SVS, searched in each fold": {},
-        "SVS, τ from all rows": {"tau": tau},
-        "marginals": {"tau": 0 * tau, "budget": None},
-    }
-    logs = pd.DataFrame(0.0, range(len(rows)), [*choices, "Gaussian"])
-    roughness = logs.copy()
-    for k in range(folds):
-        tested = fold_of == k
-        white = fit_map(rows[~tested], whitening).forward(rows)
-        train, test = white[~tested], white[tested]
-        for name, changes in choices.items():
-            model = fit_svs(train, settings, seed_for(root, "held-out", k), **changes)
-            logs.loc[tested, name] = model.score_samples(test)
-            roughness.loc[tested, name] = _roughness(model, train)
-        gaussian = Mixture(np.ones(1), train.mean(axis=0)[None], np.cov(train.T)[None])
-        logs.loc[tested, "Gaussian"] = gaussian.log_density(test)
-        roughness.loc[tested, "Gaussian"] = gaussian.overlap(gaussian)
-    worth = 2 * np.exp(logs) - roughness
-    worth /= abs(worth["marginals"].mean())
-    gains, errors = (table.sub(table.pop("marginals"), axis=0) for table in (logs, worth))
-    columns = {"gain": gains.mean(), "se": gains.sem(), "median_gain": gains.median()}
-    columns |= {"error_gain": errors.mean(), "error_se": errors.sem()}
-    return pd.DataFrame(columns).rename_axis("method").reset_index()
+    parts, subsets = [], []
+    for split, k in product(range(_SPLITS), range(folds)):
+        tested = stream(root, "held-out", split).permutation(len(rows)) % folds == k
+        generator = stream(root, "held-out", split, k)
+        white = fit_map(rows[~tested], base.whitening).forward(rows)
+        for reading, subset, scores in _fold(
+            white[~tested], white[tested], base, tau, svs, generator
+        ):
+            subsets.append((*reading, split + 1, k + 1, subset))
+            for method, (logs, roughness) in scores.items():
+                columns = {
+                    "row": np.flatnonzero(tested),
+                    "log_density": logs,
+                    "worth": 2 * np.exp(logs) - roughness,
+                }
+                parts.append(pd.DataFrame(columns).assign(**reading._asdict(), method=method))
+    gains = {key: _gains(part) for key, part in pd.concat(parts).groupby(CHOICES, sort=False)}
+    return (
+        pd.concat(gains, names=CHOICES).reset_index(),
+        pd.DataFrame(subsets, columns=[*CHOICES, "split", "fold", "subset"]),
+    )
