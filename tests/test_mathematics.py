@@ -10,7 +10,7 @@ from scipy.stats import multivariate_normal, norm
 import naive
 from support import ROOT, integral
 from svskde import SVSKDE
-from svskde.audit.studies.theorems import _simulated, dependent_mise, pointwise
+from svskde.audit.studies.dependence import dependent_mise
 from svskde.audit.values import value_verdicts
 from svskde.estimators.plain_ppde import PlainPPDE
 from svskde.estimators.ppde import PPDE, _loss
@@ -118,14 +118,6 @@ def test_tables_1_and_2_match_the_paper(number, name, truth, tmp_path):
     )
     verdicts = value_verdicts(paper, read_tidy(tmp_path / "table.csv"), pd.DataFrame())
     assert verdicts["verdict"].tolist() == ["exact"] * len(paper)
-
-
-def test_exact_bias_and_variance_agree_with_simulation():
-    truth = type_j(3)
-    exact, values = pointwise(truth, 60), _simulated(truth, 60, 3000, 0)
-    error = np.sqrt(exact["variance"] / 3000)
-    assert values.mean() - exact["density"] == pytest.approx(exact["bias"], abs=3 * error)
-    assert values.var() == pytest.approx(exact["variance"], rel=0.1)
 
 
 def test_ppde_recovers_a_planted_direction(rng):

@@ -1,4 +1,4 @@
-from svskde.audit.studies.theorems import dependence_table
+from svskde.audit.studies.dependence import dependence_table
 from svskde.replication.designs import design
 from svskde.replication.tidy import read_tidy, write_csv
 from svskde.running.job import begin

@@ -1,182 +1,117 @@
-"""Theorems 1 to 4 in numbers, and the dependence that Table 2 neglects."""
+"""Theorems 1 to 4 in numbers."""
 
-from collections.abc import Sequence
-from itertools import combinations
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.optimize import minimize_scalar
 from scipy.special import ndtri
 
-from svskde.core.product import svs_density
+from svskde.audit.studies.pointwise import Case
 from svskde.core.types import Array, Columns
-from svskde.core.whitening import LinearMap
-from svskde.replication.designs import Mixture, log_normal
-from svskde.replication.ise import ExactIse
+from svskde.replication.designs import Mixture
 from svskde.replication.oracle import Mise, optimum, product_of_marginals, svs_blocks
 from svskde.running.seeds import stream
 
-# J1's first three variables at its centre, with unequal τ so that the misprint in Theorem 1 shows.
-_TAU = np.array([2, 1, 0])
-_BLOCKS = ([0, 1], [2])
-_POINT = np.zeros(3)
+# In S.D.s from the centre of the density.
+_POINTS = np.array(
+    [[0, 0, 0, 0], [0.5, 0.5, 0.5, 0.5], [-1, 0, 1, 0], [1, -0.5, 0, 0.5], [-1.5, -1, -0.5, 0]]
+)
 _EXACT_SIZES = [10**power for power in range(2, 13)]
-_LARGEST_SIMULATED = 1000
+_LEVELS = np.linspace(0.02, 0.98, 25)
+_Record = dict[str, Any]
 
 
-def _widths(count: float) -> Array:
-    """Kernel S.D.s at the optimal rates, which meet the paper's assumption A6."""
-    return np.append(count ** (-1 / 6) / np.sqrt(_TAU[:2]), count**-0.2)
+def _record(panel: str, series: str, x: float, y: float, se: float = np.nan) -> _Record:
+    return {"panel": panel, "series": series, "x": x, "y": y, "se": se}
 
 
-def _at_point(mixture: Mixture, variances: Array) -> Array:
-    """Each block's density at the point, after smoothing."""
-    smooth = mixture.smoothed(variances)
-    return np.exp([smooth.marginal(b).log_density(_POINT[None, b])[0] for b in _BLOCKS])
-
-
-def pointwise(truth: Mixture, count: float) -> dict[str, float]:
-    """The estimator's exact bias and variance at the point, and what the theorems give."""
-    variances = _widths(count) ** 2
-    true, means = _at_point(truth, 0 * variances), _at_point(truth, variances)
-    roughness = np.array([np.prod(4 * np.pi * variances[b]) ** -0.5 for b in _BLOCKS])
-    relative = (roughness * _at_point(truth, variances / 2) / means**2 - 1) / count
-    # ∂²f/∂x_j². On J1 the blocks are independent, so g* = f.
-    precisions = np.linalg.inv(truth.covariances)
-    slopes = np.einsum("kij,kj->ki", precisions, _POINT - truth.means)
-    heights = truth.weights * np.exp(log_normal(_POINT - truth.means, truth.covariances))
-    curvature = heights @ (slopes**2 - np.einsum("kjj->kj", precisions))
+def _cases(j1: Mixture, ar1: Mixture) -> dict[str, Case]:
+    """τ is unequal in each, so that the slip in Theorem 1 shows."""
+    three, chain = j1.marginal([0, 1, 2]), ar1.marginal(list(range(min(ar1.size, 4))))
     return {
-        "density": true.prod(),
-        "bias": means.prod() - true.prod(),
-        "bias_formula": variances @ curvature / 2,
-        "bias_printed": (variances * np.maximum(_TAU, 1)) @ curvature / 2,
-        "variance": means.prod() ** 2 * np.expm1(np.log1p(relative).sum()),
-        "variance_formula": true.prod() ** 2 * (roughness / true).sum() / count,
-        "variance_limit": true.prod() ** 2 * roughness[0] / true[0] / count,
+        "J1, independent blocks": Case(three, np.array([2, 1, 0])),
+        "J1, dependent blocks": Case(three, np.array([0, 2, 1])),
+        "AR1, dependent blocks": Case(chain, np.array([2, 1, 0, 0][: chain.size])),
     }
 
 
-def _simulated(truth: Mixture, count: int, repeats: int, root: int) -> Array:
-    generator, plain = stream(root, "theorems", count), LinearMap(np.zeros(3), np.ones(3))
-    mass = np.full(count, 1 / count)
-    fits = (
-        svs_density(plain, truth.sample(count, generator), mass, _TAU, _widths(count))
-        for _ in range(repeats)
-    )
-    return np.exp([fit.log_density(_POINT[None])[0] for fit in fits])
+def _exact_records(case: Case, point: Array) -> Iterator[_Record]:
+    for count in _EXACT_SIZES:
+        (mean, variance), formula = case.moments(point, count), case.formulas(point, count)
+        yield _record("bias", "exact", count, (mean - formula["density"]) / formula["bias"])
+        yield _record("variance", "exact", count, variance / formula["variance"])
+        yield _record("spread", "exact", count, np.sqrt(variance / formula["limit_variance"]))
+    yield _record("second_moment", "exact", count, formula["second_moment"])
+
+
+def _simulated_records(
+    case: Case, point: Array, count: int, values: Array, largest: bool
+) -> Iterator[_Record]:
+    formula, root = case.formulas(point, count), np.sqrt(len(values))
+    bias = (values - formula["density"]) / formula["bias"]
+    yield _record("bias", "simulated", count, bias.mean(), bias.std(ddof=1) / root)
+    squares = (values - values.mean()) ** 2 / formula["variance"] * len(values) / (len(values) - 1)
+    yield _record("variance", "simulated", count, squares.mean(), squares.std() / root)
+    normal = ndtri((np.arange(len(values)) + 0.5) / len(values))
+    yield _record("straightness", "simulated", count, np.corrcoef(normal, np.sort(values))[0, 1])
+    if largest:
+        scores = (values - case.moments(point, count)[0]) / np.sqrt(formula["limit_variance"])
+        for x, y in zip(ndtri(_LEVELS), np.quantile(scores, _LEVELS), strict=True):
+            yield _record("normal", f"N = {count:,}", x, y)
 
 
 def _pointwise_records(
-    truth: Mixture, sizes: Sequence[int], repeats: int, root: int
-) -> list[tuple]:
-    records: list[tuple] = []
-    for count in _EXACT_SIZES:
-        at = pointwise(truth, float(count))
-        records += [
-            ("bias", "exact", count, at["bias"] / at["bias_formula"]),
-            ("bias", "printed", count, at["bias"] / at["bias_printed"]),
-            ("variance", "exact", count, at["variance"] / at["variance_formula"]),
-        ]
-    for count in sorted(sizes):
-        at, values = pointwise(truth, count), _simulated(truth, count, repeats, root)
-        bias = np.array([values.mean() - at["density"], values.std(ddof=1) / np.sqrt(repeats)])
-        squares = (values - values.mean()) ** 2 / at["variance_formula"]
-        records += [
-            ("bias", "simulated", count, *(bias / [at["bias_formula"], abs(at["bias_formula"])])),
-            (
-                "variance",
-                "simulated",
-                count,
-                squares.sum() / (repeats - 1),
-                squares.std() / repeats**0.5,
-            ),
-        ]
-        if count in (min(sizes), max(sizes)):
-            scores = np.sort(values - at["density"] - at["bias"]) / np.sqrt(at["variance_limit"])
-            normal = ndtri((np.arange(repeats) + 0.5) / repeats)
-            records += [
-                ("normal", f"N = {count:,}", *pair) for pair in zip(normal, scores, strict=True)
-            ]
-    return records
+    name: str, case: Case, sizes: Sequence[int], repeats: int, root: int
+) -> Iterator[_Record]:
+    truth = case.truth
+    spreads = np.sqrt(truth.weights @ (truth.means**2 + np.einsum("kjj->kj", truth.covariances)))
+    points = _POINTS[:, : truth.size] * spreads
+    draws = {
+        n: case.simulated(points, n, repeats, stream(root, "theorems", name, n)) for n in sizes
+    }
+    for k, point in enumerate(points):
+        records = list(_exact_records(case, point))
+        for count in sorted(sizes):
+            records += _simulated_records(
+                case, point, count, draws[count][:, k], count == max(sizes)
+            )
+        yield from (record | {"case": name, "point": k + 1} for record in records)
 
 
-def _mise_records(j1: Mixture, ar1: Mixture, subset: Columns) -> list[tuple]:
-    limit = product_of_marginals(ar1, svs_blocks(subset, ar1.size))
-    floor = limit.overlap(limit) - 2 * limit.overlap(ar1) + ar1.overlap(ar1)
-    mise, records = Mise(ar1, [subset]), []
+def approximation_error(truth: Mixture, subset: Columns, scale: float = 1.0) -> float:
+    """∫(g − f)², for the product of f's marginals with the block's covariance times `scale`."""
+    limit = product_of_marginals(truth, svs_blocks(subset, truth.size))
+    inside = np.isin(np.arange(truth.size), subset)
+    covariances = limit.covariances * np.where(np.outer(inside, inside), scale, 1)
+    scaled = Mixture(limit.weights, limit.means, covariances)
+    return scaled.overlap(scaled) - 2 * scaled.overlap(truth) + truth.overlap(truth)
+
+
+def _mise_records(j1: Mixture, ar1: Mixture) -> Iterator[_Record]:
+    """On AR1 the last three variables are joint, as in Table 2's first rows."""
+    subset = tuple(range(ar1.size))[-3:]
+    mise, floor = Mise(ar1, [subset]), approximation_error(ar1, subset)
     for count in map(float, _EXACT_SIZES):
         rates = np.array([count ** (-1 / (len(subset) + 4))]), np.array([count**-0.2])
-        records += [
-            ("j1", "oracle", count, optimum(j1, (0, 1), count).mise),
-            ("ar1", "rates", count, mise(count, *rates)[0]),
-            ("ar1", "oracle", count, optimum(ar1, subset, count).mise),
-            ("ar1", "floor", count, floor),
-        ]
-    return records
+        yield _record("j1", "oracle", count, optimum(j1, (0, 1), count).mise)
+        yield _record("ar1", "rates", count, mise(count, *rates)[0])
+        yield _record("ar1", "oracle", count, optimum(ar1, subset, count).mise)
+        yield _record("ar1", "floor", count, floor)
+    best = minimize_scalar(
+        lambda scale: approximation_error(ar1, subset, scale) / ar1.overlap(ar1),
+        bounds=(0.1, 2),
+        options={"xatol": 1e-9},
+    )
+    yield _record("closer", "scaled block", best.x, approximation_error(ar1, subset, best.x))
 
 
 def theorem_curves(
     j1: Mixture, ar1: Mixture, sizes: Sequence[int], repeats: int, root: int
 ) -> pd.DataFrame:
-    """Points (x, y) of each series in each panel. On AR1 the last three variables are joint."""
-    subset = tuple(range(ar1.size))[-3:]
-    records = _pointwise_records(j1.marginal([0, 1, 2]), sizes, repeats, root)
-    return pd.DataFrame(
-        records + _mise_records(j1, ar1, subset), columns=["panel", "series", "x", "y", "se"]
-    )
-
-
-def dependent_mise(truth: Mixture, subset: Columns, count: int, widths: Array) -> float:
-    """The MISE with the dependence between the component KDEs included, to first order in 1/N.
-
-    Two blocks draw on the same row with chance 1/N, and then act as one merged block.
-    """
-    blocks, variances = svs_blocks(subset, truth.size), widths**2
-
-    def pair_mean(parts: Sequence[list[int]]) -> float:
-        columns = [j for part in parts for j in part]
-        apart = product_of_marginals(truth, parts).smoothed(2 * variances).marginal(columns)
-        return apart.overlap(truth.marginal(columns))
-
-    def cross(parts: Sequence[list[int]]) -> float:
-        return product_of_marginals(truth, parts).smoothed(variances).overlap(truth)
-
-    means = np.array([pair_mean([block]) for block in blocks])
-    selves = np.array([np.prod(4 * np.pi * variances[block]) ** -0.5 for block in blocks])
-    squares = means + (selves - means) / count
-    square_factor, apart = 1.0, cross(blocks)
-    together = apart
-    for a, b in combinations(range(len(blocks)), 2):
-        covariance = pair_mean([blocks[a], blocks[b]]) - means[a] * means[b]
-        square_factor += 4 * covariance / count / (squares[a] * squares[b])
-        others = [block for k, block in enumerate(blocks) if k not in (a, b)]
-        together += (cross([blocks[a] + blocks[b], *others]) - apart) / count
-    return float(squares.prod() * square_factor - 2 * together + truth.overlap(truth))
-
-
-def dependence_table(truth: Mixture, table2: pd.DataFrame, repeats: int, root: int) -> pd.DataFrame:
-    """Each row of our Table 2 with the dependence included: by formula, and by simulation."""
-    records = []
-    for count, part in table2.groupby("N"):
-        row = dict(zip(part["quantity"], part["value"], strict=True))
-        subset = tuple(int(j) - 1 for j in row["subset"].split("+"))
-        tau = np.isin(np.arange(truth.size), subset).astype(int)
-        joint = float(row["h_joint"])
-        widths = np.where(tau, joint, float(row.get("h_marginal", joint)))
-        neglected = float(row["mise_svs"]) * float(
-            part["scale"][part["quantity"] == "mise_svs"].item()
-        )
-        included = dependent_mise(truth, subset, count, widths)
-        generator = stream(root, "dependence", count)
-        samples = (
-            truth.sample(count, generator) for _ in range(repeats * (count <= _LARGEST_SIMULATED))
-        )
-        errors = pd.Series(
-            [ExactIse(truth, rows, widths)(tau, joint) for rows in samples], dtype=float
-        )
-        records.append(
-            (count, neglected, included, included / neglected - 1, errors.mean(), errors.sem())
-        )
-    return pd.DataFrame(
-        records, columns=["N", "neglected", "included", "change", "simulated", "se"]
-    )
+    """Points (x, y) of each series in each panel: docs/audit.md says what each holds."""
+    records: list[_Record] = []
+    for name, case in _cases(j1, ar1).items():
+        records += _pointwise_records(name, case, sizes, repeats, root)
+    return pd.DataFrame([*records, *_mise_records(j1, ar1)]).astype({"point": "Int64"})
