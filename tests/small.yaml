@@ -22,6 +22,7 @@ studies:
   search_runs: 4
   theorems: {sizes: [50, 200], repeats: 20, dependence_repeats: 3}
   budget: {sizes: [40], budgets: [2, 3], samples: 2}
+  dimensions: {variables: [4, 12], rows: 60, budget: 3}
 comparison:
   simulated: [J1]
   real: [decathlon, iris]

@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from svskde.audit.readings import CHOICES
+from svskde.audit.theorem_figure import theorems
 from svskde.io import colours
 from svskde.replication.style import METHODS, log_axis, panels, power, shared_legend
 from svskde.replication.tidy import decade
@@ -13,9 +15,14 @@ from svskde.replication.tidy import decade
 _FOUR = (colours.BLUE, colours.RED, colours.GREEN, colours.GREY)
 
 
+def _first_reading(table: pd.DataFrame) -> pd.DataFrame:
+    """The studies write the configured reading first."""
+    return table[(table[CHOICES] == table[CHOICES].iloc[0]).all(axis=1)]
+
+
 def across(table: pd.DataFrame) -> Figure:
     ours = table[table["source"] == "ours"]
-    figure, grid = panels(ours["design"].nunique(), ours["N"].nunique(), 2.5)
+    figure, grid = panels(ours["design"].nunique(), ours["N"].nunique(), 2.9)
     for ((name, n), part), axes in zip(
         ours.groupby(["design", "N"], sort=False), grid.flat, strict=True
     ):
@@ -34,9 +41,11 @@ def across(table: pd.DataFrame) -> Figure:
             labels.append(f"{label}, b = {b:.0f}" if quantity == "ise" else label)
             values = line["value"] / 10.0**exponent
             heights = place + np.linspace(-0.25, 0.25, len(line))
-            axes.scatter(values, heights, 7, colour, alpha=0.7, linewidths=0)
+            axes.scatter(values, heights, 5, colour, alpha=0.6, linewidths=0)
             axes.vlines(values.median(), place - 0.38, place + 0.38, "black", label="Our median")
-            same = printed[(printed["quantity"] == quantity) & (printed["b"].fillna(np.inf) == b)]
+            # The paper does not say which variant of a baseline it prints.
+            kind = "_".join(quantity.split("_")[:2])
+            same = printed[(printed["quantity"] == kind) & (printed["b"].fillna(np.inf) == b)]
             style = {"markerfacecolor": "white", "label": "Printed in the paper"}
             axes.plot(same["value"] / 10.0**exponent, [place] * len(same), "kD", **style)
         axes.set_yticks(range(len(labels)), labels)
@@ -49,6 +58,7 @@ def across(table: pd.DataFrame) -> Figure:
 
 def null(table: pd.DataFrame) -> Figure:
     figure, ((axes,),) = panels(1, 1)
+    table = _first_reading(table)
     real = 100 * table.loc[table["shuffle"] == 0, "gain"].item()
     shuffled = 100 * table.loc[table["shuffle"] > 0, "gain"]
     axes.hist(
@@ -77,52 +87,8 @@ def searches(table: pd.DataFrame) -> Figure:
     return figure
 
 
-def theorems(table: pd.DataFrame) -> Figure:
-    figure, grid = panels(3, 2, 2.3)
-    bias, variance, rate, floor, *normals = grid.flat
-    lines = dict(list(table.groupby(["panel", "series"], sort=False)))
-    for axes, panel, title in ((bias, "bias", "Theorem 1"), (variance, "variance", "Theorem 2")):
-        axes.axhline(1, color="0.8", linewidth=0.8)
-        axes.plot("x", "y", data=lines[panel, "exact"], color=colours.BLUE, label="Exact")
-        points = lines[panel, "simulated"]
-        style = {"fmt": "o", "color": "black", "linewidth": 0.8, "label": "Simulated ± 2 S.E."}
-        axes.errorbar(points["x"], points["y"], 2 * points["se"], **style)
-        axes.set(title=f"{title}: {panel}", ylabel=f"{panel.capitalize()} / formula")
-    printed = {"color": colours.RED, "label": "Exact, formula without τ"}
-    bias.plot("x", "y", "--", data=lines["bias", "printed"], **printed)
-
-    oracle = lines["j1", "oracle"]
-    rate.plot("x", "y", data=oracle, color=colours.BLUE, label="Oracle MISE")
-    slope = oracle["y"].iloc[-1] * (oracle["x"] / oracle["x"].iloc[-1]) ** (-2 / 3)
-    rate.plot(oracle["x"], slope, "k:", label="Slope −2/3")
-    rate.set(title="Theorem 3 on J1", ylabel="MISE")
-    log_axis(rate.yaxis)
-    exponent = decade(lines["ar1", "floor"]["y"])
-    for series, label, colour, dash in (
-        ("rates", "h shrinking at the theorem's rates", colours.GREEN, "--"),
-        ("oracle", "Oracle bandwidths", colours.BLUE, "-"),
-        ("floor", "Approximation error", "black", ":"),
-    ):
-        line = lines["ar1", series]
-        floor.plot(line["x"], line["y"] / 10.0**exponent, dash, color=colour, label=label)
-    floor.set(title="Theorem 3 on AR1, one fixed subset", ylabel=f"MISE (× {power(exponent)})")
-    for axes in (bias, variance, rate, floor):
-        axes.set(xlabel="Sample size N")
-        log_axis(axes.xaxis)
-        axes.legend()
-
-    samples = list(table[table["panel"] == "normal"].groupby("series", sort=False))
-    for axes, (series, line) in zip(normals, (samples[0], samples[-1]), strict=True):
-        axes.axline((0, 0), slope=1, color="0.7", linewidth=0.8)
-        axes.plot("x", "y", ".", data=line, color=colours.BLUE, markersize=3)
-        axes.set(
-            title=f"Theorem 4, {series}", xlabel="Normal quantile", ylabel="Standardised estimate"
-        )
-    return figure
-
-
 def budget(table: pd.DataFrame) -> Figure:
-    designs = table.groupby("design", sort=False)
+    designs = _first_reading(table).groupby("design", sort=False)
     figure, grid = panels(1, len(designs), 2.8)
     for (name, part), axes in zip(designs, grid.flat, strict=True):
         exponent, sizes = decade(part["ise"]), part.groupby("N")
@@ -137,10 +103,44 @@ def budget(table: pd.DataFrame) -> Figure:
     return figure
 
 
+def dimensions(table: pd.DataFrame) -> Figure:
+    figure, grid = panels(3, 2, 2.2)
+    shown = {
+        "found": ("A run finds {1, 2}", "Share of samples"),
+        "preferred": ("The criterion prefers {1, 2}", "Share of samples"),
+        "ise_ratio": ("Squared error", "Median ISE / marginals' ISE"),
+        "log_gain": ("Log density of new rows", "Median gain over marginals"),
+        "effective_rows": ("What the criterion rests on", "Median effective rows"),
+    }
+    grid.flat[-1].remove()
+    for (quantity, (title, label)), axes in zip(shown.items(), grid.flat, strict=False):
+        lines = table[table["quantity"] == quantity].groupby("criterion", sort=False)
+        for k, (criterion, line) in enumerate(lines):
+            errors = line["value"] - line["low"], line["high"] - line["value"]
+            # Shifted a little, so that equal values do not hide each other.
+            places, style = line["d"] * 1.04 ** (k - 1), {"color": _FOUR[k], "elinewidth": 0.7}
+            axes.errorbar(
+                places, line["value"], errors, fmt=f"{'os^'[k]}-", label=criterion, **style
+            )
+        axes.set(title=title, xlabel="Variables d", ylabel=label)
+        log_axis(axes.xaxis, table["d"].unique())
+    ratio, gain, rows = grid.flat[2:5]
+    ratio.axhline(1, color="0.7", linewidth=0.8)
+    gain.axhline(0, color="0.7", linewidth=0.8)
+    gain.set_yscale("symlog", linthresh=0.2)
+    gain.autoscale()
+    gain.yaxis.set_major_formatter("{x:g}")
+    log_axis(ratio.yaxis)
+    log_axis(rows.yaxis)
+    shared_legend(figure, [rows], 3)
+    return figure
+
+
 FIGURES: dict[str, Callable[[pd.DataFrame], Figure]] = {
     "across": across,
     "null": null,
     "searches": searches,
     "theorems": theorems,
     "budget": budget,
+    "dimensions": dimensions,
 }

@@ -1,0 +1,102 @@
+"""SVS on J1 as d grows. The paper stops at d = 10, so this study is ours."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import astuple, fields
+
+import numpy as np
+import pandas as pd
+
+from svskde.audit import intervals
+from svskde.audit.fitness.multiverse import Multiverse
+from svskde.audit.readings import GIVEN, configured
+from svskde.audit.studies.likelihood import Likelihood
+from svskde.core.lscv import DEFAULT_GRID, Lscv
+from svskde.core.types import Array
+from svskde.estimators.svs import SVSKDE
+from svskde.replication.designs import Mixture
+from svskde.replication.ise import ExactIse
+from svskde.replication.runs import Settings
+from svskde.running.seeds import stream
+from svskde.search.fitness import CachedFitness
+from svskde.search.genetic import GeneticSettings, evolve
+
+LIKELIHOOD = "Likelihood"
+_TRUE = [0, 1]
+_NEW_ROWS = 1000
+# A criterion's name, the run's τ and h, and whether the criterion rates {1, 2} at least as high.
+_Choice = tuple[str, Array, float, bool]
+
+
+def _by_lscv(
+    multiverse: Multiverse, svs: Settings, generator: np.random.Generator
+) -> Iterator[_Choice]:
+    true = multiverse.table.on_subset(_TRUE)
+    for reading, leaders in multiverse.leaders(svs, 1, generator).items():
+        last = multiverse.history(reading, leaders[:, -1])
+        preferred = multiverse.best(reading, np.append(true, leaders[:, -1])) in true
+        yield f"LSCV, {reading.grid} grid", last.taus[0], last.bandwidths[0], preferred
+
+
+def _by_likelihood(
+    multiverse: Multiverse, widths: Array, svs: Settings, generator: np.random.Generator
+) -> _Choice:
+    table = multiverse.table
+    fitness = CachedFitness(Likelihood(multiverse.rows, widths, DEFAULT_GRID))
+    settings = GeneticSettings(**{f.name: svs[f.name] for f in fields(GeneticSettings)})
+    run = evolve(fitness, table.size, table.budget, settings, [generator])
+    preferred = fitness(table.taus(table.on_subset(_TRUE)))[0].min() <= run.values[0, -1]
+    return LIKELIHOOD, run.taus[0, -1], run.bandwidths[0, -1], preferred
+
+
+def _log_gain(rows: Array, new: Array, widths: Array, tau: Array, bandwidth: float) -> float:
+    """The mean log density of new rows, less that under the product of marginals."""
+    joint = np.flatnonzero(tau)
+    model = SVSKDE(bandwidth=bandwidth, marginal_bandwidth=widths[joint], scaling=None)
+    with_block, without = (
+        model.set_params(tau=own).fit(rows[:, joint]).score_samples(new[:, joint]).mean()
+        for own in (tau[joint], 0 * tau[joint])
+    )
+    return with_block - without
+
+
+def dimension_results(
+    truth: Mixture, count: int, budget: int, repeats: Iterable[int], svs: Settings, root: int
+) -> pd.DataFrame:
+    """One GA run for each sample and criterion."""
+    base = configured(svs)
+    base = base._replace(marginals="nrd") if base.marginals == GIVEN else base
+    # The Scott grid's lowest step rises with d. The wide grid shows whether that is what fails.
+    readings, records = list(dict.fromkeys([base, base._replace(grid="wide")])), []
+    for repeat in repeats:
+        key = "dimensions", truth.size, repeat
+        generator = stream(root, *key)
+        rows, new = truth.sample(count, generator), truth.sample(_NEW_ROWS, generator)
+        multiverse = Multiverse(rows, readings, svs, budget)
+        widths = multiverse.table.widths[base.marginals]
+        ise, effective = ExactIse(truth, rows, widths), Lscv(rows, widths).effective_rows
+        for criterion, tau, bandwidth, preferred in (
+            *_by_lscv(multiverse, svs, stream(root, *key, "lscv")),
+            _by_likelihood(multiverse, widths, svs, stream(root, *key, "likelihood")),
+        ):
+            measures = {
+                "found": np.flatnonzero(tau).tolist() == _TRUE,
+                "preferred": preferred,
+                "ise_ratio": ise(tau, bandwidth) / ise(0 * tau, 1.0),
+                "log_gain": _log_gain(rows, new, widths, tau, bandwidth),
+                "effective_rows": count if criterion == LIKELIHOOD else effective,
+            }
+            records.append(
+                {"criterion": criterion, "d": truth.size, "N": count, "b": budget} | measures
+            )
+    return pd.DataFrame(records)
+
+
+def dimension_summary(results: pd.DataFrame) -> pd.DataFrame:
+    """Shares of samples, and medians, with their intervals."""
+    records = []
+    for key, part in results.groupby(["criterion", "N", "b", "d"], sort=False):
+        found = {q: intervals.share(part[q].mean(), len(part)) for q in ("found", "preferred")}
+        found |= {q: intervals.median(part[q]) for q in ("ise_ratio", "log_gain", "effective_rows")}
+        records += [(*key, len(part), q, *astuple(estimate)) for q, estimate in found.items()]
+    columns = ["criterion", "N", "b", "d", "samples", "quantity", "value", "low", "high"]
+    return pd.DataFrame(records, columns=columns)
