@@ -15,6 +15,8 @@ import numpy as np
 
 ROOT = Path(__file__).parents[1]
 SMALL = ROOT / "tests" / "small.yaml"
+REFERENCE = ROOT / "results" / "reference"
+PAPER = ROOT / "resources" / "paper_values.csv"
 AWKWARD_NAMES = ["<b>", "=1+1", "a_b%", "$x$"]
 
 

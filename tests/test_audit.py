@@ -1,24 +1,18 @@
-"""The verdict rules, and the check against the reference."""
-
-import re
-import shutil
-import sys
+"""The verdicts on values, and the statistics under all verdicts."""
 
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.stats import binomtest
 
-from support import ROOT, run
-from svskde.audit.claims import claim_verdicts
-from svskde.audit.results import Results
-from svskde.audit.studies.summaries import null_p_value
-from svskde.audit.values import judge
+from support import PAPER, REFERENCE
+from svskde.audit import intervals
+from svskde.audit.open_points import can_give
+from svskde.audit.rules.decathlon import null_p_value
+from svskde.audit.values import judge, value_verdicts
 from svskde.comparison.summaries import paired
-from svskde.running import verify
 from svskde.running.seeds import seed_for
 
-REFERENCE = ROOT / "results" / "reference"
-PAPER = ROOT / "resources" / "paper_values.csv"
 FORTY = np.linspace(400, 800, 40)
 
 
@@ -47,7 +41,8 @@ def test_one_value_in_twenty_differs_by_chance(rng):
 
 
 def test_the_p_value_counts_the_real_data():
-    assert null_p_value(pd.DataFrame({"shuffle": range(4), "gain": [0.5, 0.1, 0.9, 0.2]})) == 0.5
+    gains = pd.DataFrame({"shuffle": range(4), "gain": [0.5, 0.1, 0.9, 0.2]})
+    assert null_p_value(gains).value == 0.5
 
 
 def test_a_score_that_is_not_finite_is_counted():
@@ -61,92 +56,6 @@ def test_seeds_depend_on_the_root_and_the_whole_key():
     assert len({seed_for(*key) for key in keys}) == len(keys)
 
 
-@pytest.fixture
-def results(tmp_path):
-    """Results that equal their reference."""
-    for folder in ("results", "results/reference"):
-        shutil.copytree(REFERENCE, tmp_path / folder)
-    assert verify.problems(tmp_path / "results") == []
-    return tmp_path / "results"
-
-
-def edit(path, line, column, change):
-    table = pd.read_csv(path, dtype=str, na_filter=False)
-    table.loc[line - 2, column] = str(change(table.loc[line - 2, column]))
-    table.to_csv(path, index=False)
-
-
-@pytest.mark.parametrize("side", [".", "reference"])
-def test_a_changed_cell_is_caught_and_named(results, side):
-    edit(results / side / "tables/table1.csv", 4, "value", lambda x: float(x) * 1.001)
-    done = run(sys.executable, "-m", verify.__name__, "check", results, check=False)
-    assert done.returncode == 1
-    assert "table1.csv, line 4 (table=1, design=J1, N=100, quantity=mise_svs): value" in done.stderr
-
-
-def test_rounding_passes_but_a_changed_verdict_or_a_missing_part_does_not(results):
-    edit(results / "tables/table1.csv", 4, "value", lambda x: float(x) * (1 + 1e-7))
-    assert verify.problems(results) == []
-    edit(results / "audit/claims.csv", 2, "verdict", lambda _: "mixed")
-    edit(results / "audit/values.csv", 9, "verdict", lambda _: "not run")
-    (results / "tables/table5.csv").unlink()
-    missing, claim, value = verify.problems(results)
-    assert (
-        missing == "tables/table5.csv: was not run"
-        and "verdict moved" in claim
-        and "not run" in value
-    )
-    with pytest.raises(SystemExit, match="left as it is"):
-        verify.update(results)
-
-
-@pytest.mark.parametrize(
-    ("file", "row", "column", "factor", "caught"),
-    [
-        ("extension/comparison", "macrodata,.*,PPDE", "mean", 0.9, False),
-        ("extension/comparison", "macrodata,.*,PPDE", "finite_gap", 1.1, False),
-        ("extension/comparison", "macrodata,.*,PPDE", "finite_gap", -0.1, True),
-        ("extension/comparison", "macrodata,.*,PPDE", "mean", -np.inf, True),
-        ("extension/comparison", "macrodata,.*,PPDE", "N", 2, True),
-        ("extension/comparison", "J1,.*,PPDE", "mean", 1 + 3e-6, True),
-        ("extension/comparison", "macrodata,.*,BlockKDE", "mean", 1 + 3e-6, True),
-        ("extension/recovery", "AR1,500", "median_ise", 1 + 3e-6, True),
-        ("tables/table3", ".*ise_ppde", "value", 1 + 3e-6, True),
-        ("tables/table2", ".*h_joint", "value", 1 + 3e-6, False),
-        ("tables/table2", ".*h_joint", "value", 1 + 3e-5, True),
-    ],
-)
-def test_each_tolerance_can_be_exceeded(results, file, row, column, factor, caught):
-    path = results / f"{file}.csv"
-    line = next(k for k, text in enumerate(path.read_text().splitlines(), 1) if re.match(row, text))
-    edit(path, line, column, lambda value: float(value) * factor)
-    assert len(verify.problems(results)) == caught
-
-
-def test_updating_accepts_a_change(results):
-    edit(results / "tables/table1.csv", 4, "value", lambda _: 1.0)
-    verify.update(results)
-    assert verify.problems(results) == []
-
-
-def test_claims_follow_the_results(results):
-    def verdicts():
-        paths = [path for path in results.glob("*/*.csv")]
-        return claim_verdicts(Results(map(str, [*paths, PAPER]))).set_index("key")["verdict"]
-
-    before = verdicts()
-    assert before.tolist() == pd.read_csv(REFERENCE / "audit/claims.csv")["verdict"].tolist()
-    edit(results / "studies/null.csv", 2, "gain", lambda _: 99)
-    edit(results / "tables/table1.csv", 6, "value", lambda _: 1.5)
-    (results / "studies/budget.csv").unlink()
-    changed = {
-        "oracle_j1": "not supported",
-        "decathlon_dependent": "supported",
-        "budget_grows": "not run",
-    }
-    assert verdicts().to_dict() == before.to_dict() | changed
-
-
 def test_the_reference_has_a_verdict_for_every_printed_value():
     paper, values = (
         pd.read_csv(path, dtype=str) for path in (PAPER, REFERENCE / "audit/values.csv")
@@ -156,3 +65,58 @@ def test_the_reference_has_a_verdict_for_every_printed_value():
     assert values["paper"].tolist() == paper["value"].tolist() and "not run" not in set(
         values["verdict"]
     )
+    assert values["sd_verdict"].notna().tolist() == paper["sd"].notna().tolist()
+    assert (values["basis"] == "computed").sum() == (paper["table"] <= "2").sum()
+
+
+def tidy_row(quantity, value, sd=None, b=5):
+    keys = {"table": 3, "design": "J1", "N": 250, "b": b, "generation": b and 100}
+    return keys | {"quantity": quantity, "value": value, "sd": sd, "scale": "1"}
+
+
+@pytest.mark.parametrize(
+    ("printed", "ours", "verdicts"),
+    [
+        (("1.000", "0"), ("1", "0"), ["exact", "bound", "exact", "bound"]),
+        # A bare 0 has the mean's decimals, so 0.3 is not within a digit of it.
+        (("1.000", "0"), ("0.8", "0.3"), ["differs", "", "differs", ""]),
+        (("0.700", ".150"), ("0.7", "0.2"), ["exact", "luck", "consistent", ""]),
+        (("0.600", ".400"), ("0.7", "0.2"), ["consistent", "", "differs", ""]),
+        (("0.600", ".200"), ("0.7", None), ["consistent", "", "not run", ""]),
+    ],
+)
+def test_a_mean_and_its_sd_each_get_a_verdict_and_a_basis(printed, ours, verdicts):
+    paper, own = (pd.DataFrame([tidy_row("csr", *pair)]) for pair in (printed, ours))
+    draws = pd.DataFrame(tidy_row("csr", x / 1000, x / 3000) for x in FORTY)
+    found = value_verdicts(paper, own, draws).fillna("")
+    assert found.loc[0, ["verdict", "basis", "sd_verdict", "sd_basis"]].tolist() == verdicts
+
+
+def test_a_variant_that_was_chosen_afterwards_is_named_but_does_not_decide():
+    shifts = {"ise_full": -500, "ise_full_capped": 0, "ise_full_fixed": 100}
+    ours = pd.DataFrame(tidy_row(q, str(700 + shift), b=None) for q, shift in shifts.items())
+    draws = pd.DataFrame(
+        tidy_row(q, x + shift, b=None) for q, shift in shifts.items() for x in FORTY
+    )
+    paper = pd.DataFrame([tidy_row("ise_full", "600", b=None)])
+    found = value_verdicts(paper, ours, draws).iloc[0]
+    assert (found["verdict"], found["consistent_with"]) == ("differs", "capped+fixed")
+
+
+@pytest.mark.parametrize(("hits", "count"), [(0, 10), (3, 10), (52, 200), (40, 40)])
+def test_a_shares_interval_is_wilsons(hits, count):
+    ours, scipys = intervals.share(hits / count, count), binomtest(hits, count)
+    assert (ours.low, ours.high) == pytest.approx(scipys.proportion_ci(method="wilson"))
+
+
+@pytest.mark.parametrize("estimate", [intervals.mean, intervals.median])
+def test_an_interval_holds_the_truth_about_95_times_in_100(estimate, rng):
+    found = [estimate(row) for row in rng.normal(size=(3000, 30))]
+    assert 0.935 < np.mean([each.low < 0 < each.high for each in found]) < 0.975
+
+
+def test_which_printed_bandwidths_a_grid_can_give():
+    steps, runs = np.array([0.3, 0.4, 0.5]), [0.3] * 3 + [0.4] * 6 + [0.5]
+    mean, sd = np.mean(runs).round(3), np.std(runs, ddof=1).round(3)
+    assert can_give(steps, mean, sd, 0.001) and not can_give(steps, mean, sd + 0.002, 0.001)
+    assert not can_give(steps, 0.45, 0, 0.001)

@@ -14,17 +14,21 @@ import pandas as pd
 
 from svskde.io.atomic import replacing
 
-_FOLDERS = ("tables", "figures", "audit", "studies", "extension")
+_FOLDERS = ("tables", "figures", "audit", "studies", "extension",
+            "as_printed/tables", "as_printed/figures", "as_printed/audit")  # fmt: skip
+_SUMMARIES = (Path("README.md"), Path("as_printed/README.md"))
 _SUFFIXES = (".csv", ".md", ".tex", ".png")
 # Times are not results, and the errata hold only prose.
 _UNKEPT = ("fit_times.csv", "errata.csv")
 # Prose that repeats, rounded, numbers which are compared where they arise.
 _PROSE = "evidence"
-_NAMING = ("table", "key", "dataset", "problem", "design", "N", "b", "panel", "series", "search",
-           "method", "choice", "generation", "run", "repeat", "shuffle", "quantity")  # fmt: skip
+_NAMING = ("table", "key", "source", "grid", "mutation", "marginals", "data", "whitening",
+           "dataset", "problem", "design", "N", "d", "b", "panel", "series", "case", "point",
+           "search", "method", "criterion", "generation", "run", "repeat", "shuffle",
+           "quantity")  # fmt: skip
 _SHOWN = 40
 # These rest on bandwidths at a flat minimum, which rounding fixes to half of a float's digits.
-_FROM_ORACLES = ("table1", "table2", "dependence", "theorems", "values", "claims")
+_FROM_ORACLES = ("table1", "table2", "dependence", "theorems", "values", "claims", "readings")
 # It takes at most three ridges on these, and a last bit of the input moves them by 1e-9.
 _STABLE_FOR_PPDE = ("J1", "AR1", "decathlon")
 
@@ -111,7 +115,7 @@ def update(results: Path) -> None:
     if _not_run(pd.read_csv(results / "audit" / "values.csv")):
         sys.exit("Some values were not run, so the reference was left as it is.")
     reference, present = results / "reference", _kept(results)
-    for name in [*present, Path("README.md")]:
+    for name in [*present, *_SUMMARIES]:
         (reference / name).parent.mkdir(parents=True, exist_ok=True)
         with replacing(reference / name) as scratch:
             shutil.copyfile(results / name, scratch)
