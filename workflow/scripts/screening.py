@@ -1,0 +1,7 @@
+from svskde.audit.screening import screening
+from svskde.replication.tidy import read_all, read_csv, read_tidy, write_csv
+from svskde.running.job import begin
+
+inputs, outputs, _, _ = begin(globals())
+decathlon = (read_all(inputs.endings), read_all(inputs.cells)) if inputs.cells else None
+write_csv(outputs[0], screening(read_tidy(inputs.paper), read_csv(inputs.across), decathlon))
