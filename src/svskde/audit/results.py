@@ -1,42 +1,64 @@
 """The result files that the audit may read."""
 
 from collections.abc import Iterable
+from copy import copy
 from functools import cached_property
 from pathlib import Path
 
 import pandas as pd
 
+from svskde.audit.readings import Reading, under
 from svskde.replication import histories
-from svskde.replication.tidy import read_csv, read_tidy, subset_label
+from svskde.replication.tidy import name_of, read_csv, read_tidy, subset_label
 
 
 class NotRunError(LookupError):
-    """A result is absent: its data were missing, or the config leaves it out."""
+    """A result is absent: its data were missing, or the config or the reading leaves it out."""
+
+
+def _read(path: Path) -> pd.DataFrame:
+    if path.stem == "values":
+        return read_csv(path, paper=str, ours=str, paper_sd=str, scale=str)
+    printed = path.stem.startswith("table") or path.stem == "paper_values"
+    return (read_tidy if printed else read_csv)(path)
 
 
 class Results:
-    """Tables by file stem. Only a rule's declared inputs count, so a stale file is never read."""
+    """Tables by name, as they stand under one reading.
 
-    def __init__(self, paths: Iterable[str]) -> None:
-        self.paths = {Path(path).stem: Path(path) for path in paths if path.endswith(".csv")}
+    Only a rule's declared inputs count, so a stale file is never read.
+    """
+
+    def __init__(self, paths: Iterable[str], reading: Reading) -> None:
+        self.paths = {name_of(path): Path(path) for path in paths if path.endswith(".csv")}
+        self.reading = reading
+        self._tables: dict[str, pd.DataFrame] = {}
+
+    def under(self, reading: Reading) -> "Results":
+        other = copy(self)
+        other.reading = reading
+        return other
 
     def __contains__(self, name: str) -> bool:
         return name in self.paths
 
-    def __getitem__(self, name: str) -> pd.DataFrame:
+    def whole(self, name: str) -> pd.DataFrame:
+        """The rows of every reading."""
         if name not in self:
             raise NotRunError(name)
-        if name == "values":
-            return read_csv(self.paths[name], paper=str, ours=str, paper_sd=str, scale=str)
-        printed = name.startswith("table") or name == "paper_values"
-        return (read_tidy if printed else read_csv)(self.paths[name])
+        if name not in self._tables:
+            self._tables[name] = _read(self.paths[name])
+        return self._tables[name]
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        return self.where(name)
 
     def where(self, name: str, **keys: object) -> pd.DataFrame:
         """The rows with these values. There must be some."""
-        table = self[name]
+        table = self.whole(name)
         for column, value in keys.items():
             table = table[(table[column] == value).fillna(False)]
-        if table.empty:
+        if (table := under(table, self.reading)).empty:
             raise NotRunError(name)
         return table
 

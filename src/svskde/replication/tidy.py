@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -23,6 +24,16 @@ def subset_label(columns: Iterable[int]) -> str:
     '2+8+10'
     """
     return "+".join(str(j + 1) for j in columns)
+
+
+def name_of(path: StrPath) -> str:
+    """What a page calls a result.
+
+    >>> name_of("results/tables/table3.csv"), name_of("results/as_printed/audit/claims.csv")
+    ('table3', 'as_printed/claims')
+    """
+    file = Path(path)
+    return "as_printed/" * (file.parent.parent.name == "as_printed") + file.stem
 
 
 def decade(values: pd.Series) -> int:

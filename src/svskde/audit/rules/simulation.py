@@ -1,0 +1,150 @@
+"""Claims about the simulations. The unit of every interval is the sample."""
+
+import numpy as np
+import pandas as pd
+
+from svskde.audit import intervals
+from svskde.audit.intervals import Estimate
+from svskde.audit.results import NotRunError, Results
+from svskde.audit.rules.finding import Finding, by_share, by_test, listed
+
+_REMARKS = {
+    "ppde_plain": " We chose this PPDE after seeing the printed values. The paper offers the "
+    "comparison for reference only.",
+    "ppde": " This is not the PPDE that the paper ran, so it limits the claim and refutes nothing.",
+    "gaussian": " The paper makes no such comparison. It shows how much the win over PPDE says.",
+}
+
+
+def _pooled(rows: pd.DataFrame) -> Estimate:
+    return intervals.share(rows["value"].mean(), rows["samples"].sum())
+
+
+def _at_smallest_budget(results: Results, **keys: str) -> pd.DataFrame:
+    rows = results.where("across_summary", **keys)
+    return rows[rows["b"] == rows["b"].min()].sort_values("N")
+
+
+def _by_size(rows: pd.DataFrame) -> str:
+    return listed(f"{_pooled(part):.0%} at N = {n}" for n, part in rows.groupby("N"))
+
+
+def _shares(rows: pd.DataFrame, budget: int) -> tuple[Estimate, str]:
+    """The share at this budget, over all N, and words for it and for the other budgets."""
+    own, others = rows[rows["b"] == budget], rows[rows["b"] != budget].groupby("b")
+    text = f"{_pooled(own):.0%} with b = {budget:.0f}: {_by_size(own)}."
+    text += "".join(f" With b = {b:.0f} it is {_pooled(part):.0%}." for b, part in others)
+    return _pooled(own), text
+
+
+def _against_full(results: Results, design: str) -> str:
+    def rows(quantity: str) -> pd.DataFrame:
+        return _at_smallest_budget(results, design=design, quantity=quantity)
+
+    theirs = results.where("across_summary", design=design, quantity="median_ise_full")
+    margins = theirs.sort_values("N")["value"].to_numpy() / rows("median_ise")["value"].to_numpy()
+    return (
+        " That is against the tuned full KDE, whose median ISE is "
+        f"{listed(f'{margin:.1f}' for margin in margins)} times SVS's. SVS beats the capped one on "
+        f"{_pooled(rows('beats_full_capped')):.0%}, and the plain product of marginals on "
+        f"{_by_size(rows('beats_marginals'))}."
+    )
+
+
+def beats(design: str, rival: str, results: Results) -> Finding:
+    wins = results.where("across_summary", design=design, quantity=f"beats_{rival}")
+    share, text = _shares(wins, wins["b"].min())
+    remark = _against_full(results, design) if rival == "full" else _REMARKS[rival]
+    return by_share(share, f"The share of samples on which it does is {text}{remark}")
+
+
+def loses_to_ppde(results: Results) -> Finding:
+    wins = (
+        results.where("across_summary", design="AR1", quantity=f"beats_{rival}")
+        for rival in ("ppde", "ppde_plain")
+    )
+    (ours, text), (plain, _) = (_shares(w.assign(value=1 - w["value"]), w["b"].min()) for w in wins)
+    evidence = f"For our PPDE, the share of samples is {text} For the plain one it is {plain:.0%}."
+    return by_share(min(ours, plain, key=lambda share: share.value), evidence)
+
+
+def selects(results: Results) -> Finding:
+    rates = _at_smallest_budget(results, quantity="csr")
+    budget, rate = rates["b"].iloc[0], _pooled(rates)
+    share, text = _shares(results.where("across_summary", quantity="found"), budget)
+    evidence = (
+        f"The share of runs that end on exactly {{1, 2}} is {text} The paper's own measure, CSR, "
+        f"gives credit for a partly right subset. With b = {budget:.0f} it averages {rate:.0%}, "
+        f"and by that measure the verdict would be “{by_share(rate, '').verdict}”."
+    )
+    return by_share(share, evidence)
+
+
+def spreads(results: Results) -> Finding:
+    counts, sizes = (
+        _at_smallest_budget(results, design="AR1", quantity=q) for q in ("spread", "subset_size")
+    )
+    if len(counts) < 2:
+        raise NotRunError("two sample sizes")
+    rise, each = (
+        intervals.rise(rows["value"].tolist(), rows["se"].tolist(), rows["samples"].min())
+        for rows in (counts, sizes)
+    )
+    first, last = counts.iloc[0], counts.iloc[-1]
+    evidence = (
+        "The paper's evidence is one sample at each N, whose mean τ over the runs is positive on 4 "
+        f"variables and then on 8. With b = {first['b']:.0f}, our count averages "
+        f"{first['value']:.2f} at N = {first['N']} and {last['value']:.2f} at N = {last['N']}, a "
+        f"change of {rise:+.2f}. Between two single samples, the change has an S.D. of "
+        f"{np.hypot(first['se'], last['se']) * np.sqrt(first['samples']):.1f}. One run's subset "
+        f"changes by {each:+.2f}. The oracle's subset does grow, over a far wider range of N."
+    )
+    return by_test(rise.low > 0, rise, evidence)
+
+
+def search_works(results: Results) -> Finding:
+    better, reached, chance = (
+        _pooled(_at_smallest_budget(results, quantity=q))
+        for q in ("beats_chance", "reached", "chance")
+    )
+    evidence = (
+        f"With the smallest b, {reached:.0%} of runs reach the exhaustive optimum. A random search "
+        f"that scored as many different τ would in {chance:.0%}. The GA is ahead on {better:.0%} "
+        "of samples."
+    )
+    curves = results.where("searches", search=f"GA, {results.reading.mutation} mutation")
+    last = curves[curves["generation"] == curves["generation"].max()]
+    each = (f"{intervals.share(r.reached, r.runs):.0%} on {r.problem}" for r in last.itertuples())
+    evidence += f" With the largest b, on one data set each, fewer may reach it: {listed(each)}."
+    return by_share(better, evidence)
+
+
+def _best_budget(rows: pd.DataFrame) -> tuple[float, float]:
+    """The mean of log₂ of each sample's best b, and its standard error."""
+    logs, shares = np.log2(rows["b"]), rows["share_best"]
+    mean = shares @ logs
+    return mean, np.sqrt(shares @ (logs - mean) ** 2 / (rows["samples"].iloc[0] - 1))
+
+
+def budget_grows(results: Results) -> Finding:
+    rises, parts = [], []
+    for name, part in results["budget"].groupby("design", sort=False):
+        means, errors = zip(*(_best_budget(rows) for _, rows in part.groupby("N")), strict=True)
+        if len(means) < 2:
+            raise NotRunError("two sample sizes")
+        rises.append(intervals.rise(means, errors, part["samples"].min()))
+        typical = listed(f"{2**mean:.1f}" for mean in means)
+        lowest = listed(str(b) for b in part.loc[part.groupby("N")["ise"].idxmin(), "b"])
+        parts.append(
+            f"{typical} on {name}, a change in log₂ b of {rises[-1]:+.2f}, where the mean ISE is "
+            f"lowest at b = {lowest}"
+        )
+    evidence = (
+        f"At N = {listed(map(str, sorted(part['N'].unique())))}, the b with the lowest ISE on a "
+        f"sample has a geometric mean of {'; and '.join(parts)}. A larger b also allows a narrower "
+        "kernel, so a rise may only make up for where the grid ends."
+    )
+    grows = [rise.low > 0 for rise in rises]
+    verdict = "supported" if all(grows) else "mixed" if any(grows) else "not supported"
+    straddles = any(rise.low < 0 < rise.high for rise in rises)
+    return Finding(verdict, min(rises, key=lambda rise: rise.value), evidence, straddles)

@@ -1,0 +1,156 @@
+"""Each claim's rule can fail and can pass, and says how it fares under other readings."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from support import PAPER, REFERENCE
+from svskde.audit.claims import CLAIMS, claim_verdicts, reading_verdicts
+from svskde.audit.errata import errata
+from svskde.audit.readings import Reading
+from svskde.audit.results import Results
+from svskde.audit.robustness import robustness
+
+OURS = Reading("scott", "uniform", "nrd", "points", "zca-cor")
+
+
+@pytest.fixture
+def results():
+    """The reference. Its tables are read once, so a test can change them in place."""
+    return Results(map(str, [*REFERENCE.glob("*/*.csv"), PAPER]), OURS)
+
+
+def change(results, name, rows, column, value):
+    table = results.whole(name)
+    chosen = table.query(rows).index
+    assert len(chosen)
+    table.loc[chosen, column] = value(table.loc[chosen]) if callable(value) else value
+
+
+def share_of(quantity, design, failing=0.1):
+    rows = f"quantity == '{quantity}' and design == '{design}'"
+    return "across_summary", rows, "value", failing, 1 - failing
+
+
+def last_point(panel):
+    rows = f"panel == '{panel}' and x == 1e12 and case == 'AR1, dependent blocks' and point == 5"
+    return "theorems", rows, "y", 1.06, 1.04
+
+
+def best_budget(early, late):
+    return lambda rows: 1.0 * (rows["b"] == np.where(rows["N"] == rows["N"].max(), late, early))
+
+
+def falling(slope):
+    return lambda rows: 1e-3 * rows["x"] ** slope
+
+
+# A claim, then a file, its rows and column, and the values under which the claim fails and holds.
+CASES = [
+    ("oracle_j1", "table1", "quantity == 'ratio' and N == 500", "value", "1.01", "0.99"),
+    ("oracle_ar1", "table2", "quantity == 'ratio' and N == 1000000", "value", "0.5", "0.9"),
+    ("oracle_ar1", "table2", "quantity == 'subset_size' and N == 1000", "value", "3", "5"),
+    ("theorem_1", *last_point("bias")),
+    ("theorem_2", *last_point("variance")),
+    ("theorem_3", "theorems", "panel == 'j1'", "y", falling(-0.6), falling(-2 / 3)),
+    ("theorem_4", *last_point("spread")),
+    ("theorem_4", "theorems", "panel == 'straightness' and point == 2", "y", 0.98, 0.995),
+    ("beats_full_j1", *share_of("beats_full", "J1")),
+    ("beats_full_ar1", *share_of("beats_full", "AR1")),
+    ("beats_plain_ppde_j1", *share_of("beats_ppde_plain", "J1")),
+    ("beats_ppde_j1", *share_of("beats_ppde", "J1")),
+    ("beats_gaussian_j1", *share_of("beats_gaussian", "J1")),
+    ("ppde_wins_ar1", *share_of("beats_ppde_plain", "AR1", failing=0.9)),
+    ("ppde_wins_ar1", *share_of("beats_ppde", "AR1", failing=0.9)),
+    ("selects_subset", *share_of("found", "J1")),
+    ("spreads_with_n", "across_summary", "quantity == 'spread'", "value",
+     lambda rows: rows["N"] / 2500, lambda rows: rows["N"] / 62.5),
+    ("search_works", "across_summary", "quantity == 'beats_chance'", "value", 0.1, 0.9),
+    ("budget_grows", "budget", "b > 0", "share_best", best_budget(4, 2), best_budget(2, 4)),
+    ("decathlon_runs", "sensitivity", "subset == '2+8+10'", "share", 0.1, 0.9),
+    ("decathlon_stable", "folds", "fold > 1", "subset", "2+8", "2+8+10"),
+    ("decathlon_dependent", "null", "shuffle == 0", "gain", 0.0, 99.0),
+    ("decathlon_improves", "held_out", "rows > 0", "error_gain", 0.01, 0.5),
+    ("decathlon_improves", "held_out", "rows > 0", "gain", 0.01, 0.5),
+]  # fmt: skip
+
+
+def test_every_claim_has_a_case():
+    assert {case[0] for case in CASES} == set(CLAIMS)
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case[0])
+def test_a_rule_fails_and_passes_as_its_results_say(results, case):
+    key, *where, failing, holding = case
+    for value, verdict in ((failing, "not supported"), (holding, "supported")):
+        change(results, *where, value)
+        assert CLAIMS[key].rule(results).verdict == verdict
+
+
+def test_the_references_verdicts_follow_from_its_studies(results):
+    readings = reading_verdicts(results)
+    assert readings["verdict"].tolist() == results.whole("readings")["verdict"].tolist()
+    claims = claim_verdicts(results, readings)
+    assert claims["evidence"].tolist() == results["claims"]["evidence"].tolist()
+    assert (claims["low"] <= claims["statistic"]).all() and (
+        claims["statistic"] <= claims["high"]
+    ).all()
+
+
+def test_a_claim_with_no_results_is_not_run(results):
+    del results.paths["budget"]
+    claims = claim_verdicts(results, results.whole("readings"))
+    assert claims.loc[claims["verdict"] == "not run", "key"].tolist() == ["budget_grows"]
+
+
+@pytest.mark.parametrize(
+    ("share", "verdict", "straddles"),
+    [
+        (0.81, "supported", True),
+        (0.79, "mixed", True),
+        (0.5, "mixed", False),
+        (0.19, "not supported", True),
+    ],
+)
+def test_an_interval_that_straddles_a_threshold_says_so(results, share, verdict, straddles):
+    change(results, "across_summary", "quantity == 'found'", "value", share)
+    claim = (
+        claim_verdicts(results, results.whole("readings")).set_index("key").loc["selects_subset"]
+    )
+    assert claim["verdict"] == verdict
+    assert claim["straddles"] == ("straddles" in claim["evidence"]) == straddles
+
+
+@pytest.mark.parametrize(
+    ("odd", "ruled_out", "survives", "turned_by", "words"),
+    [
+        ("grid == ''", "grid == ''", True, "", "survives all"),
+        ("grid == 'wide'", "grid == ''", False, "grid", "mixed under 2. It turns on the grid."),
+        ("mutation == 'elite'", "grid == 'wide'", False, "mutation", "of which 2 stand"),
+        ("grid == 'wide'", "grid == 'wide'", True, "", "rule out, it is mixed under 2"),
+        ("grid == 'wide'", "grid != ''", True, "", "says little"),
+    ],
+)
+def test_the_summary_names_the_choice_that_turns_a_verdict(
+    odd, ruled_out, survives, turned_by, words
+):
+    table = pd.DataFrame(
+        OURS._replace(grid=grid, mutation=rule)
+        for grid in ("scott", "wide")
+        for rule in ("uniform", "elite")
+    )
+    table["verdict"] = np.where(table.eval(odd), "mixed", "supported")
+    found = robustness("supported", table.assign(ruled_out=table.eval(ruled_out)), OURS)
+    assert (found["survives"], found["turned_by"]) == (survives, turned_by)
+    assert words in found["robustness"]
+
+
+def test_an_optimum_under_one_guess_only_is_not_held_against_the_paper(results):
+    def text():
+        return errata(results).query("point.str.contains('optimum')")["evidence"].item()
+
+    change(results, "ranking", "rank == 1 and grid == 'scott'", "subset", "2+8+10")
+    change(results, "ranking", "rank == 1 and grid == 'wide'", "subset", "2")
+    assert "{2} with the wide grid" in text() and "do not hold it against" in text()
+    change(results, "ranking", "rank == 1", "subset", "2")
+    assert "do not hold it against" not in text()

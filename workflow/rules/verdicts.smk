@@ -1,0 +1,112 @@
+# The verdicts on values, tables and claims.
+
+
+include: "inputs/verdicts.smk"
+
+
+rule value_verdicts:
+    """A verdict for each printed value and S.D., and a joint test of each of Tables 3 to 5."""
+    input:
+        tables=own_tables,
+        replications=replications,
+        paper=PAPER_VALUES,
+        code=code("value_verdicts"),
+    output:
+        verdicts=report(
+            "results/{variant}audit/values.csv",
+            caption="../report/values.rst",
+            category="Audit",
+            labels={"table": "{variant}values"},
+        ),
+        joint=report(
+            "results/{variant}audit/joint.csv",
+            caption="../report/joint.rst",
+            category="Audit",
+            labels={"table": "{variant}joint"},
+        ),
+    log:
+        "logs/{variant}value_verdicts.log",
+    params:
+        reading=chosen_reading,
+    script:
+        "../scripts/value_verdicts.py"
+
+
+rule screening:
+    """Which readings the printed tables rule out."""
+    input:
+        across="results/studies/raw/across_values.csv",
+        cells=decathlon_cells,
+        endings=lambda wildcards: ["results/studies/sensitivity.csv"] * have_decathlon(),
+        paper=PAPER_VALUES,
+        code=code("screening"),
+    output:
+        "results/studies/screening.csv",
+    log:
+        "logs/screening.log",
+    script:
+        "../scripts/screening.py"
+
+
+rule reading_verdicts:
+    """A verdict for each claim under each reading."""
+    input:
+        results=evidence,
+        paper=PAPER_VALUES,
+        code=code("reading_verdicts"),
+    output:
+        report(
+            "results/audit/readings.csv",
+            caption="../report/readings.rst",
+            category="Audit",
+            labels={"table": "readings"},
+        ),
+    log:
+        "logs/reading_verdicts.log",
+    script:
+        "../scripts/reading_verdicts.py"
+
+
+rule claim_verdicts:
+    """A verdict for each claim, and whether it survives the other readings."""
+    input:
+        results=evidence,
+        readings="results/audit/readings.csv",
+        paper=PAPER_VALUES,
+        code=code("claim_verdicts"),
+    output:
+        report(
+            "results/{variant}audit/claims.csv",
+            caption="../report/claims.rst",
+            category="Audit",
+            labels={"table": "{variant}claims"},
+        ),
+    log:
+        "logs/{variant}claim_verdicts.log",
+    params:
+        reading=chosen_reading,
+    script:
+        "../scripts/claim_verdicts.py"
+
+
+rule errata:
+    """The paper's errata and open points."""
+    input:
+        results=evidence,
+        verdicts="results/audit/values.csv",
+        table="results/tables/table4.csv",
+        paper=PAPER_VALUES,
+        code=code("errata"),
+    output:
+        report(
+            "results/audit/errata.csv",
+            caption="../report/errata.rst",
+            category="Audit",
+            labels={"table": "errata"},
+        ),
+    log:
+        "logs/errata.log",
+    params:
+        reading=chosen_reading,
+    script:
+        "../scripts/errata.py"
