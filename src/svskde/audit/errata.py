@@ -2,102 +2,33 @@
 
 from collections.abc import Callable
 
-import numpy as np
 import pandas as pd
 
-from svskde.audit.claims import braces, span
+from svskde.audit import open_points
 from svskde.audit.results import NotRunError, Results
+from svskde.audit.rules.finding import span
 
 
-def _bias(results: Results) -> str:
-    right, printed = (
-        results.where("theorems", panel="bias", series=s)["y"].iloc[-1]
-        for s in ("exact", "printed")
-    )
+def _second_moment(results: Results) -> str:
+    needed = results.where("theorems", panel="second_moment")["y"]
     return (
-        "It has one second moment for the whole joint kernel, which is right only where all τ are "
-        "equal: each axis needs h²/τ. At our test point the exact bias tends to "
-        f"{right:.2f} times the corrected formula, and to {printed:.2f} times that with no τ."
+        "It has one second moment, μ₂(K_S), for the whole joint kernel, whose moment on axis j is "
+        "1/τ_j. Where all τ are equal the theorem is right as printed. Otherwise no one number "
+        f"serves: with τ = 2:1, our {len(needed)} test points would need μ₂ from "
+        f"{span(needed, '.2f')}. With 1/τ_j inside the sum, it is right at all of them."
     )
 
 
-def _full_kde(results: Results) -> str:
-    printed = results.where("paper_values", table=4, quantity="ise_full")
-    medians = results.where("across_summary", design="AR1").drop_duplicates(["N", "quantity"])
-    tuned, fixed = (
-        " and ".join(f"{v / 1e-9:.0f}" for v in medians.loc[medians["quantity"] == q, "value"])
-        for q in ("median_ise_full", "median_ise_full_fixed")
-    )
-    h = float(results.where("table4", quantity="h_full_fixed")["value"].iloc[0])
+def _best_member(results: Results) -> str:
+    closer = results.where("theorems", panel="closer").iloc[0]
+    floor = results.where("theorems", panel="ar1", series="floor")["y"].iloc[0]
     return (
-        f"It prints {' and '.join(printed['value'])} (× 1e-9), far above the oracle in Table 2. "
-        f"Our median is {tuned} with h tuned by LSCV, and {fixed} with h fixed at {h:g}."
-    )
-
-
-def _ppde(results: Results) -> str:
-    printed = results.where("paper_values", table=3, quantity="ise_ppde")["value"]
-    medians = results.where("across_summary", design="J1").drop_duplicates(["N", "quantity"])
-    ours, gaussian = (
-        " and ".join(f"{v / 1e-7:.0f}" for v in medians.loc[medians["quantity"] == q, "value"])
-        for q in ("median_ise_ppde", "median_ise_gaussian")
-    )
-    return (
-        f"It prints {' and '.join(printed)} (× 1e-7). Our median is {ours} for PPDE, and "
-        f"{gaussian} for the Gaussian that PPDE starts from. The paper gives few details of its "
-        "PPDE, and offers the comparison for reference only."
-    )
-
-
-def _mutation(results: Results) -> str:
-    best = results.where("ranking", role="best", rank=1)["subset"].iloc[0]
-    table = results["repeats"].pivot(index="subset", columns="mutation", values="share")
-    theirs, optimal = table.reindex([results.paper_subset, best]).fillna(0).itertuples()
-    return (
-        "As printed (elite), a new gene comes from the best chromosome, so a lost variable never "
-        f"returns. Then {theirs.elite:.0%} of runs end on the paper's subset, against "
-        f"{theirs.uniform:.0%} with uniform mutation, which is why we default to that. It is not "
-        f"the better optimiser here: {optimal.elite:.0%} of elite runs end on the optimum's "
-        f"subset, and {optimal.uniform:.0%} of uniform ones."
-    )
-
-
-def _optimum(results: Results) -> str:
-    theirs = results.where("ranking", role="paper").iloc[0]
-    best = results.where("ranking", role="best", rank=1).iloc[0]
-    return (
-        f"The paper's τ ranks {theirs['rank']} of {theirs['candidates']:,}, with a gain of "
-        f"{theirs['gain']:.1%}. The optimum is {braces(best['subset'])}, with {best['gain']:.1%}."
-        + " A block of one variable models no dependence."
-        * int(best["subset_size"] == 1)
-    )
-
-
-def _near_tie(results: Results) -> str:
-    theirs = results.where("ranking", role="paper").iloc[0]
-    best = results.where("ranking", role="best", subset=theirs["subset"]).iloc[0]
-    return (
-        f"The paper's runs end near τ = {theirs['tau']}. The best τ on the same events is "
-        f"{best['tau']}, whose LSCV is only {best['lscv'] / theirs['lscv'] - 1:.2%} better. So a "
-        "small difference in an unstated setting can move the late means of τ in Table 5."
-    )
-
-
-def _dependence(results: Results) -> str:
-    return (
-        f"Including it changes the MISE by {span(results['dependence']['change'], '+.2%')}, by N."
-    )
-
-
-def _orthogonality(results: Results) -> str:
-    best, floor = (results.where("theorems", panel="ar1", series=s) for s in ("oracle", "floor"))
-    excess = np.abs(best["y"].to_numpy() - floor["y"].to_numpy())
-    slope = np.diff(np.log(excess))[-1] / np.diff(np.log(best["x"]))[-1]
-    return (
-        "With three joint variables, Theorem 3 has the MISE approach the approximation error as "
-        f"N^(−4/7), a slope of −0.57. With oracle bandwidths the slope is {slope:.2f}. The theorem "
-        "assumes (A5) that the smoothing bias is orthogonal to that error, which need not hold "
-        "once the error is not zero."
+        "The introduction defines g* as the member of the family that is closest to f in L2. The "
+        "theorems use the product of f's own marginals, to which the estimator converges. On AR1 "
+        f"with the last three variables joint, scaling the block's covariance by {closer.x:.2f} "
+        f"takes the squared error from {floor:.3e} to {closer.y:.3e}. The theorems stand if g* is "
+        "defined as that product, with the minimum taken over S alone, which may be what is meant. "
+        "The two agree where the approximation error is zero, as on J1."
     )
 
 
@@ -108,7 +39,8 @@ _POINTS: list[tuple[str, str, str | Callable[[Results], str]]] = [
         "The τ-th power of a scaled kernel integrates to C(τ)·h^(1−τ), not C(τ). The next display "
         "also lacks a square. The kernel variance h²/τ, which the text states, is what we use.",
     ),
-    ("erratum", "Theorem 1's bias needs a τ on each axis", _bias),
+    ("erratum", "Theorem 1's bias needs a τ on each axis", _second_moment),
+    ("erratum", "g* has two meanings", _best_member),
     (
         "erratum",
         "The decathlon data are misnamed",
@@ -123,18 +55,28 @@ _POINTS: list[tuple[str, str, str | Callable[[Results], str]]] = [
         "uses. Remark 2 defines the approximation error with the estimate in place of g*. In the "
         "definition of CSR, S must mean the true subset.",
     ),
-    ("open point", "Table 4's full KDE looks untuned", _full_kde),
-    ("open point", "Table 3's PPDE is close to a plain Gaussian", _ppde),
-    ("open point", "The printed mutation rule may not be the one that was run", _mutation),
-    ("open point", "The decathlon answer, against the criterion's optimum", _optimum),
-    ("open point", "The sharpness ratio rests on a near tie", _near_tie),
-    ("open point", "Table 2 neglects the dependence between component KDEs", _dependence),
-    ("open point", "Assumption A5, on AR1", _orthogonality),
+    ("open point", "Assumption A5, on AR1", open_points.orthogonality),
+    ("open point", "The bandwidth grid", open_points.grid),
+    ("open point", "Which full KDE the tables print", open_points.full_kde),
+    ("open point", "Which PPDE the tables print", open_points.ppde),
+    (
+        "open point",
+        "The printed mutation rule may not be the one that was run",
+        open_points.mutation,
+    ),
+    ("open point", "The decathlon answer, against the criterion's optimum", open_points.optimum),
+    ("open point", "Dependence outside the decathlon block", open_points.other_dependence),
+    ("open point", "The sharpness ratio has close rivals", open_points.near_tie),
+    (
+        "open point",
+        "Table 2 neglects the dependence between component KDEs",
+        open_points.dependence,
+    ),
     (
         "open point",
         "Settings that the paper does not state",
-        "The samples and seeds, the bandwidth grid, the marginal bandwidths and the kind of "
-        "whitening. docs/method.md gives the reading that we take for each.",
+        "The samples and seeds, the bandwidth grid, the marginal bandwidths, the whitening, and "
+        "how the baselines were fitted. docs/method.md gives the reading that we take for each.",
     ),
 ]
 
