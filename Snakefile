@@ -34,10 +34,13 @@ include: "workflow/rules/render.smk"
 include: "workflow/rules/datasets.smk"
 include: "workflow/rules/studies/across.smk"
 include: "workflow/rules/studies/searches.smk"
+include: "workflow/rules/studies/repeats.smk"
 include: "workflow/rules/studies/finding.smk"
 include: "workflow/rules/studies/theorems.smk"
 include: "workflow/rules/studies/budget.smk"
+include: "workflow/rules/studies/dimensions.smk"
 include: "workflow/rules/comparison.smk"
+include: "workflow/rules/verdicts.smk"
 include: "workflow/rules/audit.smk"
 
 
@@ -54,7 +57,7 @@ rule audit:
     input:
         rules.paper.input,
         as_printed_files,
-        "results/README.md",
+        expand("results/{variant}README.md", variant=VARIANTS),
         "results/report.html",
     localrule: True
 

@@ -24,6 +24,7 @@ from support import (
     snakemake_command,
     table_bytes,
 )
+from svskde.audit.readings import Reading, under
 from svskde.cli.reproduce import lay_out
 from svskde.running.defaults import MEMORY_MB
 
@@ -96,6 +97,34 @@ def test_the_next_run_finds_the_data_and_a_further_one_does_nothing(whole):
     for pattern, count in (("tables/table?.*", 15), ("figures/figure?.*", 9)):
         assert len(list((whole.folder / "results").glob(pattern))) == count
     assert "Nothing to be done" in whole.call()
+
+
+def test_the_printed_rule_gets_its_own_tables_from_the_same_first_generation(whole):
+    for number in (3, 4, 5):
+        main, printed = (
+            pd.read_csv(whole.folder / f"results/{variant}tables/table{number}.csv")
+            for variant in ("", "as_printed/")
+        )
+        bred = main["generation"] > 1
+        assert main[~bred].equals(printed[~bred]) and not main[bred].equals(printed[bred])
+    for pattern, count in (("figures/figure?.*", 9), ("audit/*.csv", 3), ("README.md", 1)):
+        assert len(list((whole.folder / "results/as_printed").glob(pattern))) == count
+
+
+def test_each_claims_verdict_is_one_of_its_readings(whole):
+    readings = pd.read_csv(whole.folder / "results/audit/readings.csv")
+    assert readings["claim"].value_counts()[["selects_subset", "decathlon_runs"]].tolist() == [
+        18,
+        68,
+    ]
+    for variant, mutation in (("", "uniform"), ("as_printed/", "elite")):
+        claims = pd.read_csv(whole.folder / f"results/{variant}audit/claims.csv").set_index("key")
+        own = under(readings, Reading("scott", mutation, "nrd", "points", "zca-cor")).set_index(
+            "claim"
+        )
+        columns = ["statistic", "low", "high", "verdict"]
+        pd.testing.assert_frame_equal(own[columns], claims.loc[own.index, columns])
+        assert len(own) >= len(claims) - 1  # The small config has one N, so nothing can spread.
 
 
 def test_the_papers_own_results_come_first(bare):
@@ -204,7 +233,7 @@ def test_a_users_dataset_keeps_its_names_as_text(bare):
 
 
 @pytest.mark.parametrize("width", [1280, 390])
-@pytest.mark.parametrize(("name", "images"), [("report", 8), ("comparison", 2)])
+@pytest.mark.parametrize(("name", "images"), [("report", 12), ("comparison", 2)])
 def test_a_page_fits_its_window_and_needs_no_other_file(whole, name, images, width, tmp_path, need):
     browser = need(find_browser(), "Chromium")
     page = in_browser(browser, whole.folder / f"results/{name}.html", width, tmp_path)
@@ -240,7 +269,7 @@ def test_the_audit_does_not_wait_for_the_comparison(whole):
         return set(re.findall(r'label = "(\w+)', whole.call(*target, "--rulegraph")))
 
     audit, comparison = rules("audit"), {"compare", "recover", "comparison_page"}
-    assert {"draw_figure", "across_samples", "verdicts", "report_page"} <= audit
+    assert {"draw_figure", "across_samples", "claim_verdicts", "report_page"} <= audit
     assert not audit & comparison and audit - {"audit"} | comparison <= rules()
 
 

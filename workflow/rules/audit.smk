@@ -1,4 +1,4 @@
-# The verdicts, and the report.
+# The audit's figures, its summary and its report.
 
 
 include: "inputs/audit.smk"
@@ -25,37 +25,19 @@ rule draw_study:
         "../scripts/draw_study.py"
 
 
-rule verdicts:
-    """A verdict for each printed value and each claim."""
+rule summary:
+    """The verdicts in Markdown."""
     input:
-        results=only_csv(paper_files, study_files),
-        replications=replications,
-        paper=PAPER_VALUES,
-        code=code("verdicts"),
+        results=summarised,
+        code=code("summary"),
     output:
-        verdicts=report(
-            "results/audit/values.csv",
-            caption="../report/values.rst",
-            category="Audit",
-            labels={"table": "values"},
-        ),
-        claims=report(
-            "results/audit/claims.csv",
-            caption="../report/claims.rst",
-            category="Audit",
-            labels={"table": "claims"},
-        ),
-        errata=report(
-            "results/audit/errata.csv",
-            caption="../report/errata.rst",
-            category="Audit",
-            labels={"table": "errata"},
-        ),
-        summary="results/README.md",
+        "results/{variant}README.md",
     log:
-        "logs/verdicts.log",
+        "logs/{variant}summary.log",
+    params:
+        reading=chosen_reading,
     script:
-        "../scripts/verdicts.py"
+        "../scripts/summary.py"
 
 
 rule report_page:
@@ -63,7 +45,8 @@ rule report_page:
     input:
         paper_files=paper_files,
         studies=study_files,
-        audit=expand("results/audit/{name}.csv", name=["values", "claims", "errata"]),
+        as_printed=as_printed_files,
+        audit=[file for variant in VARIANTS for file in audit_tables(variant)],
         captions=CAPTIONS,
         templates=templates(),
         paper=PAPER_VALUES,

@@ -1,6 +1,7 @@
 import json
 from pathlib import Path
 
+from svskde.audit.readings import configured
 from svskde.audit.report import report_page
 from svskde.audit.results import Results
 from svskde.io.atomic import write_text
@@ -9,6 +10,8 @@ from svskde.running.job import begin
 from svskde.running.provenance import provenance
 
 inputs, outputs, params, _ = begin(globals())
-shown = exhibits(params.origins, inputs.captions, json.loads(params.config))
+config = json.loads(params.config)
+results = Results(inputs, configured(config["svs"], config["decathlon"]))
+shown = exhibits(params.origins, inputs.captions, config)
 sources = provenance(Path(inputs.record), Path(inputs.paper))
-write_text(outputs[0], report_page(Results(inputs), shown, sources))
+write_text(outputs[0], report_page(results, shown, sources))

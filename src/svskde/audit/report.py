@@ -5,10 +5,10 @@ from typing import Any
 
 import pandas as pd
 
-from svskde.audit.claims import braces
+from svskde.audit import notes
 from svskde.audit.results import Results
-from svskde.audit.study_tables import study_tables
-from svskde.audit.summary import differing, headline
+from svskde.audit.rules.finding import braces
+from svskde.audit.study_tables import differing, joint_table, study_tables
 from svskde.audit.values import key_of, tally
 from svskde.io.pages import render_page
 from svskde.replication.tables import Cell, Label, arrange, number_text
@@ -25,7 +25,7 @@ def _cell(cell: Cell, verdicts: Mapping[tuple[Any, ...], Any]) -> dict[str, Any]
     paper = f"{_SIGNS[row['verdict']]} {printed}"
     hint, place = row["verdict"], ""
     if pd.notna(row["paper_sd"]):
-        paper += f" ({row['paper_sd']})"
+        paper += f" ({_SIGNS[row['sd_verdict']]} {row['paper_sd']})"
     if pd.notna(row["low"]):
         place = f"percentile {row['percentile']:.0f}"
         hint += f"; our 95% range is {row['low']:.4g} to {row['high']:.4g}"
@@ -44,21 +44,34 @@ def _grid(table: pd.DataFrame, verdicts: Mapping[tuple[Any, ...], Any]) -> dict[
     return {"caption": grid.caption, "header": [label.text for label in grid.header], "rows": rows}
 
 
+def _variant(results: Results, variant: str) -> dict[str, Any]:
+    """What the page shows of the main tables, and again of those under the printed rule."""
+    values, joint = results.whole(f"{variant}values"), results.whole(f"{variant}joint")
+    verdicts = {key_of(row): row for row in values.to_dict("records")}
+    built = [k for k in range(1, 6) if f"{variant}table{k}" in results]
+    return {
+        "prefix": variant,
+        "headline": notes.headline(results, variant),
+        "claims": results.whole(f"{variant}claims").fillna("").to_dict("records"),
+        "tallies": [tally(values), tally(values, "sd_verdict")],
+        "differing": differing(values),
+        "samples": " ".join(notes.our_samples(values)),
+        "joint": joint_table(joint),
+        "power": notes.table_power(joint),
+        "grids": {k: _grid(results[f"{variant}table{k}"], verdicts) for k in built},
+    }
+
+
 def report_page(
     results: Results, exhibits: Mapping[str, Any], provenance: Mapping[str, str]
 ) -> str:
-    values, claims = results["values"], results["claims"]
-    verdicts = {key_of(row): row for row in values.to_dict("records")}
     return render_page(
         "audit.html",
-        headline=headline(values, claims),
-        claims=claims.to_dict("records"),
+        main=_variant(results, ""),
+        printed=_variant(results, notes.AS_PRINTED),
+        printed_changes=notes.printed_rule(results),
+        dimensions=notes.dimensions(results),
         errata=results["errata"].to_dict("records"),
-        tally=tally(values),
-        differing=differing(values),
-        grids={
-            k: _grid(results[f"table{k}"], verdicts) for k in range(1, 6) if f"table{k}" in results
-        },
         frames=study_tables(results),
         provenance=provenance,
         **exhibits,

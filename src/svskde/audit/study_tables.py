@@ -1,60 +1,122 @@
-"""The studies' tables, worded for the report."""
+"""The audit's tables, worded for a reader."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
 import pandas as pd
 
-from svskde.audit.claims import braces
-from svskde.audit.results import Results
+from svskde.audit import intervals
+from svskde.audit.intervals import Estimate
+from svskde.audit.notes import SOURCES
+from svskde.audit.readings import ANY, CHOICES
+from svskde.audit.results import NotRunError, Results
+from svskde.audit.rules.finding import braces
 from svskde.replication.exhibits import formatted, plain_headers, with_error
 
 
-def _across(table: pd.DataFrame) -> pd.DataFrame:
+def _with_interval(table: pd.DataFrame, columns: list[str], form: str = ".0%") -> list[str]:
+    rows = table[columns].to_numpy(float)
+    return ["" if pd.isna(row[0]) else format(Estimate(*row), form) for row in rows]
+
+
+def _shares(shares: pd.Series, counts: pd.Series) -> list[str]:
+    return [f"{intervals.share(*pair):.0%}" for pair in zip(shares, counts, strict=True)]
+
+
+def differing(values: pd.DataFrame) -> pd.DataFrame:
+    """The values and S.D.s that differ, as text."""
+    spreads = values.assign(
+        quantity="S.D. of " + values["quantity"],
+        paper=values["paper_sd"],
+        ours=values["ours_sd"],
+        **{name: values[f"sd_{name}"] for name in ("low", "high", "verdict")},
+    )
+    both, records = pd.concat([values, spreads]), []
+    for row in both[both["verdict"] == "differs"].to_dict("records"):
+        place = ", ".join(
+            f"{k[0]} = {row[k]:.0f}" for k in ("N", "b", "generation") if pd.notna(row[k])
+        )
+        allowed = f"{row['low']:.4g} to {row['high']:.4g}" if pd.notna(row["low"]) else ""
+        ours = row["ours"] if row["quantity"] == "subset" else f"{float(row['ours']):.4g}"
+        records.append((row["table"], row["quantity"], place, row["paper"], ours, allowed))
+    return pd.DataFrame(
+        records, columns=["table", "quantity", "where", "paper", "ours", "our 95% range"]
+    )
+
+
+def joint_table(joint: pd.DataFrame) -> pd.DataFrame:
+    joint = joint.dropna(subset="p_value")
+    columns = {"table": joint["table"], "source": joint["source"].map(SOURCES)}
+    for prefix, suffix in (("", ""), ("final_", ", last means alone")):
+        numbers = [prefix + name for name in ("rejected", "low", "high")]
+        columns[f"p{suffix}"] = formatted("{:.3f}", joint[f"{prefix}p_value"])
+        columns[f"rejected at 5%{suffix}"] = _with_interval(joint, numbers)
+    return pd.DataFrame(columns)
+
+
+def _across(results: Results) -> pd.DataFrame:
     names = {
         "found": "Finds {1, 2}",
         "beats_full": "Beats full KDE, tuned",
-        "beats_full_fixed": "Beats full KDE, fixed h",
-        "beats_ppde": "Beats PPDE",
+        "beats_full_capped": "Beats full KDE, capped h",
+        "beats_ppde": "Beats PPDE, ours",
+        "beats_ppde_plain": "Beats PPDE, plain",
         "beats_gaussian": "Beats Gaussian",
         "beats_marginals": "Beats marginals",
     }
-    wide = table.pivot_table("value", ["design", "N", "b", "samples"], "quantity", sort=False)
-    return pd.DataFrame(
-        {new: formatted("{:.0%}", wide[old]) for old, new in names.items()}
-    ).reset_index()
+    table = results["across_summary"].dropna(subset="b").astype({"b": int})
+    table = table.assign(text=_with_interval(table, ["value", "low", "high"]))
+    wide = table.pivot(index=["design", "N", "b", "samples"], columns="quantity", values="text")
+    return wide[list(names)].rename(columns=names).reset_index()
 
 
-def _ranking(table: pd.DataFrame) -> pd.DataFrame:
+def _screening(results: Results) -> pd.DataFrame:
+    table = results.whole("screening").dropna(subset="z")
+    if table.empty:
+        raise NotRunError("printed cells")
+    cell = "Table " + formatted("{:.0f}", table["table"]) + ", " + table["quantity"]
+    columns = {
+        "furthest printed mean": cell + formatted(", g = {:.0f}", table["generation"]),
+        "z": formatted("{:+.1f}", table["z"]),
+        "limit": formatted("{:.1f}", table["limit"]),
+        "reading": table["ruled_out"].map({True: "ruled out", False: "stands"}),
+    }
+    return table[CHOICES].replace(ANY, "").assign(**columns)
+
+
+def _ranking(results: Results) -> pd.DataFrame:
+    table = results.under(results.reading._replace(grid=ANY))["ranking"]
+    table = table[table["role"] != "best on its subset"]
     roles = table["role"].where(
         table["role"] == "paper", "best of size " + table["subset_size"].astype(str)
     )
     shown = table.assign(
         role=roles, subset=table["subset"].map(braces), gain=formatted("{:+.1%}", table["gain"])
     )
-    return shown[["role", "subset", "tau", "rank", "lscv", "gain", "bandwidth"]]
+    return shown[["grid", "role", "subset", "tau", "rank", "lscv", "gain", "bandwidth"]]
 
 
-def _sensitivity(table: pd.DataFrame) -> pd.DataFrame:
-    keys = ["setting", "choice"]
-    totals = table.groupby(keys)["runs"].transform("sum")
-    shown = table.assign(
-        subset=table["subset"].map(braces),
-        runs=table["runs"].astype(str) + " of " + totals.astype(str),
-        gain=formatted("{:+.1%}", table["gain"]),
-    )
-    return shown.drop_duplicates(keys)[[*keys, "subset", "runs", "gain"]]
-
-
-def _repeats(table: pd.DataFrame) -> pd.DataFrame:
-    top = table.groupby("mutation").head(4)
-    shares = {
-        "share of runs": formatted("{:.0%}", top["share"]),
-        "share of sets, unanimous": formatted("{:.0%}", top["unanimous"]),
+def _endings(table: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    columns = {
+        "subset": table["subset"].map(braces),
+        "share of runs": _shares(table["share"], table["of"]),
+        "best gain": formatted("{:+.1%}", table["gain"]),
     }
-    return top[["mutation"]].assign(subset=top["subset"].map(braces), **shares)
+    return table[keys].assign(**columns)
 
 
-def _held_out(table: pd.DataFrame) -> pd.DataFrame:
+def _sensitivity(results: Results) -> pd.DataFrame:
+    table = results.under(results.reading._replace(data=ANY, whitening=ANY))["sensitivity"]
+    return _endings(table.drop_duplicates(CHOICES), ["data", "whitening"])
+
+
+def _repeats(results: Results) -> pd.DataFrame:
+    table = results.under(results.reading._replace(grid=ANY, mutation=ANY))["repeats"]
+    return _endings(table.groupby(CHOICES).head(3), ["grid", "mutation"])
+
+
+def _held_out(results: Results) -> pd.DataFrame:
+    table = results["held_out"]
     gains = {
         "log density, mean": with_error(table["gain"], table["se"], "{:+.3f}"),
         "log density, median": formatted("{:+.3f}", table["median_gain"]),
@@ -63,19 +125,33 @@ def _held_out(table: pd.DataFrame) -> pd.DataFrame:
     return table[["method"]].assign(**gains)
 
 
-_WORDINGS: dict[str, Callable[[pd.DataFrame], pd.DataFrame]] = {
+def _searches(results: Results) -> pd.DataFrame:
+    curves = results["searches"]
+    last = curves[curves["generation"] == curves["generation"].max()]
+    last = last.assign(text=_shares(last["reached"], last["runs"]))
+    return last.pivot(index="problem", columns="search", values="text").reset_index()
+
+
+def _dependence(results: Results) -> pd.DataFrame:
+    table = results["dependence"]
+    return table.assign(change=formatted("{:+.2%}", table["change"]))
+
+
+_WORDINGS: dict[str, Callable[[Results], pd.DataFrame]] = {
     "across_summary": _across,
+    "screening": _screening,
     "ranking": _ranking,
     "sensitivity": _sensitivity,
     "repeats": _repeats,
     "held_out": _held_out,
-    "dependence": lambda t: t.assign(change=formatted("{:+.2%}", t["change"])),
+    "searches": _searches,
+    "dependence": _dependence,
 }
 
 
 def study_tables(results: Results) -> dict[str, pd.DataFrame]:
-    return {
-        name: plain_headers(word(results[name]))
-        for name, word in _WORDINGS.items()
-        if name in results
-    }
+    tables = {}
+    for name, word in _WORDINGS.items():
+        with suppress(NotRunError):
+            tables[name] = plain_headers(word(results))
+    return tables

@@ -8,6 +8,7 @@ import pandas as pd
 import yaml
 
 from svskde.io.pages import data_uri
+from svskde.replication.tidy import name_of
 from svskde.running.origins import Origin
 
 
@@ -38,7 +39,7 @@ def _trace(table: Path, origins: Mapping[str, Origin]) -> dict[str, Any]:
 def exhibits(
     origins: Mapping[str, Origin], captions: Iterable[str], config: Mapping[str, Any]
 ) -> dict[str, Any]:
-    """The values that the macros of exhibits.html need, by file stem.
+    """The values that the macros of exhibits.html need, by the result's name.
 
     `origins` names the page's results. A figure's caption is in a file of the same stem.
     """
@@ -46,14 +47,14 @@ def exhibits(
     texts = {path.stem: " ".join(path.read_text("utf-8").split()) for path in map(Path, captions)}
     return {
         "pictures": {
-            path.stem: {
+            name_of(path): {
                 "image": data_uri(path.read_bytes(), "image/png"),
                 "caption": texts[path.stem],
             }
             for path in paths
             if path.suffix == ".png"
         },
-        "traces": {path.stem: _trace(path, origins) for path in paths if path.suffix == ".csv"},
+        "traces": {name_of(path): _trace(path, origins) for path in paths if path.suffix == ".csv"},
         "seed": config["seed"],
         "config": yaml.safe_dump(dict(config), sort_keys=False, default_flow_style=None),
     }

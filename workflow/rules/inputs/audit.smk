@@ -1,16 +1,11 @@
-def study_files(wildcards):
-    whole = have_decathlon()
-    drawn = ["across", "searches", "theorems", "budget"] + ["null"] * whole
-    tables = ["across_summary", "dependence"]
-    tables += ["ranking", "sensitivity", "repeats", "held_out"] * whole
-    figures = expand("results/studies/{name}.{ext}", name=drawn, ext=FIGURE_FORMATS)
-    return figures + expand("results/studies/{name}.csv", name=tables)
+def audit_tables(variant):
+    names = ["values", "claims", "joint"] + ["readings", "errata"] * (variant == "")
+    return [f"results/{variant}audit/{name}.csv" for name in names]
 
 
-def replications(wildcards):
-    names = ["across_values"] + ["decathlon_values"] * have_decathlon()
-    return expand("results/studies/raw/{name}.csv", name=names)
-
-
-def only_csv(*functions):
-    return lambda wildcards: [f for get in functions for f in get(wildcards) if f.endswith(".csv")]
+def summarised(wildcards):
+    """The main summary also says how the printed algorithm fares."""
+    files = audit_tables(wildcards.variant) + searched_files(wildcards.variant)
+    if not wildcards.variant:
+        files += ORACLE_FILES + study_files(wildcards) + audit_tables("as_printed/")
+    return only_csv(files)

@@ -1,0 +1,134 @@
+"""What the summary and the report both say in sentences."""
+
+from collections.abc import Iterable
+
+import pandas as pd
+
+from svskde.audit.intervals import Estimate
+from svskde.audit.results import Results
+from svskde.audit.rules.finding import listed
+from svskde.audit.studies.dimensions import LIKELIHOOD
+from svskde.audit.values import VERDICTS
+
+AS_PRINTED = "as_printed/"
+SOURCES = {
+    "paper": "the paper's table",
+    "ours": "our own table",
+    "fresh": "fresh right tables",
+    "no_joint_block": "no joint block",
+    "random_tau": "a random τ",
+    "doubled_bandwidth": "a doubled bandwidth",
+    "wrong_whitening": "the wrong whitening",
+    "other_mutation": "the other mutation rule",
+}
+# A test tells a control apart if it rejects this share of its tables.
+_POWER = 0.8
+
+
+def _counts(verdicts: pd.Series, order: Iterable[str]) -> str:
+    counts = verdicts.value_counts()
+    words = (f"{counts[name]} {name}" for name in order if name in counts)
+    return ", ".join(words).replace("differs", "differ")
+
+
+def _random_values(kind: str, verdicts: pd.Series, bases: pd.Series) -> str:
+    bound, luck = (bases == "bound").sum(), (bases == "luck").sum()
+    return (
+        f"Of the {len(verdicts)} {kind}: {_counts(verdicts, VERDICTS)}. The exact ones show "
+        f"little: bounds, such as τ = 0, account for {bound}, and luck or calibration for {luck}."
+    )
+
+
+def headline(results: Results, variant: str = "") -> list[str]:
+    values, claims, joint = (results.whole(variant + n) for n in ("values", "claims", "joint"))
+    computed, random = values[values["table"] <= 2], values[values["table"] > 2]
+    spreads = values.dropna(subset="sd_verdict")
+    tested = joint[joint["source"] == "paper"].dropna(subset="p_value")
+    whole, final = (
+        listed([f"{p:.2g}" for p in tested[column]] or ["missing"])
+        for column in ("p_value", "final_p_value")
+    )
+    numbers = listed([str(number) for number in tested["table"]] or ["3 to 5"])
+    baselines = random[random["b"].isna()]
+    return [
+        f"Of the {len(computed)} values that are computed, in Tables 1 and 2: "
+        f"{_counts(computed['verdict'], VERDICTS)}.",
+        _random_values("values that depend on random draws", random["verdict"], random["basis"]),
+        _random_values("printed S.D.s", spreads["sd_verdict"], spreads["sd_basis"]),
+        "About one in twenty would differ by chance, and in clumps, so each table also gets one "
+        f"joint test. For Tables {numbers}, p is {whole}; on the last means alone it is {final}. "
+        f"That leaves out the {len(baselines)} printed baselines, of which "
+        f"{(baselines['verdict'] == 'differs').sum()} differ: see the open points.",
+        f"Of {len(claims)} verdicts on claims in words, three of them on one claim about PPDE: "
+        f"{_counts(claims['verdict'], ('supported', 'mixed', 'not supported', 'not run'))}.",
+    ]
+
+
+def table_power(joint: pd.DataFrame) -> list[str]:
+    """For each table, what its test cannot tell apart."""
+    sentences = []
+    wrong = joint[~joint["source"].isin(["paper", "ours", "fresh"])]
+    for number, rows in wrong.groupby("table"):
+        whole, final = (
+            [SOURCES[source] for source in rows.loc[rows[column] < _POWER, "source"]]
+            for column in ("rejected", "final_rejected")
+        )
+        text = f"Table {number} tells every control apart."
+        if whole:
+            text = f"Table {number} is weak evidence against {listed(whole)}."
+        if others := [name for name in final if name not in whole]:
+            text += f" Its last generation's means alone are weak evidence against {listed(others)}"
+            text += " too." if whole else "."
+        sentences.append(text)
+    return sentences
+
+
+def our_samples(values: pd.DataFrame) -> list[str]:
+    """Where the one sample behind each table lies among the independent ones."""
+    errors = values[values["quantity"] == "ise"].dropna(subset="ours_percentile")
+    last = errors[errors["generation"] == errors["generation"].max()]
+    sentences = []
+    for number, rows in last[last["b"] == last["b"].min()].groupby("table"):
+        ours, theirs = (
+            listed(f"{place:.0f}" for place in rows[column])
+            for column in ("ours_percentile", "percentile")
+        )
+        sentences.append(
+            f"At N = {listed(f'{n:.0f}' for n in rows['N'])} with b = {rows['b'].iloc[0]:.0f}, the "
+            f"last ISE in our Table {number} lies at percentiles {ours} of "
+            f"{rows['replications'].iloc[0]:.0f} independent samples, and the paper's at {theirs}."
+        )
+    lucky = "A low percentile is a lucky sample. Our seeds were fixed before any result."
+    return [*sentences, lucky] if sentences else []
+
+
+def printed_rule(results: Results) -> str:
+    """Which verdicts on claims are different under the mutation rule that the paper prints."""
+    own, printed = results.whole("claims"), results.whole(f"{AS_PRINTED}claims")
+    changed = printed[own["verdict"] != printed["verdict"]]
+    each = [f"“{row.claim}” is {row.verdict}." for row in changed.itertuples()]
+    return " ".join(each) or "No claim's verdict changes."
+
+
+def dimensions(results: Results) -> list[str]:
+    table = results.whole("dimensions").set_index(["criterion", "quantity", "d"]).sort_index()
+    sizes, first = sorted(table.index.unique("d")), results.whole("dimensions").iloc[0]
+
+    def by_size(criterion: str, quantity: str, form: str) -> str:
+        rows = table.loc[criterion, quantity][["value", "low", "high"]].to_numpy()
+        return listed(format(Estimate(*row), form) for row in rows)
+
+    lscv, wide = first["criterion"], "LSCV, wide grid"
+    return [
+        f"On J1 with N = {first['N']}, b = {first['b']} and d = {listed(map(str, sizes))}, one run "
+        f"of SVS ({lscv}) finds {{1, 2}} on {by_size(lscv, 'found', '.0%')} of {first['samples']} "
+        f"samples. Its median ISE is {by_size(lscv, 'ise_ratio', '.2f')} times that of the product "
+        f"of marginals. On the wide grid it finds {{1, 2}} on {by_size(wide, 'found', '.0%')}.",
+        "LSCV weights each row by the product of its other marginals, so it rests on ever fewer "
+        f"rows: in effect {by_size(lscv, 'effective_rows', '.0f')}. It rates {{1, 2}} at least as "
+        f"high as the run's result on {by_size(lscv, 'preferred', '.0%')}.",
+        "Leave-one-out likelihood weights all rows alike. With the same estimator and GA, on the "
+        f"wide grid, it finds {{1, 2}} on {by_size(LIKELIHOOD, 'found', '.0%')}. It rates {{1, 2}} "
+        f"at least as high as the run's result on {by_size(LIKELIHOOD, 'preferred', '.0%')}. A gap "
+        "between those two is the GA's failure, not the criterion's.",
+    ]

@@ -1,0 +1,9 @@
+from svskde.audit.readings import configured
+from svskde.audit.results import Results
+from svskde.audit.summary import as_printed_markdown, summary_markdown
+from svskde.io.atomic import write_text
+from svskde.running.job import begin
+
+inputs, outputs, params, wildcards = begin(globals())
+results = Results(inputs, configured(*params.reading))
+write_text(outputs[0], (as_printed_markdown if wildcards.variant else summary_markdown)(results))
