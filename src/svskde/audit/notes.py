@@ -45,7 +45,7 @@ def headline(results: Results, variant: str = "") -> list[str]:
     spreads = values.dropna(subset="sd_verdict")
     tested = joint[joint["source"] == "paper"].dropna(subset="p_value")
     whole, final = (
-        listed([f"{p:.2g}" for p in tested[column]] or ["missing"])
+        listed([f"{p:.{2 if p >= 0.1 else 3}f}" for p in tested[column]] or ["missing"])
         for column in ("p_value", "final_p_value")
     )
     numbers = listed([str(number) for number in tested["table"]] or ["3 to 5"])

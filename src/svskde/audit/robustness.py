@@ -41,7 +41,9 @@ def robustness(verdict: str, readings: pd.DataFrame, own: Reading) -> dict[str, 
     stands = ~readings["ruled_out"] | readings.index.isin(under(readings, own).index)
     standing, survives = readings[stands], (readings["verdict"][stands] == verdict).all()
     text = f"It was tried under {len(readings)} readings, of which {len(standing)} stand. "
-    if len(standing) == 1:
+    if len(readings) > 1 and (readings["verdict"] == verdict).all():
+        text += "The verdict survives all of them."
+    elif len(standing) == 1:
         text += "That one is ours, so this says little."
     elif survives:
         text += "The verdict survives all that do."
