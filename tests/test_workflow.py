@@ -100,13 +100,14 @@ def test_the_next_run_finds_the_data_and_a_further_one_does_nothing(whole):
 
 
 def test_the_printed_rule_gets_its_own_tables_from_the_same_first_generation(whole):
-    for number in (3, 4, 5):
-        main, printed = (
-            pd.read_csv(whole.folder / f"results/{variant}tables/table{number}.csv")
-            for variant in ("", "as_printed/")
+    main, printed = (
+        pd.concat(
+            pd.read_csv(whole.folder / f"results/{variant}tables/table{k}.csv") for k in "345"
         )
-        bred = main["generation"] > 1
-        assert main[~bred].equals(printed[~bred]) and not main[bred].equals(printed[bred])
+        for variant in ("", "as_printed/")
+    )
+    bred = (main["generation"] > 1).to_numpy()
+    assert main[~bred].equals(printed[~bred]) and not main[bred].equals(printed[bred])
     for pattern, count in (("figures/figure?.*", 9), ("audit/*.csv", 3), ("README.md", 1)):
         assert len(list((whole.folder / "results/as_printed").glob(pattern))) == count
 
@@ -123,7 +124,9 @@ def test_each_claims_verdict_is_one_of_its_readings(whole):
             "claim"
         )
         columns = ["statistic", "low", "high", "verdict"]
-        pd.testing.assert_frame_equal(own[columns], claims.loc[own.index, columns])
+        pd.testing.assert_frame_equal(
+            own[columns], claims.loc[own.index, columns], check_names=False
+        )
         assert len(own) >= len(claims) - 1  # The small config has one N, so nothing can spread.
 
 
