@@ -127,7 +127,8 @@ def test_each_claims_verdict_is_one_of_its_readings(whole):
         pd.testing.assert_frame_equal(
             own[columns], claims.loc[own.index, columns], check_names=False
         )
-        assert len(own) >= len(claims) - 1  # The small config has one N, so nothing can spread.
+        # The small config has one N, so nothing can grow with it.
+        assert set(claims.index) - set(own.index) == {"spreads_with_n", "budget_grows"}
 
 
 def test_the_papers_own_results_come_first(bare):
