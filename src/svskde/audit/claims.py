@@ -126,8 +126,8 @@ def claim_verdicts(results: Results, readings: pd.DataFrame) -> pd.DataFrame:
             record |= {
                 "verdict": found.verdict,
                 "evidence": found.evidence + _STRADDLES * bool(found.straddles),
+                "straddles": found.straddles,
             }
-            record |= {"straddles": found.straddles}
             record |= robustness(found.verdict, readings[readings["claim"] == key], results.reading)
         records.append(record)
     columns = ["key", "claim", "verdict", "statistic", "evidence", "low", "high", "straddles"]

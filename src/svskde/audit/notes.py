@@ -9,6 +9,7 @@ from svskde.audit.results import Results
 from svskde.audit.rules.finding import listed
 from svskde.audit.studies.dimensions import LIKELIHOOD
 from svskde.audit.values import VERDICTS
+from svskde.replication import histories
 
 AS_PRINTED = "as_printed/"
 SOURCES = {
@@ -86,7 +87,7 @@ def table_power(joint: pd.DataFrame) -> list[str]:
 def our_samples(values: pd.DataFrame) -> list[str]:
     """Where the one sample behind each table lies among the independent ones."""
     errors = values[values["quantity"] == "ise"].dropna(subset="ours_percentile")
-    last = errors[errors["generation"] == errors["generation"].max()]
+    last = histories.final(errors)
     sentences = []
     for number, rows in last[last["b"] == last["b"].min()].groupby("table"):
         ours, theirs = (

@@ -11,12 +11,13 @@ from svskde.audit.notes import SOURCES
 from svskde.audit.readings import ANY, CHOICES
 from svskde.audit.results import NotRunError, Results
 from svskde.audit.rules.finding import braces
+from svskde.replication import histories
 from svskde.replication.exhibits import formatted, plain_headers, with_error
 
 
-def _with_interval(table: pd.DataFrame, columns: list[str], form: str = ".0%") -> list[str]:
+def _with_interval(table: pd.DataFrame, columns: list[str]) -> list[str]:
     rows = table[columns].to_numpy(float)
-    return ["" if pd.isna(row[0]) else format(Estimate(*row), form) for row in rows]
+    return ["" if pd.isna(row[0]) else f"{Estimate(*row):.0%}" for row in rows]
 
 
 def _shares(shares: pd.Series, counts: pd.Series) -> list[str]:
@@ -127,7 +128,7 @@ def _held_out(results: Results) -> pd.DataFrame:
 
 def _searches(results: Results) -> pd.DataFrame:
     curves = results["searches"]
-    last = curves[curves["generation"] == curves["generation"].max()]
+    last = histories.final(curves)
     last = last.assign(text=_shares(last["reached"], last["runs"]))
     return last.pivot(index="problem", columns="search", values="text").reset_index()
 

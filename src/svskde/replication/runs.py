@@ -1,13 +1,19 @@
 """Running the public SVSKDE with the workflow's settings."""
 
 from collections.abc import Mapping
+from dataclasses import fields
 from typing import Any
 
 from svskde.core.types import Array
 from svskde.estimators.svs import SVSKDE
 from svskde.replication.bandwidths import grid_for
+from svskde.search.genetic import GeneticSettings
 
 Settings = Mapping[str, Any]
+
+
+def genetic_settings(svs: Settings) -> GeneticSettings:
+    return GeneticSettings(**{field.name: svs[field.name] for field in fields(GeneticSettings)})
 
 
 def fit_svs(rows: Array, settings: Settings, seed: int, **changes: Any) -> SVSKDE:

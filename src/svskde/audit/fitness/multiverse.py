@@ -2,7 +2,6 @@
 
 import pickle
 from collections.abc import Iterator, Sequence
-from dataclasses import fields
 from pathlib import Path
 
 import numpy as np
@@ -13,8 +12,8 @@ from svskde.audit.readings import GIVEN, Reading
 from svskde.core.types import Array
 from svskde.io.atomic import replacing
 from svskde.replication.bandwidths import grid_for, marginal_widths
-from svskde.replication.runs import Settings
-from svskde.search.genetic import GeneticSettings, History
+from svskde.replication.runs import Settings, genetic_settings
+from svskde.search.genetic import History
 
 
 class Multiverse:
@@ -46,9 +45,8 @@ class Multiverse:
         readings: Sequence[Reading] | None = None,
     ) -> Iterator[tuple[Array, Array]]:
         """As `generations`, with a lane for each of these readings, or of all."""
-        settings = GeneticSettings(**{f.name: svs[f.name] for f in fields(GeneticSettings)})
         lanes = [(self.column(each), each.mutation) for each in readings or self.readings]
-        return generations(self.table, lanes, settings, runs, generator)
+        return generations(self.table, lanes, genetic_settings(svs), runs, generator)
 
     def leaders(
         self,

@@ -7,6 +7,7 @@ from svskde.audit import intervals
 from svskde.audit.intervals import Estimate
 from svskde.audit.results import NotRunError, Results
 from svskde.audit.rules.finding import Finding, by_share, by_test, listed
+from svskde.replication import histories
 
 _REMARKS = {
     "ppde_plain": " We chose this PPDE after seeing the printed values. The paper offers the "
@@ -113,7 +114,7 @@ def search_works(results: Results) -> Finding:
         "of samples."
     )
     curves = results.where("searches", search=f"GA, {results.reading.mutation} mutation")
-    last = curves[curves["generation"] == curves["generation"].max()]
+    last = histories.final(curves)
     each = (f"{intervals.share(r.reached, r.runs):.0%} on {r.problem}" for r in last.itertuples())
     evidence += f" With the largest b, on one data set each, fewer may reach it: {listed(each)}."
     return by_share(better, evidence)

@@ -1,7 +1,7 @@
 """SVS on J1 as d grows. The paper stops at d = 10, so this study is ours."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import astuple, fields
+from dataclasses import astuple
 
 import numpy as np
 import pandas as pd
@@ -15,10 +15,10 @@ from svskde.core.types import Array
 from svskde.estimators.svs import SVSKDE
 from svskde.replication.designs import Mixture
 from svskde.replication.ise import ExactIse
-from svskde.replication.runs import Settings
+from svskde.replication.runs import Settings, genetic_settings
 from svskde.running.seeds import stream
 from svskde.search.fitness import CachedFitness
-from svskde.search.genetic import GeneticSettings, evolve
+from svskde.search.genetic import evolve
 
 LIKELIHOOD = "Likelihood"
 _TRUE = [0, 1]
@@ -42,8 +42,7 @@ def _by_likelihood(
 ) -> _Choice:
     table = multiverse.table
     fitness = CachedFitness(Likelihood(multiverse.rows, widths, DEFAULT_GRID))
-    settings = GeneticSettings(**{f.name: svs[f.name] for f in fields(GeneticSettings)})
-    run = evolve(fitness, table.size, table.budget, settings, [generator])
+    run = evolve(fitness, table.size, table.budget, genetic_settings(svs), [generator])
     preferred = fitness(table.taus(table.on_subset(_TRUE)))[0].min() <= run.values[0, -1]
     return LIKELIHOOD, run.taus[0, -1], run.bandwidths[0, -1], preferred
 

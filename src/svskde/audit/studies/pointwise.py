@@ -9,7 +9,7 @@ from functools import cache
 
 import numpy as np
 
-from svskde.core.product import svs_density
+from svskde.core.product import kernel_widths, svs_density
 from svskde.core.types import Array
 from svskde.core.whitening import LinearMap
 from svskde.replication.designs import Mixture, log_normal
@@ -44,8 +44,8 @@ class Case:
 
     def widths(self, count: int) -> Array:
         """Kernel S.D.s. With two joint variables they meet the paper's assumption A6."""
-        joint = count ** (-1 / (len(self.blocks[0]) + 4)) / np.sqrt(np.maximum(self.tau, 1))
-        return np.where(self.tau > 0, joint, count**-0.2)
+        joint = count ** (-1 / (len(self.blocks[0]) + 4))
+        return kernel_widths(self.tau, joint, np.full(len(self.tau), count**-0.2))
 
     def moments(self, point: Array, count: int) -> tuple[float, float]:
         """The mean and variance, with all dependence between the blocks' KDEs.

@@ -7,6 +7,7 @@ import pandas as pd
 from svskde.audit import intervals
 from svskde.audit.readings import CHOICES, Reading, under
 from svskde.audit.studies.controls import CORRECT
+from svskde.replication import histories
 from svskde.replication.style import METHODS
 
 _RIVALS = [quantity for quantity in METHODS if quantity != "ise"]
@@ -34,7 +35,7 @@ def across_summary(values: pd.DataFrame) -> pd.DataFrame:
         ["design", "N"], sort=False
     ):
         theirs = part[part["b"].isna()].pivot(index="repeat", columns="quantity", values="value")
-        last = part[part["generation"] == part["generation"].max()]
+        last = histories.final(part)
         for (*reading, b), lines in last.groupby([*CHOICES, "b"], sort=False):
             own = lines.pivot(index="repeat", columns="quantity", values="value")
             for quantity, numbers in _estimates(own, theirs.loc[own.index]).items():
