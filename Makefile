@@ -98,5 +98,5 @@ bench: $(READY)
 LOCK ?= --upgrade
 lock: $(READY)
 	$(BIN)/uv pip compile pyproject.toml $(LOCK) --extra slurm --extra dev --universal --quiet \
-		--python-version 3.11 --no-header --no-annotate --output-file requirements.lock
+		--python-version 3.11 --no-python-downloads --no-header --no-annotate --output-file requirements.lock
 	$(BIN)/python -m pytest -m platforms

@@ -19,7 +19,7 @@ def resolve(platform, python, *from_source):
     """Resolve the whole lock file for another machine, from wheels alone."""
     command = [sys.executable, "-m", "uv", "pip", "compile", "requirements.lock", "--no-deps"]
     command += ["--only-binary=:all:", *(f"--no-binary={name}" for name in from_source)]
-    command += [f"--no-binary={install.PLAIN}"]
+    command += [f"--no-binary={install.PLAIN}", "--no-python-downloads"]
     command += ["--python-platform", platform, "--python-version", python]
     return run(*command, cwd=ROOT, env=os.environ | {"MACOSX_DEPLOYMENT_TARGET": "12"}, check=False)
 
