@@ -65,6 +65,8 @@ def test_a_replication_ends_on_the_librarys_values_under_each_reading():
         (3, "svs")
     }
     assert values.query("b == 2")["quantity"].tolist() == ["found"] * 4
+    kept = values.query("quantity == 'lscv'").groupby(["source", "grid"])["generation"].nunique()
+    assert kept["svs", "scott"] > 8 and kept["svs", "wide"] == kept["random_tau", "scott"] == 2
     last = values.query("repeat == 1 and b == 3 and generation == 20 and source == 'svs'")
     rows = truth.sample(70, stream(3, "across", "J1", 70, 1))
     for (grid, rule), part in last.query("mutation == 'uniform'").groupby(["grid", "marginals"]):

@@ -90,3 +90,9 @@ def over_runs(values: Array) -> tuple[Array, Array]:
 def shown_generations(listed: Sequence[int], svs: Settings) -> Array:
     """Those of the listed generations that are run, and the last."""
     return np.unique(np.minimum([*listed, svs["generations"]], svs["generations"]))
+
+
+def traced_generations(listed: Sequence[int], svs: Settings) -> Array:
+    """Those that are shown, and enough more to draw a band. The runs change fastest at first."""
+    steps = np.geomspace(1, svs["generations"], 12).round().astype(int)
+    return shown_generations([*listed, *steps], svs)

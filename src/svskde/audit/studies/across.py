@@ -7,7 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from svskde.audit.fitness.multiverse import Multiverse, over_runs, shown_generations
+from svskde.audit.fitness.multiverse import (
+    Multiverse,
+    over_runs,
+    shown_generations,
+    traced_generations,
+)
 from svskde.audit.readings import CHOICES, Reading, configured, crossed, every_reading
 from svskde.audit.studies.controls import CORRECT, controls
 from svskde.core.types import Array
@@ -98,6 +103,7 @@ def _svs_records(
 ) -> Iterator[tuple[Any, ...]]:
     base, shown = configured(plan.svs), shown_generations(plan.generations, plan.svs)
     main, smallest = crossed(base), min(plan.budgets)
+    traced = traced_generations(plan.generations, plan.svs)
     errors: dict[str, ExactIse] = {}
     for budget in plan.budgets if whole else [smallest]:
         readings = every_reading(base) if budget == smallest else main
@@ -106,12 +112,14 @@ def _svs_records(
             if reading.marginals not in errors:
                 widths = multiverse.table.widths[reading.marginals]
                 errors[reading.marginals] = ExactIse(truth, rows, widths)
-            places = leaders[:, shown - 1]
-            sources = {CORRECT: multiverse.history(reading, places)}
+            kept = traced if reading in main else shown
+            sources = {CORRECT: multiverse.history(reading, leaders[:, kept - 1])}
             if whole and reading in main:
-                sources |= controls(multiverse, reading, places, stream(seed, budget, "controls"))
+                generator = stream(seed, budget, "controls")
+                sources |= controls(multiverse, reading, leaders[:, shown - 1], generator)
             for source, runs in sources.items():
-                cells = _cells(name, runs, shown, errors[reading.marginals], reading in main)
+                generations = kept if source == CORRECT else shown
+                cells = _cells(name, runs, generations, errors[reading.marginals], reading in main)
                 yield from ((budget, *reading, source, *cell) for cell in cells)
             last = _selection(name, sources[CORRECT].taus[:, -1]) | success
             for quantity, value in last.items():

@@ -5,7 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from svskde.audit.fitness.multiverse import Multiverse, over_runs, shown_generations
+from svskde.audit.fitness.multiverse import (
+    Multiverse,
+    over_runs,
+    shown_generations,
+    traced_generations,
+)
 from svskde.audit.readings import Reading, crossed
 from svskde.audit.studies.controls import CORRECT, controls
 from svskde.core.types import Array
@@ -41,17 +46,16 @@ def repeated_tables(
 ) -> pd.DataFrame:
     """Table 5 for many sets of runs, and for the controls, under the main readings."""
     runs, shown, parts = svs["n_runs"], shown_generations(generations, svs), []
-    main = crossed(multiverse.readings[0])
+    main, traced = crossed(multiverse.readings[0]), traced_generations(generations, svs)
     generator = stream(root, "repeats")
     for reading, leaders in multiverse.leaders(svs, repeats * runs, generator, main).items():
-        places = leaders[:, shown - 1]
-        sources = {CORRECT: multiverse.history(reading, places)}
+        sources = {CORRECT: multiverse.history(reading, leaders[:, traced - 1])}
         if control_repeats:
-            some = places[: control_repeats * runs]
+            some = leaders[: control_repeats * runs, shown - 1]
             sources |= controls(multiverse, reading, some, stream(root, "repeats", "controls"))
         for source, history in sources.items():
-            table = _tables(history, shown, runs).assign(source=source)
-            parts.append(_labelled(table, multiverse, reading))
+            table = _tables(history, traced if source == CORRECT else shown, runs)
+            parts.append(_labelled(table.assign(source=source), multiverse, reading))
     return pd.concat(parts)
 
 
