@@ -1,4 +1,4 @@
-from svskde.audit.figures import FIGURES
+from svskde.audit.figures.studies import FIGURES
 from svskde.replication.style import render
 from svskde.running.job import begin
 

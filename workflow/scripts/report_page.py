@@ -2,8 +2,8 @@ import json
 from pathlib import Path
 
 from svskde.audit.readings import configured
-from svskde.audit.report import report_page
 from svskde.audit.results import Results
+from svskde.audit.writing.report import report_page
 from svskde.io.atomic import write_text
 from svskde.replication.exhibits import exhibits
 from svskde.running.job import begin

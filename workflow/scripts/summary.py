@@ -1,6 +1,6 @@
 from svskde.audit.readings import configured
 from svskde.audit.results import Results
-from svskde.audit.summary import as_printed_markdown, summary_markdown
+from svskde.audit.writing.summary import as_printed_markdown, summary_markdown
 from svskde.io.atomic import write_text
 from svskde.running.job import begin
 

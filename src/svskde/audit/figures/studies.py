@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from svskde.audit.figures.theorems import theorems
 from svskde.audit.readings import CHOICES
-from svskde.audit.theorem_figure import theorems
 from svskde.io import colours
 from svskde.replication.style import METHODS, log_axis, panels, power, shared_legend
 from svskde.replication.tidy import decade

@@ -4,10 +4,10 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from svskde.audit import notes
 from svskde.audit.results import Results
-from svskde.audit.study_tables import differing, joint_table
 from svskde.audit.values import tally
+from svskde.audit.writing import notes
+from svskde.audit.writing.study_tables import differing, joint_table
 from svskde.io import escape
 from svskde.replication.tables import markdown_table
 

@@ -5,11 +5,11 @@ from typing import Any
 
 import pandas as pd
 
-from svskde.audit import notes
 from svskde.audit.results import Results
 from svskde.audit.rules.finding import braces
-from svskde.audit.study_tables import differing, joint_table, study_tables
 from svskde.audit.values import key_of, tally
+from svskde.audit.writing import notes
+from svskde.audit.writing.study_tables import differing, joint_table, study_tables
 from svskde.io.pages import render_page
 from svskde.replication.tables import Cell, Label, arrange, number_text
 

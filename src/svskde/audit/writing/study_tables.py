@@ -7,10 +7,10 @@ import pandas as pd
 
 from svskde.audit import intervals
 from svskde.audit.intervals import Estimate
-from svskde.audit.notes import SOURCES
 from svskde.audit.readings import ANY, CHOICES
 from svskde.audit.results import NotRunError, Results
 from svskde.audit.rules.finding import braces
+from svskde.audit.writing.notes import SOURCES
 from svskde.replication import histories
 from svskde.replication.exhibits import formatted, plain_headers, with_error
 

@@ -1,0 +1,1 @@
+"""The audit's figures. Each is drawn from one CSV, and from nothing else."""
