@@ -5,11 +5,12 @@ import pandas as pd
 import pytest
 
 from support import PAPER, REFERENCE
-from svskde.audit.claims import CLAIMS, claim_verdicts, reading_verdicts
+from svskde.audit.claims import CLAIMS
 from svskde.audit.errata import errata
 from svskde.audit.readings import Reading
 from svskde.audit.results import Results
 from svskde.audit.robustness import robustness
+from svskde.audit.verdicts import claim_verdicts, reading_verdicts
 
 OURS = Reading("scott", "uniform", "nrd", "points", "zca-cor")
 
@@ -154,3 +155,12 @@ def test_an_optimum_under_one_guess_only_is_not_held_against_the_paper(results):
     assert "{2} with the wide grid" in text() and "do not hold it against" in text()
     change(results, "ranking", "rank == 1", "subset", "2")
     assert "do not hold it against" not in text()
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case[0])
+def test_a_supported_claims_statistic_lies_within_the_thresholds_that_are_drawn(results, case):
+    key, *where, _, holding = case
+    change(results, *where, holding)
+    found = CLAIMS[key].rule(results)
+    start, end, _ = found.thresholds
+    assert start <= found.statistic.value <= end and np.isfinite([start, end]).any()

@@ -1,6 +1,6 @@
-from svskde.audit.claims import reading_verdicts
 from svskde.audit.readings import Reading
 from svskde.audit.results import Results
+from svskde.audit.verdicts import reading_verdicts
 from svskde.replication.tidy import write_csv
 from svskde.running.job import begin
 

@@ -34,13 +34,19 @@ def _other_verdicts(verdict: str, readings: pd.DataFrame) -> str:
     return f"it is {others}. It turns on {listed(turning)}."
 
 
+def stand(readings: pd.DataFrame, own: Reading) -> pd.Series:
+    """Whether the printed tables allow each of these readings. Our own always counts."""
+    return ~readings["ruled_out"] | readings.index.isin(under(readings, own).index)
+
+
 def robustness(verdict: str, readings: pd.DataFrame, own: Reading) -> dict[str, Any]:
-    """`readings` has one claim's verdict under each. Our own always counts as standing."""
+    """`readings` has one claim's verdict under each."""
     if (readings[CHOICES] == ANY).all(axis=None):
         return {"survives": True, "robustness": "No open choice bears on it."}
-    stands = ~readings["ruled_out"] | readings.index.isin(under(readings, own).index)
+    stands = stand(readings, own)
     standing, survives = readings[stands], (readings["verdict"][stands] == verdict).all()
-    text = f"It was tried under {len(readings)} readings, of which {len(standing)} stand. "
+    verb = "stands" if len(standing) == 1 else "stand"
+    text = f"It was tried under {len(readings)} readings, of which {len(standing)} {verb}. "
     if len(readings) > 1 and (readings["verdict"] == verdict).all():
         text += "The verdict survives all of them."
     elif len(standing) == 1:

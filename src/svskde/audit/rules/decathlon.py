@@ -5,7 +5,15 @@ import pandas as pd
 from svskde.audit import intervals
 from svskde.audit.intervals import Estimate
 from svskde.audit.results import Results
-from svskde.audit.rules.finding import Finding, braces, by_share, by_test, span
+from svskde.audit.rules.finding import (
+    POSITIVE,
+    Finding,
+    Thresholds,
+    braces,
+    by_share,
+    by_test,
+    span,
+)
 
 _LEVEL = 0.05
 
@@ -70,7 +78,7 @@ def dependent(results: Results) -> Finding:
         f"p = {null_p_value(direct, 'inside'):.2f}. That flatters them, as they were chosen on "
         "these data."
     )
-    return by_test(p.value <= _LEVEL, p, evidence, _LEVEL)
+    return by_test(p.value <= _LEVEL, p, evidence, Thresholds(supported_to=_LEVEL))
 
 
 def _gains(row: pd.Series) -> list[Estimate]:
@@ -90,4 +98,4 @@ def improves(results: Results) -> Finding:
         "go unseen."
     )
     deciding = log if log.low > 0 >= error.low else error
-    return by_test(deciding.low > 0, deciding, evidence)
+    return by_test(deciding.low > 0, deciding, evidence, POSITIVE)

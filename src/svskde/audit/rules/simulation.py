@@ -6,7 +6,7 @@ import pandas as pd
 from svskde.audit import intervals
 from svskde.audit.intervals import Estimate
 from svskde.audit.results import NotRunError, Results
-from svskde.audit.rules.finding import Finding, by_share, by_test, listed
+from svskde.audit.rules.finding import POSITIVE, Finding, by_share, by_test, listed
 from svskde.replication import histories
 
 _REMARKS = {
@@ -98,9 +98,15 @@ def spreads(results: Results) -> Finding:
         f"{first['value']:.2f} at N = {first['N']} and {last['value']:.2f} at N = {last['N']}, a "
         f"change of {rise:+.2f}. Between two single samples, the change has an S.D. of "
         f"{np.hypot(first['se'], last['se']) * np.sqrt(first['samples']):.1f}. One run's subset "
-        f"changes by {each:+.2f}. The oracle's subset does grow, over a far wider range of N."
+        f"changes by {each:+.2f}."
     )
-    return by_test(rise.low > 0, rise, evidence)
+    oracle = results.where("table2", quantity="subset_size").sort_values("N")
+    if float(oracle["value"].iloc[-1]) > float(oracle["value"].iloc[0]):
+        evidence += (
+            f" The oracle's subset does grow, from N = {oracle['N'].iloc[0]:,} to "
+            f"{oracle['N'].iloc[-1]:,}."
+        )
+    return by_test(rise.low > 0, rise, evidence, POSITIVE)
 
 
 def search_works(results: Results) -> Finding:
@@ -148,4 +154,4 @@ def budget_grows(results: Results) -> Finding:
     grows = [rise.low > 0 for rise in rises]
     verdict = "supported" if all(grows) else "mixed" if any(grows) else "not supported"
     straddles = any(rise.low < 0 < rise.high for rise in rises)
-    return Finding(verdict, min(rises, key=lambda rise: rise.value), evidence, straddles)
+    return Finding(verdict, min(rises, key=lambda rise: rise.value), evidence, POSITIVE, straddles)

@@ -4,16 +4,18 @@ import numpy as np
 
 from svskde.audit.intervals import exact
 from svskde.audit.results import Results
-from svskde.audit.rules.finding import Finding, by_test, span
+from svskde.audit.rules.finding import Finding, Thresholds, by_test, span
 
 _CLOSE = 0.05
 _STRAIGHT = 0.99
+_BELOW_ONE = Thresholds(supported_to=1.0)
+_NEAR_ONE = Thresholds(1 - _CLOSE, 1 + _CLOSE)
 
 
 def oracle_j1(results: Results) -> Finding:
     ratios = results.where("table1", quantity="ratio")["value"].astype(float)
     evidence = f"Its oracle MISE is {span(ratios, '.1%')} of the full KDE's."
-    return by_test(ratios.max() < 1, exact(ratios.max()), evidence)
+    return by_test(ratios.max() < 1, exact(ratios.max()), evidence, _BELOW_ONE)
 
 
 def oracle_ar1(results: Results) -> Finding:
@@ -26,7 +28,7 @@ def oracle_ar1(results: Results) -> Finding:
         f"From the smallest N to the largest, the MISE ratio goes from {ratios[0]:.2f} to "
         f"{ratios[-1]:.2f}, and the best subset from {sizes[0]:.0f} variables to {sizes[-1]:.0f}."
     )
-    return by_test(holds, exact(ratios[0]), evidence)
+    return by_test(holds, exact(ratios[0]), evidence, _BELOW_ONE)
 
 
 def _limit(results: Results, panel: str, name: str) -> tuple[float, str]:
@@ -45,7 +47,7 @@ def _limit(results: Results, panel: str, name: str) -> tuple[float, str]:
 
 def formula(panel: str, results: Results) -> Finding:
     worst, evidence = _limit(results, panel, panel)
-    return by_test(abs(worst - 1) < _CLOSE, exact(worst), evidence)
+    return by_test(abs(worst - 1) < _CLOSE, exact(worst), evidence, _NEAR_ONE)
 
 
 def normal(results: Results) -> Finding:
@@ -56,7 +58,8 @@ def normal(results: Results) -> Finding:
         f" In simulation at N = {last['x'].iloc[0]:,.0f}, the normal Q-Q correlation is "
         f"{span(last['y'], '.3f')}."
     )
-    return by_test(abs(worst - 1) < _CLOSE and last["y"].min() > _STRAIGHT, exact(worst), evidence)
+    holds = abs(worst - 1) < _CLOSE and last["y"].min() > _STRAIGHT
+    return by_test(holds, exact(worst), evidence, _NEAR_ONE)
 
 
 def excess_slope(results: Results, panel: str, series: str) -> float:
@@ -78,4 +81,5 @@ def rate(results: Results) -> Finding:
         f"MISE falls with slope {slope:.3f}, against −2/3. On AR1, where A5 need not hold, the "
         f"excess over that error falls with slope {beyond:.2f}, against −4/7: see the open points."
     )
-    return by_test(slope < -2 / 3 + _CLOSE, exact(slope), evidence)
+    limit = -2 / 3 + _CLOSE
+    return by_test(slope < limit, exact(slope), evidence, Thresholds(supported_to=limit))

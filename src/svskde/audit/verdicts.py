@@ -1,0 +1,66 @@
+"""A verdict for each claim, and how it fares under other readings."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import astuple
+
+import pandas as pd
+
+from svskde.audit.claims import CLAIMS, DECATHLON, THEORY
+from svskde.audit.readings import ANY, CHOICES, Reading
+from svskde.audit.results import NotRunError, Results
+from svskde.audit.robustness import robustness
+from svskde.audit.rules.finding import Thresholds
+
+_STRADDLES = " The interval straddles a threshold, so more data could change this verdict."
+_NUMBERS = ["statistic", "low", "high"]
+
+
+def _readings(key: str, results: Results) -> Iterator[tuple[Reading, bool]]:
+    """Each reading that bears on this claim, and whether the printed tables rule it out."""
+    if key in THEORY:
+        yield Reading(), False
+        return
+    screen = results.whole("screening")
+    for _, row in screen[(screen["data"] != ANY) == (key in DECATHLON)].iterrows():
+        yield Reading(*row[CHOICES]), row["ruled_out"]
+
+
+def reading_verdicts(results: Results) -> pd.DataFrame:
+    """A row for each claim, and each reading under which its study ran."""
+    records = []
+    for key, claim in CLAIMS.items():
+        for reading, ruled_out in _readings(key, results):
+            with suppress(NotRunError):
+                found = claim.rule(results.under(reading))
+                outcome = *astuple(found.statistic), found.verdict, found.straddles, ruled_out
+                records.append((key, *reading, *outcome))
+    columns = ["claim", *CHOICES, *_NUMBERS, "verdict", "straddles", "ruled_out"]
+    return pd.DataFrame(records, columns=columns)
+
+
+def claim_verdicts(results: Results, readings: pd.DataFrame) -> pd.DataFrame:
+    """Under the reading of `results`. `readings` is what `reading_verdicts` gives."""
+    records = []
+    for key, claim in CLAIMS.items():
+        record: dict[str, object] = {"key": key, "claim": claim.text}
+        try:
+            found = claim.rule(results)
+        except NotRunError:
+            record |= {
+                "verdict": "not run",
+                "evidence": "The results that it needs were not built.",
+            }
+        else:
+            record |= dict(zip(_NUMBERS, astuple(found.statistic), strict=True))
+            record |= {
+                "verdict": found.verdict,
+                "evidence": found.evidence + _STRADDLES * bool(found.straddles),
+                "straddles": found.straddles,
+                **found.thresholds._asdict(),
+            }
+            record |= robustness(found.verdict, readings[readings["claim"] == key], results.reading)
+        records.append(record)
+    columns = ["key", "claim", "verdict", "statistic", "evidence", "low", "high", "straddles"]
+    columns += ["survives", "turned_by", "robustness", *Thresholds._fields]
+    return pd.DataFrame(records).reindex(columns=columns)
