@@ -41,6 +41,7 @@ include: "workflow/rules/studies/budget.smk"
 include: "workflow/rules/studies/dimensions.smk"
 include: "workflow/rules/comparison.smk"
 include: "workflow/rules/verdicts.smk"
+include: "workflow/rules/companions.smk"
 include: "workflow/rules/audit.smk"
 
 

@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 from hypothesis import settings
 
-from support import ROOT
+from support import OURS, PAPER, REFERENCE, ROOT
+from svskde.audit.results import Results
 
 matplotlib.use("agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
@@ -46,3 +47,9 @@ def need():
         return found
 
     return check
+
+
+@pytest.fixture
+def results():
+    """The reference. Its tables are read once, so a test can change them in place."""
+    return Results(map(str, [*REFERENCE.glob("**/*.csv"), PAPER]), OURS)

@@ -13,10 +13,13 @@ from pathlib import Path
 
 import numpy as np
 
+from svskde.audit.readings import Reading
+
 ROOT = Path(__file__).parents[1]
 SMALL = ROOT / "tests" / "small.yaml"
 REFERENCE = ROOT / "results" / "reference"
 PAPER = ROOT / "resources" / "paper_values.csv"
+OURS = Reading("scott", "uniform", "nrd", "points", "zca-cor")
 AWKWARD_NAMES = ["<b>", "=1+1", "a_b%", "$x$"]
 
 

@@ -4,21 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from support import PAPER, REFERENCE
+from support import OURS
 from svskde.audit.claims import CLAIMS
 from svskde.audit.errata import errata
-from svskde.audit.readings import Reading
-from svskde.audit.results import Results
 from svskde.audit.robustness import robustness
 from svskde.audit.verdicts import claim_verdicts, reading_verdicts
-
-OURS = Reading("scott", "uniform", "nrd", "points", "zca-cor")
-
-
-@pytest.fixture
-def results():
-    """The reference. Its tables are read once, so a test can change them in place."""
-    return Results(map(str, [*REFERENCE.glob("*/*.csv"), PAPER]), OURS)
 
 
 def change(results, name, rows, column, value):

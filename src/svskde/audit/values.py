@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from svskde.core.types import Array
 from svskde.replication.tidy import KEYS
@@ -36,6 +37,11 @@ def sd_digit(sd: str, value: str) -> float:
     return last_digit(value if sd == "0" or pd.isna(sd) else sd)
 
 
+def usual_range(replications: ArrayLike) -> Array:
+    """These positions make the range hold 95% of new draws, even from only 40."""
+    return np.quantile(np.asarray(replications), [0.025, 0.975], method="weibull")
+
+
 def _percentile(value: float, unit: float, replications: Array) -> float:
     below = np.mean(replications < value - unit / 2) + np.mean(replications <= value + unit / 2)
     return float(50 * below)
@@ -53,8 +59,7 @@ def judge(
     value, unit = float(printed), unit or last_digit(printed)
     found |= {"tolerance": unit, "verdict": "differs"}
     if len(replications):
-        # These positions make the range hold 95% of new draws, even from only 40.
-        low, high = np.quantile(replications, [0.025, 0.975], method="weibull")
+        low, high = usual_range(replications)
         found |= {
             "low": low,
             "high": high,

@@ -6,6 +6,7 @@ from matplotlib.colors import to_hex
 BLUE, RED, GREEN, YELLOW, CYAN, PURPLE, GREY = (
     "#4477AA", "#EE6677", "#228833", "#CCBB44", "#66CCEE", "#AA3377", "#777777",
 )  # fmt: skip
+ORANGE = "#EE7733"
 _MUTED = (
     "#88CCEE", "#332288", "#DDCC77", "#117733", "#CC6677",
     "#44AA99", "#882255", "#999933", "#BBBBBB", "#AA4499",

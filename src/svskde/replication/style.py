@@ -29,6 +29,8 @@ _STYLE: Any = {
     "text.parse_math": False,
 }
 _DPI = 170
+# In inches: a journal's page.
+WIDTH = 7.2
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 BELOW: Any = "outside lower center"
 METHODS = {
@@ -49,8 +51,16 @@ def power(exponent: int) -> str:
 
 def panels(rows: int, columns: int, height: float = 2.45) -> tuple[Figure, Any]:
     """A figure as wide as a journal's page, and its 2-D array of axes."""
-    figure = Figure(figsize=(max(7.2, 2.4 * columns), height * rows + 0.3), layout="constrained")
+    figure = Figure(figsize=(max(WIDTH, 2.4 * columns), height * rows + 0.3), layout="constrained")
     return figure, figure.subplots(rows, columns, squeeze=False)
+
+
+def panel_at(figure: Figure, left: float, top: float, width: float, height: float) -> Any:
+    """Axes at a place given in inches from the figure's top left corner."""
+    across, down = figure.get_size_inches()
+    return figure.add_axes(
+        (left / across, 1 - (top + height) / down, width / across, height / down)
+    )
 
 
 def log_axis(axis: Any, ticks: Iterable[float] | None = None) -> None:
@@ -75,17 +85,23 @@ def shared_legend(figure: Figure, sources: Iterable[Any], columns: int) -> None:
     figure.legend(entries.values(), entries, loc=BELOW, ncols=columns)
 
 
-def render(draw: Callable[[pd.DataFrame], Figure], table: str, targets: Iterable[str]) -> None:
+def render(
+    draw: Callable[[pd.DataFrame], Figure],
+    table: str,
+    targets: Iterable[str],
+    lettered: bool = True,
+) -> None:
     """Draw a figure from its CSV, letter its panels, and save it in each target's format."""
     with matplotlib.rc_context(_STYLE):
         figure = draw(read_csv(table))
-        if len(figure.axes) > 1:
+        if lettered and len(figure.axes) > 1:
             for letter, axes in zip(ascii_lowercase, figure.axes, strict=False):
                 axes.set_title(f"({letter}) {axes.get_title('left')}")
         # Laid out once, where each save would draw the figure an extra time for that.
         figure.set_dpi(_DPI)
         FigureCanvasAgg(figure)
-        figure.get_layout_engine().execute(figure)  # type: ignore[union-attr]
+        if engine := figure.get_layout_engine():
+            engine.execute(figure)
         figure.set_layout_engine(None)
         for target in targets:
             # With no date in it, an unchanged figure is an unchanged file.

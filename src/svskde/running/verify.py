@@ -18,8 +18,8 @@ _FOLDERS = ("tables", "figures", "audit", "studies", "extension",
             "as_printed/tables", "as_printed/figures", "as_printed/audit")  # fmt: skip
 _SUMMARIES = (Path("README.md"), Path("as_printed/README.md"))
 _SUFFIXES = (".csv", ".md", ".tex", ".png")
-# Times are not results, and the errata hold only prose.
-_UNKEPT = ("fit_times.csv", "errata.csv")
+# Times are not results, the errata hold only prose, and only the report needs the last.
+_UNKEPT = ("fit_times.csv", "errata.csv", "overview_narrow.png")
 # Prose that repeats, rounded, numbers which are compared where they arise.
 _PROSE = "evidence"
 _NAMING = ("table", "key", "source", "grid", "mutation", "marginals", "data", "whitening",
@@ -28,7 +28,8 @@ _NAMING = ("table", "key", "source", "grid", "mutation", "marginals", "data", "w
            "quantity")  # fmt: skip
 _SHOWN = 40
 # These rest on bandwidths at a flat minimum, which rounding fixes to half of a float's digits.
-_FROM_ORACLES = ("table1", "table2", "dependence", "theorems", "values", "claims", "readings")
+_FROM_ORACLES = ("table1", "table2", "dependence", "theorems", "values", "claims", "readings",
+                 "overview", "tables_vs_paper")  # fmt: skip
 # It takes at most three ridges on these, and a last bit of the input moves them by 1e-9.
 _STABLE_FOR_PPDE = ("J1", "AR1", "decathlon")
 

@@ -1,11 +1,14 @@
+def history_files(variant, design, budgets):
+    sizes = config["simulation"]["sizes"]
+    return [f"results/{variant}simulation/{design}/N{n}/b{b}.csv" for n in sizes for b in budgets]
+
+
 def histories(budgets):
-    return lambda wildcards: expand(
-        "results/{variant}simulation/{design}/N{n}/b{b}.csv",
-        variant=[wildcards.variant],
-        design=design_of(wildcards),
-        n=config["simulation"]["sizes"],
-        b=budgets(design_of(wildcards)),
-    )
+    def files(wildcards):
+        design = design_of(wildcards)
+        return history_files(wildcards.variant, design, budgets(design))
+
+    return files
 
 
 def baselines(wildcards):

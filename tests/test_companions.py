@@ -1,0 +1,100 @@
+"""The figures that set our results against the paper's, and those that sum up the claims."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from support import REFERENCE
+from svskde.audit.against_paper import curves_against_paper
+from svskde.audit.cells import CELL
+from svskde.audit.figures.against_paper import curves_figure, oracles_figure
+from svskde.audit.figures.claims import overview_figure, specification_figure
+from svskde.audit.overview import claim_readings, overview
+from svskde.audit.readings import Reading
+from svskde.replication.tidy import read_csv
+
+RULES = {"uniform": "", "elite": "as_printed/"}
+
+
+def stored(name):
+    return read_csv(REFERENCE / f"audit/{name}.csv")
+
+
+def rings(figure, marker):
+    """How many points have an open mark of this shape around them."""
+    lines = (line for axes in figure.axes for line in axes.lines)
+    return sum(
+        len(line.get_xdata())
+        for line in lines
+        if line.get_marker() == marker and line.get_fillstyle() == "none"
+    )
+
+
+def test_a_band_is_the_range_of_the_right_replications_under_its_own_rule():
+    cell = {"design": "decathlon", "N": 9, "b": 2, "generation": 1}
+    history = pd.DataFrame(cell | {"lscv": [-1e-6, -3e-6]})
+    values = pd.DataFrame(
+        [cell | {"table": 5, "quantity": "lscv", "paper": 7, "paper_sd": 8, "verdict": "differs"}]
+    ).assign(sd_verdict="exact")
+    draws = np.arange(1, 40) * 1e-6
+    replications = pd.concat(
+        pd.DataFrame(cell | {"value": factor * draws, "sd": draws / 2}).assign(
+            quantity="lscv", source=source, mutation=rule
+        )
+        for source, rule, factor in (("svs", "uniform", 1), ("svs", "elite", 2), ("x", "elite", 9))
+    )
+    runs = {Reading(mutation=rule): (history, values) for rule in RULES}
+    table = curves_against_paper(5, runs, replications, None)
+    np.testing.assert_allclose(
+        table[["ours", "ours_sd", "low", "high", "sd_high", "paper", "paper_sd"]],
+        [[-2, 2**0.5, 1, 39, 19.5, 7, 8], [-2, 2**0.5, 2, 78, 19.5, 7, 8]],
+    )
+
+
+@pytest.mark.parametrize("number", [1, 2, 3])
+def test_a_companion_holds_every_printed_value_and_marks_each_difference(number):
+    table = stored(f"figure{number}_vs_paper")
+    figure = curves_figure(table)
+    for (rule, variant), marker in zip(RULES.items(), "os", strict=True):
+        values = read_csv(REFERENCE / f"{variant}audit/values.csv").query(f"table == {number + 2}")
+        drawn = values[CELL].merge(table[table["mutation"] == rule])
+        for column in ("paper", "ours", "low", "high"):
+            np.testing.assert_allclose(drawn[column], values[column].astype(float), rtol=1e-9)
+        differing = (values[["verdict", "sd_verdict"]] == "differs").sum(axis=None)
+        assert rings(figure, marker) == differing > 0
+
+
+def test_a_computed_value_that_differs_is_marked_on_its_curve_and_among_the_gaps():
+    table = stored("tables_vs_paper")
+    assert table["paper"].count() == 71 and rings(oracles_figure(table), "o") == 0
+    table.loc[table["quantity"].eq("ratio").idxmax(), "verdict"] = "differs"
+    assert rings(oracles_figure(table), "o") == 2
+
+
+def test_the_overview_tells_standing_readings_from_the_rest(results):
+    readings = results.whole("readings")
+    own = readings["claim"] == "decathlon_runs"
+    readings.loc[own, "statistic"] = np.where(readings.loc[own, "ruled_out"], 0.1, 0.6)
+    claim = overview(results).set_index("key").loc["decathlon_runs"]
+    assert claim[["all_least", "all_most", "standing_least"]].tolist() == [0.1, 0.6, 0.6]
+    assert claim[["mixed_from", "supported_from"]].tolist() == [0.2, 0.8]
+
+
+def test_the_specification_curve_has_a_point_for_each_claim_under_each_reading(results):
+    table = claim_readings(results)
+    assert table.groupby("key")["configured"].sum().eq(1).all()
+    lines = [line for axes in specification_figure(table).axes for line in axes.lines]
+    points = np.concatenate([line.get_ydata() for line in lines if line.get_marker() == "o"])
+    np.testing.assert_array_equal(np.sort(points), np.sort(table["statistic"]))
+
+
+@pytest.mark.parametrize("narrow", [False, True])
+def test_the_overview_draws_a_claim_that_was_not_run_or_is_off_any_scale(narrow):
+    table = stored("overview").set_index("key")
+    table.loc["theorem_3", ["statistic", "low", "high"]] = -np.inf
+    table.loc["budget_grows", "statistic":] = np.nan
+    table.loc["budget_grows", "verdict"] = "not run"
+    figure = overview_figure(table, narrow)
+    assert len(figure.axes) == len(table) - 1
+    assert "Not run" in [text.get_text() for text in figure.texts]
+    assert all(np.isfinite(axes.get_xlim()).all() for axes in figure.axes)

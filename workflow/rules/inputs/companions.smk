@@ -1,0 +1,22 @@
+NARROW_OVERVIEW = "results/audit/overview_narrow.png"
+
+
+def companion_files(wildcards):
+    names = ["overview", "specification", "tables_vs_paper", "figure1_vs_paper", "figure2_vs_paper"]
+    names += ["figure3_vs_paper"] * have_decathlon()
+    return expand("results/audit/{name}.{ext}", name=names, ext=FIGURE_FORMATS)
+
+
+def curve_sources(wildcards):
+    """The runs behind Figure 1, 2 or 3, under each mutation rule, and their replications."""
+    if wildcards.number == "3":
+        runs = [[f"results/{variant}decathlon/history.csv"] for variant in VARIANTS]
+        rest = {"replications": ["results/studies/raw/decathlon_values.csv"], "baselines": []}
+    else:
+        budgets = config["simulation"]["table_budgets"]
+        runs = [history_files(variant, design_of(wildcards), budgets) for variant in VARIANTS]
+        rest = {
+            "replications": ["results/studies/raw/across_values.csv"],
+            "baselines": baselines(wildcards),
+        }
+    return dict(zip(["configured", "as_printed"], runs)) | rest
