@@ -17,6 +17,7 @@ dependencies:
   - openpyxl>=3.1
   - pandas>=2.2
   - pyarrow>=16
+  - pypdf>=5
   - pytest>=8
   - hypothesis>=6
   - pyyaml>=6
@@ -31,3 +32,4 @@ dependencies:
   - typer>=0.18
   - pip:
       - pyvinecopulib>=1.0
+      - typst>=0.14
