@@ -7,16 +7,18 @@ import pandas as pd
 from svskde.audit import open_points
 from svskde.audit.results import NotRunError, Results
 from svskde.audit.rules.finding import span
+from svskde.audit.rules.theory import formula
 
 
 def _second_moment(results: Results) -> str:
     needed = results.where("theorems", panel="second_moment")["y"]
+    mended = formula("bias", results).verdict == "supported"
     return (
         "It has one second moment, μ₂(K_S), for the whole joint kernel, whose moment on axis j is "
         "1/τ_j. Where all τ are equal the theorem is right as printed. Otherwise no one number "
         f"serves: with τ = 2:1, our {len(needed)} test points would need μ₂ from "
-        f"{span(needed, '.2f')}. With 1/τ_j inside the sum, it is right at all of them."
-    )
+        f"{span(needed, '.2f')}."
+    ) + " With 1/τ_j inside the sum, it is right at all of them." * mended
 
 
 def _best_member(results: Results) -> str:
@@ -66,7 +68,7 @@ _POINTS: list[tuple[str, str, str | Callable[[Results], str]]] = [
     ),
     ("open point", "The decathlon answer, against the criterion's optimum", open_points.optimum),
     ("open point", "Dependence outside the decathlon block", open_points.other_dependence),
-    ("open point", "The sharpness ratio has close rivals", open_points.near_tie),
+    ("open point", "How firm the sharpness ratio is", open_points.near_tie),
     (
         "open point",
         "Table 2 neglects the dependence between component KDEs",

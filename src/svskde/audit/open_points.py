@@ -20,6 +20,8 @@ _AFTERWARDS = (
     "We chose the last two after seeing the printed values, so their fit is a guess at what was "
     "run, and does not count as agreement."
 )
+# A lead in LSCV that counts as a near tie, and a gap in slope that counts as none.
+_NEAR_TIE, _SAME_SLOPE = 0.005, 0.05
 
 
 def can_give(steps: Array, mean: float, sd: float, unit: float, runs: int = 10) -> bool:
@@ -68,11 +70,16 @@ def _variants(results: Results, quantity: str) -> str:
 
 def full_kde(results: Results) -> str:
     h = float(results.where("table4", quantity="h_full_fixed")["value"].iloc[0])
+    fitting = results.where("values", quantity="ise_full")["consistent_with"].fillna("")
+    only_capped = fitting.str.contains("capped") & ~fitting.str.contains("tuned")
+    remark = (
+        " A cap is what the end of a grid would do. It widens SVS's printed margin, so we judge "
+        "that claim against the tuned one."
+    )
     return (
         f"We try h tuned by LSCV, tuned but capped at {h:g}, and fixed at {h:g}. "
-        f"{_variants(results, 'ise_full')} {_AFTERWARDS} A cap is what the end of a grid would do. "
-        "It widens SVS's printed margin on AR1, so we judge that claim against the tuned one."
-    )
+        f"{_variants(results, 'ise_full')} {_AFTERWARDS}"
+    ) + remark * bool(only_capped.any())
 
 
 def ppde(results: Results) -> str:
@@ -97,8 +104,8 @@ def mutation(results: Results) -> str:
     return (
         "As printed (elite), a new gene comes from the best chromosome, so a lost variable never "
         "returns. The share of runs that end on the paper's subset, with that rule against uniform "
-        f"mutation, is {listed(shares)}. All ten of the paper's runs do. That is why we default to "
-        "uniform mutation, and build the tables under the printed rule as well."
+        f"mutation, is {listed(shares)}. All ten of the paper's runs do. We default to uniform "
+        "mutation, and build the tables under the printed rule as well."
     )
 
 
@@ -133,12 +140,14 @@ def near_tie(results: Results) -> str:
     rivals = "; and ".join(
         f"{tau} with {_criteria(rows)}" for tau, rows in best.groupby("tau", sort=False)
     )
+    remark = (
+        " So a small difference in an unstated setting can move the late means of τ in Table 5, "
+        "and the ratio says less than the subset does."
+    )
     return (
         f"The paper's runs end near τ = {theirs['tau'].iloc[0]}. The best τ on the same events is "
-        f"{rivals}. Its LSCV is better by {span(leads, '.2%')}. So a small difference in an "
-        "unstated setting can move the late means of τ in Table 5, and the ratio says less than "
-        "the subset does."
-    )
+        f"{rivals}. Its LSCV is better by {span(leads, '.2%')}."
+    ) + remark * bool(0 < leads.max() < _NEAR_TIE)
 
 
 def dependence(results: Results) -> str:
@@ -148,12 +157,16 @@ def dependence(results: Results) -> str:
 
 def orthogonality(results: Results) -> str:
     best, stated = (excess_slope(results, "ar1", series) for series in ("oracle", "rates"))
+    meaning = (
+        " A shallower slope is no fault of the proof. It shows that A5, by which the smoothing "
+        "bias is orthogonal to that error, fails on this design."
+    )
     return (
         "With three joint variables, Theorem 3 has the MISE's excess over the approximation error "
         f"fall with slope −4/7 = −0.57. On AR1 it is {stated:.2f} with bandwidths at the theorem's "
-        f"rates, and {best:.2f} with the best ones. A shallower slope is no fault of the proof. It "
-        "shows that A5, by which the smoothing bias is orthogonal to that error, fails on the "
-        "paper's own design. The introduction gives the rate without naming A5."
+        f"rates, and {best:.2f} with the best ones."
+        + meaning * (stated > -4 / 7 + _SAME_SLOPE)
+        + " The introduction gives the rate without naming A5."
     )
 
 
