@@ -138,7 +138,7 @@ def curves_figure(table: pd.DataFrame) -> Figure:
         sd = panel_at(figure, left, top + 0.89, pitch - 0.5, 0.4)
         _statistic(mean, rows, _MEAN)
         _statistic(sd, rows, _SD)
-        mean.set_title(_title(rows), fontsize=7.5, pad=3, x=-0.36 / (pitch - 0.5))
+        mean.set_title(_title(rows), fontsize=7.5, pad=5, x=-0.36 / (pitch - 0.5))
         mean.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
         sd.yaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
         is_lowest = place >= len(series) - columns
@@ -193,7 +193,7 @@ def _gaps(axes: Any, rows: pd.DataFrame) -> None:
 def oracles_figure(table: pd.DataFrame) -> Figure:
     """A row for each of Tables 1 and 2."""
     numbers = {name: pd.to_numeric(table[name], errors="coerce") for name in ("ours", "paper")}
-    figure = Figure(figsize=(WIDTH, 3.4), layout="constrained")
+    figure = Figure(figsize=(WIDTH, 3.3), layout="constrained")
     tables = table.assign(**numbers).sort_values("N").groupby("table")
     for (number, rows), (*panels, last) in zip(tables, figure.subplots(2, 4), strict=True):
         for (title, names), axes in zip(_ORACLE_PANELS.items(), panels, strict=True):

@@ -113,7 +113,7 @@ def overview_figure(table: pd.DataFrame, narrow: bool = False) -> Figure:
     zones = _zone_entries()
     pairs = zip(marks.items(), zones.items(), strict=True)
     entries = marks | zones if narrow else dict(entry for pair in pairs for entry in pair)
-    place = {"loc": "lower center", "borderaxespad": 0, "labelspacing": 0.25}
+    place: dict[str, Any] = {"loc": "lower center", "borderaxespad": 0, "labelspacing": 0.25}
     figure.legend(entries.values(), entries, ncols=2 if narrow else 3, **place)
     return figure
 
@@ -141,7 +141,7 @@ def _choices(axes: Any, readings: pd.DataFrame) -> None:
             axes.axhspan(len(labels) - 0.5, len(labels) + len(answers) - 0.5, color="0.94", lw=0)
         for answer, rows in answers:
             shades = np.where(rows["stands"], "black", "0.55")
-            axes.scatter(rows["place"], [len(labels)] * len(rows), 5, shades, "s", linewidths=0)
+            axes.scatter(rows["place"], [len(labels)] * len(rows), 5, shades, marker="s", lw=0)
             labels.append(f"{choice}: {answer}")
     axes.set_yticks(range(len(labels)), labels)
     axes.set_ylim(len(labels) - 0.5, -0.5)
