@@ -24,6 +24,15 @@ def plain_headers(table: pd.DataFrame) -> pd.DataFrame:
     return table.rename(columns=lambda name: name.replace("_", " "))
 
 
+def rebuilding(target: Path) -> str:
+    return f"snakemake --cores 8 {target.as_posix()}"
+
+
+def caption_texts(files: Iterable[str]) -> dict[str, str]:
+    """A figure's caption is in a file of the same stem."""
+    return {path.stem: " ".join(path.read_text("utf-8").split()) for path in map(Path, files)}
+
+
 def _trace(table: Path, origins: Mapping[str, Origin]) -> dict[str, Any]:
     """A table's data, and how to rebuild it with its figure if it has one."""
     picture = table.with_suffix(".png").as_posix()
@@ -32,7 +41,7 @@ def _trace(table: Path, origins: Mapping[str, Origin]) -> dict[str, Any]:
         **origins[target],
         "path": table.as_posix(),
         "data": data_uri(table.read_bytes(), "text/csv"),
-        "command": f"snakemake --cores 8 {target}",
+        "command": rebuilding(Path(target)),
     }
 
 
@@ -41,15 +50,15 @@ def exhibits(
 ) -> dict[str, Any]:
     """The values that the macros of exhibits.html need, by the result's name.
 
-    `origins` names the page's results. A figure's caption is in a file of the same stem.
+    `origins` names the page's results.
     """
     paths = [Path(file) for file in origins]
-    texts = {path.stem: " ".join(path.read_text("utf-8").split()) for path in map(Path, captions)}
+    texts = caption_texts(captions)
     return {
         "pictures": {
             name_of(path): {
                 "image": data_uri(path.read_bytes(), "image/png"),
-                "caption": texts[path.stem],
+                "caption": texts[path.stem.removesuffix("_narrow")],
             }
             for path in paths
             if path.suffix == ".png"

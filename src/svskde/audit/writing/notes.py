@@ -1,9 +1,10 @@
-"""What the summary and the report both say in sentences."""
+"""The computed sentences that the article, the report and the summary share."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 import pandas as pd
 
+from svskde.audit.claims import CLAIMS
 from svskde.audit.intervals import Estimate
 from svskde.audit.results import Results
 from svskde.audit.rules.finding import listed
@@ -26,6 +27,10 @@ SOURCES = {
 _POWER = 0.8
 
 
+def named_tables(numbers: Collection[int]) -> str:
+    return f"Table{'s' * (len(numbers) > 1)} {listed(map(str, numbers))}"
+
+
 def _counts(verdicts: pd.Series, order: Iterable[str]) -> str:
     counts = verdicts.value_counts()
     words = (f"{counts[name]} {name}" for name in order if name in counts)
@@ -34,9 +39,28 @@ def _counts(verdicts: pd.Series, order: Iterable[str]) -> str:
 
 def _random_values(kind: str, verdicts: pd.Series, bases: pd.Series) -> str:
     bound, luck = (bases == "bound").sum(), (bases == "luck").sum()
+    caveat = (
+        f" The exact ones show little: bounds, such as τ = 0, account for {bound}, and luck or "
+        f"calibration for {luck}."
+    )
+    return f"Of the {len(verdicts)} {kind}: {_counts(verdicts, VERDICTS)}." + caveat * bool(
+        bound + luck
+    )
+
+
+def _joint_tests(joint: pd.DataFrame, baselines: pd.Series) -> str:
+    tested = joint[joint["source"] == "paper"].dropna(subset="p_value")
+    if tested.empty:
+        return "No table got a joint test, for want of replications of its printed cells."
+    whole, final = (
+        listed(f"{p:.{2 if p >= 0.1 else 3}f}" for p in tested[column])
+        for column in ("p_value", "final_p_value")
+    )
     return (
-        f"Of the {len(verdicts)} {kind}: {_counts(verdicts, VERDICTS)}. The exact ones show "
-        f"little: bounds, such as τ = 0, account for {bound}, and luck or calibration for {luck}."
+        "About one in twenty would differ by chance, and in clumps, so each table also gets one "
+        f"joint test. For {named_tables(tested['table'])}, p is {whole}; on the last means alone "
+        f"it is {final}. That leaves out the {len(baselines)} printed baselines, of which "
+        f"{(baselines == 'differs').sum()} differ: see the open points."
     )
 
 
@@ -44,22 +68,12 @@ def headline(results: Results, variant: str = "") -> list[str]:
     values, claims, joint = (results.whole(variant + n) for n in ("values", "claims", "joint"))
     computed, random = values[values["table"] <= 2], values[values["table"] > 2]
     spreads = values.dropna(subset="sd_verdict")
-    tested = joint[joint["source"] == "paper"].dropna(subset="p_value")
-    whole, final = (
-        listed([f"{p:.{2 if p >= 0.1 else 3}f}" for p in tested[column]] or ["missing"])
-        for column in ("p_value", "final_p_value")
-    )
-    numbers = listed([str(number) for number in tested["table"]] or ["3 to 5"])
-    baselines = random[random["b"].isna()]
     return [
         f"Of the {len(computed)} values that are computed, in Tables 1 and 2: "
         f"{_counts(computed['verdict'], VERDICTS)}.",
         _random_values("values that depend on random draws", random["verdict"], random["basis"]),
         _random_values("printed S.D.s", spreads["sd_verdict"], spreads["sd_basis"]),
-        "About one in twenty would differ by chance, and in clumps, so each table also gets one "
-        f"joint test. For Tables {numbers}, p is {whole}; on the last means alone it is {final}. "
-        f"That leaves out the {len(baselines)} printed baselines, of which "
-        f"{(baselines['verdict'] == 'differs').sum()} differ: see the open points.",
+        _joint_tests(joint, random.loc[random["b"].isna(), "verdict"]),
         f"Of {len(claims)} verdicts on claims in words, three of them on one claim about PPDE: "
         f"{_counts(claims['verdict'], ('supported', 'mixed', 'not supported', 'not run'))}.",
     ]
@@ -81,7 +95,8 @@ def table_power(joint: pd.DataFrame) -> list[str]:
             text += f" Its last generation's means alone are weak evidence against {listed(others)}"
             text += " too." if whole else "."
         sentences.append(text)
-    return sentences
+    weak = f"Weak evidence means that the test rejects under {_POWER:.0%} of a control's tables."
+    return [*sentences, weak] if sentences else []
 
 
 def our_samples(values: pd.DataFrame) -> list[str]:
@@ -99,7 +114,7 @@ def our_samples(values: pd.DataFrame) -> list[str]:
             f"last ISE in our Table {number} lies at percentiles {ours} of "
             f"{rows['replications'].iloc[0]:.0f} independent samples, and the paper's at {theirs}."
         )
-    lucky = "A low percentile is a lucky sample. Our seeds were fixed before any result."
+    lucky = "A low percentile is a lucky sample. Our default seed was fixed before any result."
     return [*sentences, lucky] if sentences else []
 
 
@@ -109,6 +124,23 @@ def printed_rule(results: Results) -> str:
     changed = printed[own["verdict"] != printed["verdict"]]
     each = [f"“{row.claim}” is {row.verdict}." for row in changed.itertuples()]
     return " ".join(each) or "No claim's verdict changes."
+
+
+def turning(results: Results) -> list[str]:
+    """How many verdicts hold under all readings that stand, and each that some reading turns."""
+    claims, readings = results.whole("claims"), results.whole("readings")
+    tried = readings.groupby("claim")["verdict"].agg(["size", "nunique"]).query("size > 1")
+    claims = claims[claims["key"].isin(tried.index) & (claims["verdict"] != "not run")]
+    turned = claims[claims["key"].isin(tried.index[tried["nunique"] > 1])]
+    return [
+        f"Of the {len(claims)} verdicts that were tried under several readings, "
+        f"{claims['survives'].sum():.0f} are the same under all that stand.",
+        *(
+            f"Claim {row.Index + 1}, that {CLAIMS[row.key].brief}, is {row.verdict}. "
+            f"{row.robustness}"
+            for row in turned.itertuples()
+        ),
+    ]
 
 
 def dimensions(results: Results) -> list[str]:

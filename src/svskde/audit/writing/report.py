@@ -3,52 +3,22 @@
 from collections.abc import Mapping
 from typing import Any
 
-import pandas as pd
-
+from svskde.audit.claims import CLAIMS
 from svskde.audit.results import Results
-from svskde.audit.rules.finding import braces
-from svskde.audit.values import key_of, tally
-from svskde.audit.writing import notes
-from svskde.audit.writing.study_tables import differing, joint_table, study_tables
+from svskde.audit.values import tally
+from svskde.audit.writing import lead, notes
+from svskde.audit.writing.open_choices import QUESTIONS, choices_table
+from svskde.audit.writing.rule_code import rule_call, rule_sources
+from svskde.audit.writing.side_by_side import side_by_side
+from svskde.audit.writing.study_tables import differing, joint_table, readings_table, study_tables
 from svskde.io.pages import render_page
-from svskde.replication.tables import Cell, Label, arrange, number_text
 
-_SIGNS = {"exact": "=", "consistent": "≈", "differs": "≠", "not run": ""}
-
-
-def _cell(cell: Cell, verdicts: Mapping[tuple[Any, ...], Any]) -> dict[str, Any]:
-    if cell is None or isinstance(cell, Label):
-        return {"text": cell.text if cell else "", "verdict": None}
-    if (row := verdicts.get(key_of(cell))) is None:
-        return {"text": number_text(cell), "verdict": None}
-    printed = braces(row["paper"]) if row["quantity"] == "subset" else row["paper"]
-    paper = f"{_SIGNS[row['verdict']]} {printed}"
-    hint, place = row["verdict"], ""
-    if pd.notna(row["paper_sd"]):
-        paper += f" ({_SIGNS[row['sd_verdict']]} {row['paper_sd']})"
-    if pd.notna(row["low"]):
-        place = f"percentile {row['percentile']:.0f}"
-        hint += f"; our 95% range is {row['low']:.4g} to {row['high']:.4g}"
-    return {
-        "text": number_text(cell),
-        "verdict": row["verdict"],
-        "paper": paper,
-        "hint": hint,
-        "place": place,
-    }
-
-
-def _grid(table: pd.DataFrame, verdicts: Mapping[tuple[Any, ...], Any]) -> dict[str, Any]:
-    grid = arrange(table)
-    rows = [[_cell(cell, verdicts) for cell in row] for row in grid.rows]
-    return {"caption": grid.caption, "header": [label.text for label in grid.header], "rows": rows}
+_LINES = {"": "Ours", notes.AS_PRINTED: "Ours, printed GA"}
 
 
 def _variant(results: Results, variant: str) -> dict[str, Any]:
-    """What the page shows of the main tables, and again of those under the printed rule."""
+    """What the page shows of the main results, and again of those under the printed rule."""
     values, joint = results.whole(f"{variant}values"), results.whole(f"{variant}joint")
-    verdicts = {key_of(row): row for row in values.to_dict("records")}
-    built = [k for k in range(1, 6) if f"{variant}table{k}" in results]
     return {
         "prefix": variant,
         "headline": notes.headline(results, variant),
@@ -58,20 +28,39 @@ def _variant(results: Results, variant: str) -> dict[str, Any]:
         "samples": " ".join(notes.our_samples(values)),
         "joint": joint_table(joint),
         "power": notes.table_power(joint),
-        "grids": {k: _grid(results[f"{variant}table{k}"], verdicts) for k in built},
     }
 
 
 def report_page(
-    results: Results, exhibits: Mapping[str, Any], provenance: Mapping[str, str]
+    results: Results,
+    config: Mapping[str, Any],
+    exhibits: Mapping[str, Any],
+    provenance: Mapping[str, str],
 ) -> str:
+    built = [number for number in range(1, 6) if f"table{number}" in results]
     return render_page(
         "audit.html",
+        subject=lead.SUBJECT,
+        notices=lead.notices(results, config),
+        verdict=lead.verdict(results),
         main=_variant(results, ""),
         printed=_variant(results, notes.AS_PRINTED),
         printed_changes=notes.printed_rule(results),
+        tables={number: side_by_side(results, number, _LINES) for number in built},
+        links={
+            key: {
+                "figure": c.figure,
+                "rule": rule_call(c),
+                "readings": readings_table(results, key),
+            }
+            for key, c in CLAIMS.items()
+        },
+        rule_sources=rule_sources(),
+        choices=choices_table(results),
+        turning=notes.turning(results),
         dimensions=notes.dimensions(results),
         errata=results["errata"].to_dict("records"),
+        questions=QUESTIONS,
         frames=study_tables(results),
         provenance=provenance,
         **exhibits,

@@ -7,6 +7,7 @@ import pandas as pd
 
 from svskde.audit import intervals
 from svskde.audit.intervals import Estimate
+from svskde.audit.overview import claim_readings
 from svskde.audit.readings import ANY, CHOICES
 from svskde.audit.results import NotRunError, Results
 from svskde.audit.rules.finding import braces
@@ -55,11 +56,37 @@ def joint_table(joint: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
+def joint_grid(joint: pd.DataFrame) -> pd.DataFrame:
+    """The whole tables' tests alone, with a column for each table."""
+    joint = joint.dropna(subset="p_value")
+    shares = _with_interval(joint, ["rejected", "low", "high"])
+    texts = [share or f"p = {p:.3f}" for share, p in zip(shares, joint["p_value"], strict=True)]
+    wide = joint.assign(text=texts).pivot(index="source", columns="table", values="text")
+    wide = wide.reindex([source for source in SOURCES if source in wide.index])
+    return wide.rename(index=SOURCES).add_prefix("Table ").rename_axis("Source").reset_index()
+
+
+def readings_table(results: Results, key: str) -> pd.DataFrame:
+    """One claim under each reading. It is empty if no open choice bears on the claim."""
+    rows = claim_readings(results).query("key == @key")
+    form = ".0%" if rows["mixed_from"].notna().all() else ".2f"
+    columns = {
+        "statistic": [
+            format(Estimate(*r), form) for r in rows[["statistic", "low", "high"]].to_numpy()
+        ],
+        "verdict": rows["verdict"],
+        "reading": rows["stands"]
+        .map({True: "stands", False: "ruled out"})
+        .mask(rows["configured"], "ours"),
+    }
+    return rows[[name for name in CHOICES if (rows[name] != ANY).any()]].assign(**columns)
+
+
 def _across(results: Results) -> pd.DataFrame:
     names = {
         "found": "Finds {1, 2}",
         "beats_full": "Beats full KDE, tuned",
-        "beats_full_capped": "Beats full KDE, capped h",
+        "beats_full_capped": "Beats full KDE, capped",
         "beats_ppde": "Beats PPDE, ours",
         "beats_ppde_plain": "Beats PPDE, plain",
         "beats_gaussian": "Beats Gaussian",

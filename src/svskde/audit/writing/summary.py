@@ -1,12 +1,13 @@
 """The audit in Markdown, for a repository browser. Its links are relative."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 import pandas as pd
 
 from svskde.audit.results import Results
 from svskde.audit.values import tally
-from svskde.audit.writing import notes
+from svskde.audit.writing import lead, notes
 from svskde.audit.writing.study_tables import differing, joint_table
 from svskde.io import escape
 from svskde.replication.tables import markdown_table
@@ -52,17 +53,32 @@ def _figures(results: Results, variant: str) -> list[str]:
     return ["## Figures", *(f"Figure {k}\n\n![Figure {k}](figures/figure{k}.png)" for k in drawn)]
 
 
+def _companions(results: Results) -> list[str]:
+    names = {"tables": "Tables 1 and 2"}
+    names |= {f"figure{k}": f"Figure {k}" for k in range(1, 4) if f"figure{k}" in results}
+    return [f"{title}\n\n![{title}](audit/{name}_vs_paper.png)" for name, title in names.items()]
+
+
 def _page(sections: Iterable[str]) -> str:
     return "\n\n".join(section.rstrip() for section in sections if section) + "\n"
 
 
-def summary_markdown(results: Results) -> str:
+def summary_markdown(results: Results, config: Mapping[str, Any]) -> str:
     return _page(
         [
             "# What reproduces",
-            "The workflow wrote this page. `docs/audit.md` states the rules behind each verdict, "
-            "and [readings.csv](audit/readings.csv) has each claim under each reading.",
+            _bullets(lead.notices(results, config)),
+            " ".join(lead.verdict(results)),
+            "![Each claim against its thresholds](audit/overview.png)",
+            "The workflow wrote this page, and [the article](article.pdf) from the same results. "
+            "`docs/audit.md` states the rules behind each verdict.",
             *_verdicts(results, ""),
+            "## Against the paper",
+            *_companions(results),
+            "## Under other readings",
+            _bullets(notes.turning(results)),
+            "![The specification curve](audit/specification.png)",
+            "[readings.csv](audit/readings.csv) has each claim under each reading.",
             "## Under the printed mutation rule",
             "It has [its own tables and verdicts](as_printed/README.md).",
             notes.printed_rule(results),
