@@ -54,12 +54,13 @@ rule paper:
 
 
 rule audit:
-    """The paper, the studies, the verdicts and the report."""
+    """The paper, the studies, the verdicts, the report and the article."""
     input:
         rules.paper.input,
         as_printed_files,
         expand("results/{variant}README.md", variant=VARIANTS),
         "results/report.html",
+        "results/article.pdf",
     localrule: True
 
 

@@ -1,6 +1,7 @@
 """Helpers that several test files share."""
 
 import html
+import io
 import json
 import os
 import re
@@ -8,10 +9,12 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import unicodedata
 from functools import cache
 from pathlib import Path
 
 import numpy as np
+from pypdf import PdfReader
 
 from svskde.audit.readings import Reading
 
@@ -54,6 +57,16 @@ def python_in(folder):
     """This environment's interpreter, by a path that leads through `folder`."""
     (folder / "env").symlink_to(sys.prefix)
     return folder / "env" / Path(sys.executable).relative_to(sys.prefix)
+
+
+def squeezed(text):
+    """Without what typesetting changes: spaces, hyphens at the ends of lines, and ligatures."""
+    plain = unicodedata.normalize("NFKC", text).replace("’", "'").replace("−", "-")
+    return re.sub(r"[\s\xad]", "", plain)
+
+
+def pdf_pages(pdf):
+    return [squeezed(page.extract_text()) for page in PdfReader(io.BytesIO(pdf)).pages]
 
 
 def table_bytes(folder):

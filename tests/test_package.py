@@ -105,6 +105,7 @@ def test_the_wheel_works_alone_and_reproduces_with_its_extra(tmp_path, scar_fold
     assert "needs pyvinecopulib and statsmodels" in refusal and "Finished" not in refusal
     run(*reproduce[:3], "audit", *reproduce[3:], cwd=tmp_path)
     assert "installed package" in (tmp_path / "empty/results/report.html").read_text("utf-8")
+    assert (tmp_path / "empty/results/article.pdf").read_bytes().startswith(b"%PDF")
 
     install(tmp_path, f"{wheel}[workflow]")
     run(*reproduce, cwd=tmp_path)

@@ -19,16 +19,22 @@ from support import (
     ROOT,
     find_browser,
     in_browser,
+    pdf_pages,
     python_in,
     snakemake,
     snakemake_command,
+    squeezed,
     table_bytes,
 )
+from svskde.audit.claims import CLAIMS, THEORY
 from svskde.audit.readings import Reading, under
+from svskde.audit.writing.rule_code import rule_call
 from svskde.cli.reproduce import lay_out
 from svskde.running.defaults import MEMORY_MB
 
 pytestmark = pytest.mark.workflow
+# The small config has one N, so nothing can grow with it.
+NEED_TWO_SIZES = {"spreads_with_n", "budget_grows"}
 
 
 def stored_files(folder):
@@ -57,6 +63,7 @@ def bare(tmp_path_factory):
     printed = call()
     made = {path.name: path.read_text() for path in folder.glob("results/[at]*/*.csv")}
     page = (folder / "results/report.html").read_text()
+    article = pdf_pages((folder / "results/article.pdf").read_bytes())
     before = stored_files(folder)
     for looking in (["--dry-run"], ["--lint"], ["--summary"], ["paper", "--report", "own.html"]):
         call(*looking)
@@ -66,6 +73,7 @@ def bare(tmp_path_factory):
         printed=printed,
         made=made,
         page=page,
+        article=article,
         before_looking=before,
         after_looking=stored_files(folder),
         own_report=(folder / "own.html").read_text(),
@@ -85,6 +93,23 @@ def test_without_data_all_else_is_built(bare):
     assert "table4.csv" in bare.made and "table5.csv" not in bare.made
     assert re.search(r"decathlon_dependent,.*,not run", bare.made["claims.csv"])
     assert "decathlon data were not found" in bare.page
+
+
+def test_the_article_says_first_that_its_settings_are_others_and_what_was_not_run(bare, whole):
+    later = pdf_pages((whole.folder / "results/article.pdf").read_bytes())
+    for pages in (bare.article, later):
+        assert squeezed("designs.AR1.rho is 0.6, not 0.4") in pages[0] and 6 <= len(pages) <= 14
+    absent = squeezed("The decathlon data were not found")
+    assert absent in bare.article[0] and absent not in "".join(later)
+    for name in ("tables/table5", "audit/figure3_vs_paper", "figures/figure3"):
+        assert f"results/{name}.csv" in "".join(later)
+        assert f"results/{name}.csv" not in "".join(bare.article)
+
+
+def test_each_command_that_the_article_names_is_a_target(whole):
+    text = "".join(pdf_pages((whole.folder / "results/article.pdf").read_bytes()))
+    targets = re.findall(r"snakemake--cores8(results/\S+?\.(?:csv|pdf))", text)
+    assert len(targets) >= 16 and "Nothing to be done" in whole.call(*targets, "--dry-run")
 
 
 def test_looking_at_a_run_without_data_changes_nothing_and_shows_its_results(bare):
@@ -127,8 +152,7 @@ def test_each_claims_verdict_is_one_of_its_readings(whole):
         pd.testing.assert_frame_equal(
             own[columns], claims.loc[own.index, columns], check_names=False
         )
-        # The small config has one N, so nothing can grow with it.
-        assert set(claims.index) - set(own.index) == {"spreads_with_n", "budget_grows"}
+        assert set(claims.index) - set(own.index) == NEED_TWO_SIZES
 
 
 def test_the_papers_own_results_come_first(bare):
@@ -237,7 +261,7 @@ def test_a_users_dataset_keeps_its_names_as_text(bare):
 
 
 @pytest.mark.parametrize("width", [1280, 390])
-@pytest.mark.parametrize(("name", "images"), [("report", 12), ("comparison", 2)])
+@pytest.mark.parametrize(("name", "images"), [("report", 18), ("comparison", 2)])
 def test_a_page_fits_its_window_and_needs_no_other_file(whole, name, images, width, tmp_path, need):
     browser = need(find_browser(), "Chromium")
     page = in_browser(browser, whole.folder / f"results/{name}.html", width, tmp_path)
@@ -252,6 +276,12 @@ def test_the_report_shows_the_evidence_and_its_origins(whole, tmp_path, need):
     page = in_browser(browser, whole.folder / "results/report.html", 1280, tmp_path)
     for claim in pd.read_csv(whole.folder / "results/audit/claims.csv")["evidence"]:
         assert claim in page["text"]
+    # Each claim leads to its figure and its rule, and all but the theory's to their readings.
+    for key, claim in CLAIMS.items():
+        wanted = {f"#{claim.figure}-figure", f"#{rule_call(claim)['name']}"}
+        wanted |= {f"#{key}-readings"} - {f"#{k}-readings" for k in (*THEORY, *NEED_TWO_SIZES)}
+        assert wanted <= set(page["links"])
+    assert "def by_share(share: Estimate" in page["text"] and "Ours, printed GA" in page["text"]
     rules = re.findall(
         r"^(?:rule|checkpoint) (\w+)",
         "".join(map(lambda p: p.read_text(), ROOT.glob("workflow/rules/**/*.smk"))),

@@ -1,4 +1,4 @@
-# The audit's figures, its summary and its report.
+# The studies' figures, and the audit's summary, report and article.
 
 
 include: "inputs/audit.smk"
@@ -36,6 +36,7 @@ rule summary:
         "logs/{variant}summary.log",
     params:
         reading=chosen_reading,
+        config=json.dumps(config),
     script:
         "../scripts/summary.py"
 
@@ -46,6 +47,8 @@ rule report_page:
         paper_files=paper_files,
         studies=study_files,
         as_printed=as_printed_files,
+        companions=companion_files,
+        narrow=NARROW_OVERVIEW,
         audit=[file for variant in VARIANTS for file in audit_tables(variant)],
         captions=CAPTIONS,
         templates=templates(),
@@ -62,3 +65,26 @@ rule report_page:
         origins=origins_of_inputs,
     script:
         "../scripts/report_page.py"
+
+
+rule article:
+    """The audit as an article."""
+    input:
+        results=article_results,
+        figures=article_figures,
+        captions=CAPTIONS,
+        templates=templates(),
+        code=code("article"),
+    output:
+        report(
+            "results/article.pdf",
+            caption="../report/article.rst",
+            category="Audit",
+            labels={"table": "article"},
+        ),
+    log:
+        "logs/article.log",
+    params:
+        config=json.dumps(config),
+    script:
+        "../scripts/article.py"

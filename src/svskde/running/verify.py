@@ -16,7 +16,7 @@ from svskde.io.atomic import replacing
 
 _FOLDERS = ("tables", "figures", "audit", "studies", "extension",
             "as_printed/tables", "as_printed/figures", "as_printed/audit")  # fmt: skip
-_SUMMARIES = (Path("README.md"), Path("as_printed/README.md"))
+_SUMMARIES = (Path("README.md"), Path("as_printed/README.md"), Path("article.pdf"))
 _SUFFIXES = (".csv", ".md", ".tex", ".png")
 # Times are not results, the errata hold only prose, and only the report needs the last.
 _UNKEPT = ("fit_times.csv", "errata.csv", "overview_narrow.png")
