@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from support import REFERENCE, ROOT, pdf_pages, squeezed
 from svskde.audit.errata import errata
 from svskde.audit.verdicts import claim_verdicts
-from svskde.audit.writing import lead
+from svskde.audit.writing import lead, open_choices
 from svskde.audit.writing.article import article_content, article_pdf
 from svskde.audit.writing.side_by_side import side_by_side
 
@@ -148,3 +148,9 @@ def test_a_table_shows_each_printed_value_once_and_each_verdict_under_each_rule(
     if number > 2:
         values = results.where("as_printed/values", table=number).dropna(subset="b")
         assert sorted(entries.query("source == 'printed'")["verdict"]) == sorted(values["verdict"])
+
+
+def test_a_reader_is_told_when_a_range_holds_less_than_it_should(config):
+    assert "not 95%" not in open_choices.settings(config)["replications"]
+    config["studies"]["decathlon_repeats"] = 3
+    assert "only 3 replications holds 50%" in open_choices.settings(config)["replications"]

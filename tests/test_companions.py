@@ -98,3 +98,11 @@ def test_the_overview_draws_a_claim_that_was_not_run_or_is_off_any_scale(narrow)
     assert len(figure.axes) == len(table) - 1
     assert "Not run" in [text.get_text() for text in figure.texts]
     assert all(np.isfinite(axes.get_xlim()).all() for axes in figure.axes)
+
+
+def test_large_values_get_labels_that_fit_beside_their_panel():
+    table = stored("figure1_vs_paper")
+    table[["ours", "low", "high", "paper"]] *= 1000
+    figure = curves_figure(table)
+    figure.draw_without_rendering()
+    assert max(len(label.get_text()) for label in figure.axes[0].get_yticklabels()) <= 5

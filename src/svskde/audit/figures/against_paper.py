@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import EngFormatter, MaxNLocator
 
 from svskde.io import colours
 from svskde.replication.decathlon import EVENT_NAMES
@@ -78,6 +78,9 @@ def _statistic(axes: Any, series: pd.DataFrame, columns: list[str]) -> None:
         axes.plot(differing["paper"], **ring, **_RING, **_ON_TOP)
     axes.plot(rows["paper"], **_POINT, **_ON_TOP)
     axes.margins(0.05, 0.12)
+    # The panels leave room for four digits and a sign.
+    if np.abs(axes.get_ylim()).max() >= 1e4:
+        axes.yaxis.set_major_formatter(EngFormatter(sep=""))
     axes.tick_params(labelsize=7.5, length=2, pad=1.5)
 
 

@@ -79,6 +79,9 @@ def settings(config: Mapping[str, Any]) -> dict[str, str]:
     simulation, studies = config["simulation"], config["studies"]
     larger = min(studies["table_samples"], studies["samples"])
     fewer = len(simulation["table_budgets"]) > 1 and larger < studies["samples"]
+    fewest = min(larger if fewer else studies["samples"], studies["decathlon_repeats"])
+    # The range of n replications holds a further one (n - 1) / (n + 1) of the time.
+    held = (fewest - 1) / (fewest + 1)
     return {
         "designs": (
             f"Here J1 has {j1['dimension']} variables, and AR1 has {ar1['dimension']} with "
@@ -92,5 +95,10 @@ def settings(config: Mapping[str, Any]) -> dict[str, str]:
             + f" ({larger} for any larger b)" * fewer
             + f" and, given its data, Table 5 with {studies['decathlon_repeats']} further sets of "
             f"runs. All random numbers derive from the seed {config['seed']}."
+            + (
+                f" The range of only {fewest} replications holds {held:.0%} of right values, and "
+                "not 95%, so more of them differ by chance."
+            )
+            * (held < 0.95)
         ),
     }

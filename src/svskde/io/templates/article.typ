@@ -26,7 +26,8 @@
 #block(below: 0.6em)[*What reproduces.*]
 #list(spacing: 0.6em, ..content.verdict.map(prose))
 
-#picture("overview")
+// Under a notice it has no room on the first page, and would leave that half empty.
+#picture("overview", placement: if content.notices.len() > 0 { auto })
 
 = The method <method>
 
