@@ -20,6 +20,7 @@ dependencies:
   - pypdf>=5
   - pytest>=8
   - hypothesis>=6
+  - python-calamine>=0.4
   - pyyaml>=6
   - rdata>=1.0
   - rich>=13
