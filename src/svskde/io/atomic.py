@@ -1,36 +1,98 @@
 """Writing a file whole or not at all."""
 
+import errno
+import os
 import secrets
 import shutil
+import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from os import PathLike
 from pathlib import Path
 
 StrPath = str | PathLike[str]
+STANDARD_OUTPUT = "Standard output"
+_unfinished: set[Path] = set()
+
+
+def _remove(path: Path) -> None:
+    with suppress(OSError):
+        shutil.rmtree(path) if path.is_dir() else path.unlink()
+
+
+@contextmanager
+def _scratch(path: Path) -> Iterator[Path]:
+    _unfinished.add(path)
+    try:
+        yield path
+    finally:
+        _remove(path)
+        _unfinished.discard(path)
+
+
+def remove_unfinished() -> None:
+    """For a process that is about to end without unwinding its stack."""
+    for path in list(_unfinished):
+        _remove(path)
+
+
+@contextmanager
+def own_temporary_folder() -> Iterator[None]:
+    """Gather a library's temporary files where an interrupted command can remove them."""
+    usual = tempfile.tempdir
+    with _scratch(Path(tempfile.mkdtemp())) as folder:
+        tempfile.tempdir = str(folder)
+        try:
+            yield
+        finally:
+            tempfile.tempdir = usual
+
+
+@contextmanager
+def failures_naming(name: StrPath, scratch: Path | None = None) -> Iterator[None]:
+    """A full disk's error names no file, or a scratch file that the user never saw."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno is None or str(error.filename) not in ("None", str(scratch)):
+            raise
+        raise OSError(error.errno, os.strerror(error.errno), str(name)) from None
+
+
+def check_writable(path: StrPath) -> None:
+    target = Path(path)
+    if target.is_dir():
+        raise IsADirectoryError(f"Cannot write {path}: it is a folder.")
+    if target.exists():
+        # A rename would replace it all the same. To root, every file is writable.
+        if not os.access(target, os.W_OK) or not target.stat().st_mode & 0o222:
+            raise PermissionError(f"Cannot write {path}: it is read-only.")
+        if not target.is_file():
+            return
+    folder = target.resolve().parent
+    if not folder.is_dir():
+        raise FileNotFoundError(f"Cannot write {path}: its folder does not exist.")
+    if not os.access(folder, os.W_OK):
+        raise PermissionError(errno.EACCES, "Its folder is read-only", str(path))
 
 
 @contextmanager
 def replacing(path: StrPath) -> Iterator[Path]:
     """Yield a scratch path, with the same suffix, that takes the place of `path` on success."""
+    check_writable(path)
     target = Path(path)
-    if target.is_dir():
-        raise IsADirectoryError(f"Cannot write {path}: it is a folder.")
     if target.exists() and not target.is_file():
         # A device or a pipe, such as /dev/stdout, must not be renamed over.
-        yield target
+        with failures_naming(path):
+            yield target
         return
     target = target.resolve()
-    if not target.parent.is_dir():
-        raise FileNotFoundError(f"Cannot write {path}: its folder does not exist.")
-    scratch = target.with_name(f".partial-{secrets.token_hex(6)}{target.suffix}")
-    try:
+    name = f".partial-{secrets.token_hex(6)}{target.suffix}"
+    with _scratch(target.with_name(name)) as scratch, failures_naming(path, scratch):
         yield scratch
         if target.exists():
             shutil.copymode(target, scratch)
         scratch.replace(target)
-    finally:
-        scratch.unlink(missing_ok=True)
 
 
 def write_text(path: StrPath, text: str) -> None:
