@@ -6,6 +6,11 @@ MOST_COLUMNS = 500
 MOST_CELLS = 20_000_000
 
 
+def check_bytes(size: int, what: str = "The file") -> None:
+    if size > MOST_BYTES:
+        raise ValueError(f"{what} is larger than the limit of {MOST_BYTES // 2**20} MB.")
+
+
 def check_size(rows: int, columns: int) -> None:
     for count, most, what in (
         (rows, MOST_ROWS, "rows"),
