@@ -1,0 +1,87 @@
+"""From a table's rows of data to its named columns. Text files and sheets share this."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pyarrow.compute as pc
+
+from svskde.io import limits
+from svskde.io.reading.cells import filled
+from svskde.io.reading.footer import Tail, footer_size, notice_subtotals
+from svskde.io.reading.layout import Layout
+from svskde.io.reading.shape import Row
+from svskde.io.reading.table import Column, Lines, Options, Table, column_name, rows_named
+
+COMMENT, EMPTY, HEADER_AGAIN = "with a comment", "with empty cells alone", "with the header again"
+
+
+@dataclass
+class Skipped:
+    """The numbers of the rows inside a table that are not data, by the reason."""
+
+    layout: Layout
+    lines: defaultdict[str, list[int]] = field(default_factory=lambda: defaultdict(list))
+
+    def takes(self, row: Row) -> bool:
+        if not any(map(str.strip, row.cells)):
+            self.lines[EMPTY].append(row.line)
+        elif any(row.cells == header.cells for header in self.layout.header if _is_named(header)):
+            self.lines[HEADER_AGAIN].append(row.line)
+        else:
+            return False
+        return True
+
+    def notices(self, last_line: int) -> list[str]:
+        # Spreadsheets save empty rows below a table.
+        self.lines[EMPTY] = [line for line in self.lines[EMPTY] if line < last_line]
+        return [f"Skipped {rows_named(at)}, {why}." for why, at in self.lines.items() if at]
+
+
+def _is_named(header: Row) -> bool:
+    """A row of data may equal a header of numbers."""
+    has_letters = any(character.isalpha() for cell in header.cells for character in cell)
+    return has_letters and not header.cells[0][:1].isdigit()
+
+
+def _shortened(column: Column, count: int) -> Column:
+    mixed = None if column.mixed is None else column.mixed[:count]
+    return replace(column, cells=column.cells[:count], mixed=mixed)
+
+
+def _is_empty(column: Column) -> bool:
+    if not column.is_text:
+        return column.cells.null_count == len(column.cells)
+    if filled(cell or "" for cell in column.cells[:20].to_pylist()):
+        return False
+    return not pc.any(pc.match_substring_regex(column.cells, r"\S")).as_py()
+
+
+def without_footer(
+    columns: Sequence[Column],
+    tail: Sequence[Row],
+    layout: Layout,
+    options: Options,
+    notices: list[str],
+) -> list[Column]:
+    if not tail:
+        raise ValueError("The file has no rows of data." + " See --rows." * bool(options.rows))
+    size = 0 if options.last_row else footer_size(Tail(tail, columns, layout.shape), notices)
+    return [_shortened(column, len(column.cells) - size) for column in columns]
+
+
+def named_table(
+    columns: Sequence[Column], lines: Lines, layout: Layout, options: Options, notices: list[str]
+) -> Table:
+    """Columns that have neither a name nor a cell are dropped."""
+    notice_subtotals(columns, layout.shape, lines, notices)
+    titles = layout.titles or [""] * len(columns)
+    pairs = zip(titles, columns, strict=True)
+    kept = [(title, column) for title, column in pairs if title.strip() or not _is_empty(column)]
+    limits.check_size(len(lines), len(kept))
+    named = [
+        replace(column, name=column_name(title, j) if layout.titles else f"x{j + 1}")
+        for j, (title, column) in enumerate(kept)
+    ]
+    return Table(named, np.asarray(lines), options, notices, named=layout.titles is not None)
