@@ -1,0 +1,204 @@
+"""Reading a sheet of an xlsx, xls or ods workbook, with its cells' own types."""
+
+import datetime
+import re
+import zipfile
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import islice
+from typing import Any
+from xml.etree import ElementTree
+
+import numpy as np
+import pyarrow as pa
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+from svskde.io import limits
+from svskde.io.reading.body import COMMENT, Skipped, named_table, without_footer
+from svskde.io.reading.candidates import Head
+from svskde.io.reading.cells import is_number
+from svskde.io.reading.comments import Comments
+from svskde.io.reading.footer import TAIL_ROWS
+from svskde.io.reading.layout import Layout, find_layout
+from svskde.io.reading.shape import Row, shape_of
+from svskde.io.reading.table import Column, Options, Table
+from svskde.io.reading.typed import choose
+from svskde.io.reading.unpacking import File, blocks, parsing
+
+_WORKBOOK = "an xlsx, xls or ods workbook"
+_HEAD_ROWS = 1000
+_FILLED_CELL = re.compile(rb'c r="([A-Z]+)(\d+)"[^>]*(?<!/)>')
+# A workbook's XML takes about this many times the bytes of the same table as CSV.
+_XML_BULK = 4
+Values = list[Any]
+
+
+def text_of(value: Any) -> str:
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e16:
+        return str(int(value))
+    return "" if value is None else str(value)
+
+
+def _sheet_parts(archive: zipfile.ZipFile) -> dict[str, str]:
+    """The file that holds each sheet of an xlsx workbook."""
+    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+    targets = {link.get("Id"): link.get("Target", "") for link in links}
+    parts = {}
+    for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
+        target = next(targets[link] for key, link in sheet.items() if key.endswith("}id"))
+        parts[sheet.get("name", "")] = target[1:] if target.startswith("/") else f"xl/{target}"
+    return parts
+
+
+def _check_extent(archive: zipfile.ZipFile, name: str) -> None:
+    """Calamine fills a sheet's whole rectangle, so one far cell could take all memory."""
+    from openpyxl.utils import column_index_from_string
+
+    with parsing(_WORKBOOK):
+        part = archive.open(_sheet_parts(archive)[name])
+    content, width = blocks(part), 0
+    while True:
+        with parsing(_WORKBOOK):
+            block = next(content, None)
+            found = _FILLED_CELL.findall(block or b"")
+            letters = {column.decode() for column, _ in found}
+            width = max([width, *map(column_index_from_string, letters)])
+        if block is None:
+            return
+        if found:
+            # There is room for titles and notes. The table's own size is checked later.
+            height = int(found[-1][1])
+            limits.check_size(height - _HEAD_ROWS, min(width, limits.MOST_COLUMNS) - 2)
+            if height * width > 2 * limits.MOST_CELLS:
+                limits.check_size(height, width)
+
+
+def _values(book: CalamineWorkbook, archive: zipfile.ZipFile | None, name: str) -> list[Values]:
+    if archive:
+        _check_extent(archive, name)
+    with parsing(_WORKBOOK):
+        sheet = book.get_sheet_by_name(name)
+    limits.check_size(sheet.height - _HEAD_ROWS, min(sheet.width, limits.MOST_COLUMNS) - 2)
+    return sheet.to_python(skip_empty_area=False)
+
+
+def _has_numbers(rows: list[Values]) -> bool:
+    filled = (row for row in rows if any(value != "" for value in row))
+    return sum(is_number(text_of(value)) for row in islice(filled, 50) for value in row) > 3
+
+
+def _chosen_sheet(
+    file: File, wanted: str | None, notices: list[str]
+) -> tuple[str, list[Values], bool]:
+    """Its name and its rows, and whether the workbook is an xlsx file."""
+    archive = zipfile.ZipFile(file) if zipfile.is_zipfile(file) else None
+    if archive:
+        size = sum(info.file_size for info in archive.infolist())
+        limits.check_bytes(size // _XML_BULK, "Unpacked, the workbook")
+        archive = archive if "xl/workbook.xml" in archive.namelist() else None
+    file.seek(0)
+    with parsing(f"{_WORKBOOK} without a password"):
+        book = CalamineWorkbook.from_filelike(file)
+    sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+    names = [s.name for s in sorted(sheets, key=lambda s: s.visible != SheetVisibleEnum.Visible)]
+    if wanted is not None:
+        return wanted, _values(book, archive, choose(names, wanted, notices)), bool(archive)
+    # A cover sheet of notes has no numbers, so it is passed over.
+    seen: dict[str, list[Values]] = {}
+    for name in names:
+        seen[name] = _values(book, archive, name)
+        if _has_numbers(seen[name]):
+            names = [name, *(other for other in names if other != name)]
+            break
+    name = choose([name for name in names if seen.get(name, True)], None, notices)
+    return name, seen[name], bool(archive)
+
+
+def _number_formats(file: File, name: str, lines: Sequence[int]) -> dict[int, str]:
+    """Each column's usual format in these rows. Calamine does not read them."""
+    import openpyxl
+
+    formats: dict[int, Counter[str]] = {}
+    # They only decorate the numbers, so a workbook that openpyxl refuses goes without.
+    with suppress(ValueError), parsing(_WORKBOOK):
+        sheet = openpyxl.load_workbook(file, read_only=True, data_only=True)[name]
+        sheet.reset_dimensions()
+        for row in sheet.iter_rows(min_row=lines[0], max_row=lines[-1]):
+            for j, cell in enumerate(row):
+                if cell.value is not None and not isinstance(cell.value, str):
+                    formats.setdefault(j, Counter())[cell.number_format] += 1
+    usual = {j: counts.most_common(1)[0][0] for j, counts in formats.items()}
+    return {j: form for j, form in usual.items() if form != "General"}
+
+
+def _column(values: Sequence[Any]) -> Column:
+    values = [None if value == "" else value for value in values]
+    kinds = set(map(type, values)) - {type(None)}
+    if kinds == {datetime.date, datetime.datetime}:
+        midnight = datetime.time()
+        values = [
+            datetime.datetime.combine(value, midnight) if type(value) is datetime.date else value
+            for value in values
+        ]
+    elif kinds and kinds <= {int, float}:
+        numbers = pa.chunked_array([[v if v is None else float(v) for v in values]], pa.float64())
+        # A sheet has one type of number.
+        is_whole = all(value is None or (value % 1 == 0 and abs(value) < 2**53) for value in values)
+        return Column("", numbers.cast(pa.int64()) if is_whole else numbers)
+    elif len(kinds) > 1:
+        texts = [None if value is None else text_of(value) for value in values]
+        return Column("", pa.chunked_array([texts], pa.string()), mixed=values)
+    return Column("", pa.chunked_array([pa.array(values, None if kinds else pa.string())]))
+
+
+def _row(line: int, values: Values) -> Row:
+    return Row(line, [text_of(value) for value in values])
+
+
+def _data_lines(rows: dict[int, Values], layout: Layout, skipped: Skipped) -> list[int]:
+    comments, lines = Comments(), []
+    for line, values in rows.items():
+        if line < layout.start:
+            continue
+        # Only a row that starts with text can be a comment or a header.
+        row = _row(line, values) if isinstance(values[0], str) else None
+        if row and comments.is_comment(row, layout.shape):
+            skipped.lines[COMMENT].append(line)
+        elif not (row and skipped.takes(row)):
+            lines.append(line)
+    return lines
+
+
+def _layout(rows: dict[int, Values], options: Options, notices: list[str]) -> Layout:
+    head = [_row(line, values) for line, values in islice(rows.items(), _HEAD_ROWS)]
+    return find_layout(Head(head, shape_of(head)), options, notices)
+
+
+def read_sheet(file: File, options: Options, notices: list[str]) -> Table:
+    name, values, is_xlsx = _chosen_sheet(file, options.sheet, notices)
+    rows = {
+        line: row
+        for line, row in enumerate(values[: options.last_row], 1)
+        if line >= (options.header_row or 0) and any(text_of(value).strip() for value in row)
+    }
+    if not rows:
+        raise ValueError("The file has no rows of data.")
+    layout = _layout(rows, options, notices)
+    skipped = Skipped(layout)
+    lines = _data_lines(rows, layout, skipped)
+
+    def columns_of(lines: Sequence[int]) -> list[Column]:
+        return [_column(cells) for cells in zip(*(rows[line] for line in lines), strict=True)]
+
+    tail = [_row(line, rows[line]) for line in lines[-TAIL_ROWS:]]
+    columns = without_footer(columns_of(lines), tail, layout, options, notices)
+    if len(columns[0].cells) < len(lines):
+        # Without the footer's words, a column may be of one type.
+        lines = lines[: len(columns[0].cells)]
+        columns = columns_of(lines)
+    notices += skipped.notices(lines[-1])
+    formats = _number_formats(file, name, lines[:50]) if is_xlsx else {}
+    columns = [replace(column, number_format=formats.get(j)) for j, column in enumerate(columns)]
+    return named_table(columns, np.array(lines), layout, options, notices)

@@ -1,0 +1,151 @@
+"""Reading the formats that declare their columns: Parquet, R data and Stata."""
+
+import io
+import json
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from svskde.core.errors import listed
+from svskde.io import limits
+from svskde.io.reading.table import ROW_NAMES, Column, Options, Table, column_name
+from svskde.io.reading.unpacking import File, parsing
+
+
+def choose(names: Sequence[str], wanted: str | None, notices: list[str]) -> str:
+    """One of a file's sheets or objects: the first, unless another is wanted."""
+    if not names:
+        raise ValueError("The file holds no table.")
+    if wanted is not None and wanted not in names:
+        raise ValueError(f"There is no sheet or object {wanted!r}. The file has {listed(names)}.")
+    if wanted is None and len(names) > 1:
+        notices.append(f"Read {names[0]!r}, out of {listed(names)}. See --sheet.")
+    return names[0] if wanted is None else wanted
+
+
+def _table(columns: Sequence[Column], options: Options, notices: list[str]) -> Table:
+    rows = slice(max(options.first_row - 1, 0), options.last_row)
+    lines = np.arange(1, len(columns[0].cells) + 1 if columns else 1)[rows]
+    if not len(lines):
+        raise ValueError("The file has no rows of data.")
+    named = [
+        replace(column, name=column_name(column.name, j), cells=column.cells[rows])
+        for j, column in enumerate(columns)
+    ]
+    return Table(named, lines, options, notices)
+
+
+def _cells(series: pd.Series) -> pa.ChunkedArray:
+    try:
+        cells = pa.array(series, from_pandas=True)
+    except (pa.ArrowException, TypeError, ValueError):
+        # An R list may hold anything, and Arrow needs one type.
+        cells = pa.array([[str(value)] for value in series])
+    return cells if isinstance(cells, pa.ChunkedArray) else pa.chunked_array([cells])
+
+
+def _frame_columns(frame: pd.DataFrame) -> list[Column]:
+    limits.check_size(*frame.shape)
+    columns = [Column(str(name), _cells(series)) for name, series in frame.items()]
+    if frame.index.dtype.kind in "iu":
+        return columns
+    return [Column(ROW_NAMES, _cells(frame.index.to_series())), *columns]
+
+
+def _parquet_column(field: pa.Field, cells: pa.ChunkedArray, pandas: dict[str, Any]) -> Column:
+    kinds = {
+        entry.get("field_name"): entry.get("pandas_type") for entry in pandas.get("columns", [])
+    }
+    # Arrow restores a categorical only if its labels are text.
+    if kinds.get(field.name) == "categorical" and not pa.types.is_dictionary(field.type):
+        cells = cells.dictionary_encode()
+    if field.type == pa.string_view():
+        cells = cells.cast(pa.large_string())
+    name = ROW_NAMES if field.name.startswith("__index_level_") else field.name
+    return Column(name, cells, stored_as=field)
+
+
+def read_parquet(file: File, options: Options, notices: list[str]) -> Table:
+    from pyarrow import parquet
+
+    with parsing("Parquet"):
+        stored = parquet.ParquetFile(file)
+        width = len(stored.schema_arrow)
+    limits.check_size(stored.metadata.num_rows, width)
+    with parsing("Parquet"):
+        data = stored.read()
+        pandas = data.schema.pandas_metadata or {}
+        columns = [_parquet_column(*pair, pandas) for pair in zip(data.schema, data, strict=True)]
+    index = pandas.get("index_columns", [])
+    columns.sort(key=lambda column: column.stored_as is None or column.stored_as.name not in index)
+    metadata = dict(data.schema.metadata or {})
+    if pandas:
+        # pandas would force the name of an added column into the type of the others' names.
+        metadata[b"pandas"] = json.dumps(pandas | {"column_indexes": []}).encode()
+    return replace(_table(columns, options, notices), metadata=metadata)
+
+
+def _integer64(bits: Any, _: Any) -> Any:
+    """The package bit64 keeps whole numbers in the bits of floats."""
+    values = np.ascontiguousarray(np.ma.getdata(bits), np.float64).view(np.int64)
+    return pd.arrays.IntegerArray(values, values == np.iinfo(np.int64).min)
+
+
+def _dates(days: Any, _: Any) -> Any:
+    moments = pd.to_datetime(np.ma.filled(np.ma.asarray(days, float), np.nan), unit="D")
+    return pd.arrays.ArrowExtensionArray(pa.array(moments.floor("D")).cast(pa.date32()))
+
+
+def _moments(seconds: Any, attributes: Any) -> Any:
+    values: Any = np.ma.filled(np.ma.asarray(seconds, float), np.nan)
+    moments = pd.to_datetime(values, unit="s", utc=True).round("us")
+    with suppress(KeyError, ValueError):
+        return moments.tz_convert(str(attributes["tzone"][0]) or "UTC").array
+    return moments.array
+
+
+def read_r(file: File, is_rds: bool, options: Options, notices: list[str]) -> Table:
+    import rdata
+
+    own: dict[Any, Any] = {"Date": _dates, "POSIXct": _moments, "integer64": _integer64}
+    with parsing("R data"):
+        parsed = rdata.parser.parse_data(file.read(), extension=".rds" if is_rds else ".rda")
+        found = rdata.conversion.convert(parsed, {**rdata.conversion.DEFAULT_CLASS_MAP, **own})
+    objects = found if isinstance(found, dict) else {"data": found}
+    tables = {str(key): value for key, value in objects.items() if getattr(value, "ndim", 0) == 2}
+    chosen = tables[choose(list(tables), options.sheet, notices)]
+    if isinstance(chosen, np.ndarray):
+        chosen = pd.DataFrame(chosen, columns=[f"x{j + 1}" for j in range(chosen.shape[1])])
+    frame = chosen if isinstance(chosen, pd.DataFrame) else chosen.to_pandas()
+    return _table(_frame_columns(frame), options, notices)
+
+
+def read_stata(file: File, options: Options, notices: list[str]) -> Table:
+    def read(count: int, **settings: Any) -> pd.DataFrame:
+        file.seek(0)
+        source = file if isinstance(file, io.BufferedReader) else io.BytesIO(file.read())
+        with parsing("Stata data"), pd.read_stata(source, iterator=True) as reader:
+            with suppress(StopIteration):
+                return reader.read(count, **settings)
+            return pd.DataFrame()
+
+    width = max(read(1, convert_categoricals=False).shape[1], 1)
+    limits.check_size(0, width)
+    count = min(limits.MOST_ROWS, limits.MOST_CELLS // width) + 1
+    frame = read(count, convert_categoricals=False)
+    limits.check_size(*frame.shape)
+    try:
+        labelled = read(count).select_dtypes("category")
+    except ValueError:
+        notices.append("The value labels could not be read, so their codes are taken as numbers.")
+        labelled = pd.DataFrame()
+    for name, labels in labelled.items():
+        # Labels on a few values, such as 99 for "refused", do not make a category.
+        if all(isinstance(label, str) for label in labels.cat.categories):
+            frame[name] = labels
+    return _table(_frame_columns(frame), options, notices)
