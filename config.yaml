@@ -75,6 +75,10 @@ decathlon:
 #       sheet: Data
 #       encoding: cp1252
 #       decimal: ","
+#       delimiter: ";"
+#       header_row: 3
+#       rows: "4:120" # in quotes
+#       missing: [-999, BDL]
 datasets: {}
 
 # The audit.

@@ -1,4 +1,5 @@
 import os
+import sys
 from pathlib import Path
 
 import matplotlib
@@ -9,6 +10,10 @@ from hypothesis import settings
 
 from support import OURS, PAPER, REFERENCE, ROOT
 from svskde.audit.results import Results
+from svskde.cli.main import main
+from svskde.io.columns import numeric_columns
+from svskde.io.reading.table import Options
+from svskde.io.tables import read_table
 
 matplotlib.use("agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
@@ -53,3 +58,32 @@ def need():
 def results():
     """The reference. Its tables are read once, so a test can change them in place."""
     return Results(map(str, [*REFERENCE.glob("**/*.csv"), PAPER]), OURS)
+
+
+@pytest.fixture
+def svskde(tmp_path, monkeypatch, capsys, curved):
+    monkeypatch.chdir(tmp_path)
+    curved.assign(who=[f"p{k}" for k in range(200)]).to_csv("data.csv", index_label="id")
+
+    def call(line, status=0):
+        monkeypatch.setattr(sys, "argv", ["svskde", *line.split()])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        printed = capsys.readouterr()
+        assert (stop.value.code or 0) == status, printed.err
+        return printed
+
+    return call
+
+
+@pytest.fixture
+def read(tmp_path):
+    """The numbers in a file, given by its path or its content."""
+
+    def numbers(content, wanted=None, drop_missing=False, **options):
+        path = content if isinstance(content, Path) else tmp_path / "table.csv"
+        if path is not content:
+            path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return numeric_columns(read_table(path, Options(**options)), wanted, drop_missing)
+
+    return numbers

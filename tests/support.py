@@ -14,6 +14,7 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from pypdf import PdfReader
 
 from svskde.audit.readings import Reading
@@ -116,3 +117,20 @@ def in_browser(browser, page, width, scratch):
     )
     dom = rendered(browser, probe.as_uri(), scratch)
     return json.loads(html.unescape(re.search(r'<pre id="out">(.*?)</pre>', dom.stdout, re.S)[1]))
+
+
+# The table that most tests of reading and writing save in one way or another.
+PLAIN = pd.DataFrame(
+    np.random.default_rng(12).normal([10, 200, -3], [1, 20, 0.5], (30, 3)).round(2),
+    columns=["mass", "radius", "temp"],
+)
+
+
+def written(template="{},{},{}", table=PLAIN):
+    """A line for each row. In the template, {k} is the row's position."""
+    rows = enumerate(table.to_numpy().tolist())
+    return "".join(template.format(*row, k=k) + "\n" for k, row in rows)
+
+
+def noticed(found, words):
+    return any(words in notice for notice in found.notices)

@@ -14,23 +14,6 @@ import pytest
 
 from support import AWKWARD_NAMES, find_browser, in_browser, run
 from svskde import SVSKDE, load
-from svskde.cli.main import main
-
-
-@pytest.fixture
-def svskde(tmp_path, monkeypatch, capsys, curved):
-    monkeypatch.chdir(tmp_path)
-    curved.assign(who=[f"p{k}" for k in range(200)]).to_csv("data.csv", index_label="id")
-
-    def call(line, status=0):
-        monkeypatch.setattr(sys, "argv", ["svskde", *line.split()])
-        with pytest.raises(SystemExit) as stop:
-            main()
-        printed = capsys.readouterr()
-        assert (stop.value.code or 0) == status, printed.err
-        return printed
-
-    return call
 
 
 def frame(text):

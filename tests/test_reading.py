@@ -13,22 +13,13 @@ from hypothesis import strategies as st
 from support import run
 from svskde.io import escape, limits
 from svskde.io.columns import numeric_columns
+from svskde.io.reading.table import Options
 from svskde.io.tables import read_table
 
 CLEAN = "name,größe,mass\nAnn,1.5,1200.25\nBo,-2.25,980\nCy,3,15000.5\nDi,0.125,77.5\n"
 FRAME = pd.DataFrame({"größe": [1.5, -2.25, 3, 0.125], "mass": [1200.25, 980, 15000.5, 77.5]})
 GERMAN = CLEAN.replace(",", ";").replace(".", ",")
 HEADER, *ROWS = CLEAN.splitlines()
-
-
-@pytest.fixture
-def read(tmp_path):
-    def from_content(content, encoding=None, header_row=None, **options):
-        path = tmp_path / "table.csv"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return numeric_columns(read_table(path, encoding, None, header_row), **options)
-
-    return from_content
 
 
 SAME = {
@@ -59,6 +50,15 @@ SAME = {
     "write.csv": "\n".join([f'"",{HEADER}', *(f'"{k + 1}",{row}' for k, row in enumerate(ROWS))]),
     "write.table": "\n".join([HEADER, *(f'"{k + 1}",{row}' for k, row in enumerate(ROWS))]),
     "id": "\n".join([f"Subject ID,{HEADER}", *(f"{k * k},{row}" for k, row in enumerate(ROWS))]),
+    "units": CLEAN.replace("\n", "\n,cm,kg\n", 1),
+    "spaced quotes": CLEAN.replace("name,größe", 'größe, "name"')
+    .replace("Ann,1.5", '1.5, "A, n"')
+    .replace("Bo,-2.25", '-2.25, "Bo"')
+    .replace("Cy,3", "3, Cy")
+    .replace("Di,0.125", "0.125, Di"),
+    "mixed endings": CLEAN.replace("\n", "\r", 2),
+    "doubled returns": CLEAN.replace("\n", "\r\r\n"),
+    "end of file mark": CLEAN + "\x1a",
     "line break": CLEAN.replace("Ann", '"Ann,\nthe first"'),
 }
 
@@ -91,7 +91,7 @@ def test_one_column(read, text):
 
 
 def test_a_named_encoding(read):
-    assert list(read("рост,вес\n1.5,2\n3,4.5\n".encode("cp1251"), "cp1251").values) == [
+    assert list(read("рост,вес\n1.5,2\n3,4.5\n".encode("cp1251"), encoding="cp1251").values) == [
         "рост",
         "вес",
     ]
@@ -115,7 +115,6 @@ def test_missing_values(read, spelling):
         (CLEAN.replace("980", "9,8"), "Row 3 has 4 cells"),
         (CLEAN.replace("Bo", '"Bo'), "Row 3 opens a quote"),
         (CLEAN.replace("größe", "mass"), "More than one column is named 'mass'"),
-        (CLEAN.replace("\n", "\n,cm,kg\n", 1), "Rows 1 and 2 both look like headers"),
         ("a;b\n1.200;5\n3.400;9\n", "Row 2, column 'a': '1.200' is ambiguous.*--decimal"),
         ('a,b\n"1,200",5\n"3,400",9\n', "'1,200' is ambiguous"),
         ('a,b\n1.125,1\n2.375,5\n"3,5",2\n4.875,9\n', "Row 4, column 'a': '3,5'"),
@@ -170,8 +169,8 @@ def test_typed_formats(tmp_path):
         pd.testing.assert_frame_equal(
             numeric_columns(read_table(tmp_path / f"t.{suffix}")).values, FRAME
         )
-    with pytest.raises(ValueError, match="The file has 'Data'"):
-        read_table(tmp_path / "t.xlsx", sheet="Other")
+    with pytest.raises(ValueError, match="The file has 'Sheet', 'Data'"):
+        read_table(tmp_path / "t.xlsx", Options(sheet="Other"))
 
 
 def test_files_that_r_wrote(tmp_path, need):
@@ -184,7 +183,7 @@ def test_files_that_r_wrote(tmp_path, need):
     run(need(shutil.which("Rscript"), "R"), "make.R", cwd=tmp_path)
     for name in ("d.RData", "m.rds", "d.txt", "d.csv"):
         table = read_table(tmp_path / name)
-        assert table.columns["row_name"] == ["p", "q", "r"]
+        assert table.column("row_name").cells.to_pylist() == ["p", "q", "r"]
         assert numeric_columns(table, drop_missing=True).values.to_dict("list") == {
             "x": [1.5, 2],
             "n": [4, 9],

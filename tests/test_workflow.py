@@ -49,7 +49,8 @@ def bare(tmp_path_factory):
     lay_out(folder)
     shutil.copytree(ROOT / "src", folder / "library")
     config = yaml.safe_load((folder / "config.yaml").read_text())
-    config["datasets"] = {"mine": {"path": "my $data; x.csv", "budget": 3}}
+    reading = {"header_row": 1, "rows": "2:", "delimiter": ",", "missing": [-999, "BDL"]}
+    config["datasets"] = {"mine": {"path": "my $data; x.csv", "budget": 3, **reading}}
     (folder / "config.yaml").write_text(yaml.safe_dump(config))
     rows = np.random.default_rng(0).normal(size=(60, 4))
     pd.DataFrame(rows, columns=AWKWARD_NAMES).assign(who="x").to_csv(folder / "my $data; x.csv")

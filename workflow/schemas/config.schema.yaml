@@ -111,6 +111,10 @@ properties:
         sheet: {type: string}
         encoding: {type: string}
         decimal: {enum: [".", ","]}
+        header_row: {type: integer, minimum: 0}
+        delimiter: {type: string}
+        rows: {type: string, pattern: "^([1-9][0-9]*)?:([1-9][0-9]*)?$"}
+        missing: {type: array, items: {type: [string, number]}}
   studies:
     <<: *section
     required: [samples, shuffles, folds, test_runs, sensitivity_runs, decathlon_repeats, search_runs,

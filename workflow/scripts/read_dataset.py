@@ -1,6 +1,9 @@
+from dataclasses import fields
+
 from svskde.core.ties import jittered
 from svskde.estimators.inputs import training_rows
 from svskde.io.columns import numeric_columns
+from svskde.io.reading.table import Options
 from svskde.io.tables import read_table
 from svskde.replication.tidy import write_rows
 from svskde.running.job import begin
@@ -8,10 +11,11 @@ from svskde.running.seeds import stream
 
 inputs, outputs, params, wildcards = begin(globals())
 options = params.options
-table = read_table(inputs.table, options.get("encoding"), options.get("sheet"))
-numbers = numeric_columns(
-    table, options.get("columns"), options.get("decimal"), options.get("drop_missing", False)
-)
+names = [field.name for field in fields(Options) if field.name in options]
+reading = {name: options[name] for name in names}
+reading["missing"] = [str(value) for value in options.get("missing", [])]
+table = read_table(inputs.table, Options(**reading))
+numbers = numeric_columns(table, options.get("columns"), options.get("drop_missing", False))
 print(*numbers.notices, sep="\n")
 rows = training_rows(numbers.values, None)[0]
 if options.get("jitter"):

@@ -2,8 +2,11 @@
 
 import json
 import math
+import os
+import sys
 from collections.abc import Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -19,11 +22,12 @@ from svskde.estimators.fitted import DensityMethods
 from svskde.estimators.loading import load
 from svskde.estimators.svs import SVSKDE
 from svskde.io import escape, limits
-from svskde.io.atomic import write_text
+from svskde.io.atomic import STANDARD_OUTPUT, check_writable, failures_naming, write_text
 from svskde.io.columns import Numbers, numeric_columns
-from svskde.io.layout import Table
-from svskde.io.output import write_table
+from svskde.io.output import check_format, is_typed, number_column, write_table
+from svskde.io.reading.table import Options, Table
 from svskde.io.tables import read_table
+from svskde.io.writing.echo import echoed
 
 _SCORE = "log_density"
 
@@ -33,39 +37,47 @@ class Source:
     """A data file, and how to read it."""
 
     path: Path
-    encoding: str | None
-    sheet: str | None
-    header_row: int | None
-    decimal: str | None
+    options: Options
     drop_missing: bool
 
-    def table(self) -> Table:
-        if self.decimal not in (None, ".", ","):
-            raise ValueError(f"--decimal must be . or , and not {self.decimal!r}.")
-        return read_table(self.path, self.encoding, self.sheet, self.header_row)
+    def table(self, keep_text: bool = False) -> Table:
+        return read_table(self.path, self.options, keep_text)
 
     def numbers(
         self, table: Table, wanted: Sequence[str] | None, exclude: Sequence[str] = ()
     ) -> Numbers:
-        found = numeric_columns(table, wanted, self.decimal, self.drop_missing, exclude)
+        found = numeric_columns(table, wanted, self.drop_missing, exclude)
         say(*found.notices)
         return found
 
 
+def _is_behind_stdin(path: Path) -> bool:
+    with suppress(OSError, AttributeError):
+        return path.is_file() and os.path.samestat(path.stat(), os.fstat(sys.stdin.fileno()))
+    return False
+
+
+def _is_same(output: Path, used: Path) -> bool:
+    if str(used) == "-":
+        return _is_behind_stdin(output)
+    # Where case is ignored, two spellings may be one file.
+    both_exist = output.is_file() and used.is_file()
+    return output.samefile(used) if both_exist else output.resolve() == used.resolve()
+
+
 def _check_outputs(inputs: Sequence[Path], outputs: Sequence[Path | None]) -> None:
-    """Before any work: no output may replace an input, or another output."""
-    taken = [path.resolve() for path in inputs]
+    """Before any work: no output may replace an input, another output or a read-only file."""
+    taken = list(inputs)
     for path in (path for path in outputs if path and str(path) != "-"):
-        if path.resolve() in taken:
+        if any(_is_same(path, used) for used in taken):
             raise ValueError(f"Writing {path} would overwrite a file that this command uses.")
-        if path.is_dir() or not path.parent.is_dir():
-            raise ValueError(f"Cannot write {path}: it is a folder, or its folder does not exist.")
-        taken.append(path.resolve())
+        check_writable(path)
+        taken.append(path)
 
 
 def _split(words: Sequence[str], table: Table) -> list[str]:
     """Names may be joined by commas, unless the comma is part of a name."""
-    groups = ([word] if word in table.columns else word.split(",") for word in words)
+    groups = ([word] if table.has(word) else word.split(",") for word in words)
     return [name.strip() for group in groups for name in group]
 
 
@@ -100,7 +112,7 @@ def fit(
 def _model_columns(model: DensityMethods, source: Source, table: Table) -> pd.DataFrame:
     """By name where the model and the table both have names, and by position otherwise."""
     names = inside.names(model)
-    if names and (table.named or set(names) <= set(table.columns)):
+    if names and (table.named or all(map(table.has, names))):
         return source.numbers(table, names).values
     values = source.numbers(table, None).values
     if values.shape[1] != model.n_features_in_:
@@ -111,33 +123,23 @@ def _model_columns(model: DensityMethods, source: Source, table: Table) -> pd.Da
     return values
 
 
-def _plainly(cell: Any, value: float) -> Any:
-    """A cell as it was written, unless it needs the file's own conventions to be read."""
-    try:
-        return cell if float(cell) == value else value
-    except ValueError:
-        return value
-
-
 def score(model_path: Path, source: Source, output: Path | None) -> None:
     _check_outputs([model_path, source.path], [output])
-    model, table = load(model_path), source.table()
+    check_format(output)
+    model, table = load(model_path), source.table(keep_text=True)
     values = _model_columns(model, source, table)
     logs = np.full(len(table.lines), np.nan)
     logs[values.index] = model.score_samples(values.to_numpy())
-    columns = dict(table.columns)
-    typed = output is not None and output.suffix.lower() in (".xlsx", ".parquet")
-    for name in values:
-        cells = columns[name] = list(columns[name])
-        for row, value in zip(values.index, values[name].tolist(), strict=True):
-            cells[row] = value if typed else _plainly(cells[row], value)
     kept = _SCORE
-    while kept in columns:
+    while kept in table.names:
         kept = f"input_{kept}"
     if kept != _SCORE:
         say(f"The input's own column {_SCORE} is kept as {kept}.")
-    columns = {kept if name == _SCORE else name: cells for name, cells in columns.items()}
-    write_table(columns | {_SCORE: logs.tolist()}, output)
+    columns = [
+        replace(column, name=kept, stored_as=None) if column.name == _SCORE else column
+        for column in echoed(table, list(values), is_typed(output))
+    ]
+    write_table([*columns, number_column(_SCORE, logs)], output, table.metadata)
 
 
 def sample(model_path: Path, count: int, seed: int | None, output: Path | None) -> None:
@@ -146,7 +148,7 @@ def sample(model_path: Path, count: int, seed: int | None, output: Path | None) 
     if count * model.n_features_in_ > limits.MOST_CELLS:
         raise ValueError(f"That is more than the limit of {limits.MOST_CELLS:,} cells. Lower -n.")
     rows = np.asarray(model.sample(count, seed))
-    write_table(dict(zip(inside.labels(model), rows.T.tolist(), strict=True)), output)
+    write_table(list(map(number_column, inside.labels(model), rows.T)), output)
 
 
 def _json_ready(value: Any) -> Any:
@@ -155,10 +157,15 @@ def _json_ready(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
+def _print(text: str) -> None:
+    with failures_naming(STANDARD_OUTPUT):
+        print(text, flush=True)
+
+
 def show(model_path: Path, as_json: bool) -> None:
     model = load(model_path)
     if not as_json:
-        print(escape.terminal(model.summary() if isinstance(model, Estimator) else repr(model)))
+        _print(escape.terminal(model.summary() if isinstance(model, Estimator) else repr(model)))
         return
     names = inside.labels(model)
     facts: dict[str, Any] = {"estimator": type(model).__name__, "columns": names}
@@ -170,4 +177,4 @@ def show(model_path: Path, as_json: bool) -> None:
     for name in ("gain", "tau", "bandwidth", "marginal_bandwidths", "lscv", "search_rows"):
         if hasattr(model, f"{name}_"):
             facts[name] = _json_ready(getattr(model, f"{name}_"))
-    print(json.dumps(facts, indent=2))
+    _print(json.dumps(facts, indent=2))

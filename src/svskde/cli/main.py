@@ -11,7 +11,9 @@ import typer
 from typer import Argument, Option
 
 from svskde import __version__
+from svskde.cli import interrupts
 from svskde.cli.console import say
+from svskde.io.atomic import STANDARD_OUTPUT
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -31,8 +33,8 @@ Data = Annotated[
     Path,
     Argument(
         metavar="DATA",
-        help="A CSV, TSV, xlsx, Parquet or R data file, or - for stdin. "
-        "At most 1,000,000 rows, 500 columns and 20,000,000 cells.",
+        help="Delimited text, a workbook, Parquet, Stata or R data, or - for stdin. It may be "
+        "compressed. At most 1,000,000 rows, 500 columns and 20,000,000 cells.",
     ),
 ]
 Model = Annotated[Path, Argument(metavar="MODEL", help="A file that `svskde fit` wrote.")]
@@ -42,9 +44,20 @@ Output = Annotated[
 ]
 DropMissing = Annotated[bool, Option("--drop-missing", help="Skip rows that have missing values.")]
 Encoding = Annotated[str | None, Option(help="The text's encoding, such as cp1250 or shift_jis.")]
-Sheet = Annotated[str | None, Option(help="The sheet of a workbook, or the object in R data.")]
+Sheet = Annotated[
+    str | None, Option(help="The sheet of a workbook, the object in R data, or the file in a zip.")
+]
 HeaderRow = Annotated[int | None, Option(min=0, help="The row of the column names; 0 for none.")]
 Decimal = Annotated[str | None, Option(help="The decimal mark, . or , where it is ambiguous.")]
+Delimiter = Annotated[
+    str | None, Option(help="What separates cells: tab, space, or a mark such as ;")
+]
+Rows = Annotated[
+    str | None, Option(metavar="FIRST:LAST", help="The rows of the file that are data, as 2:31.")
+]
+Missing = Annotated[
+    list[str] | None, Option(help="A value that means missing, such as -999. May be repeated.")
+]
 
 
 def _version(asked: bool) -> None:
@@ -94,6 +107,9 @@ def fit(
     sheet: Sheet = None,
     header_row: HeaderRow = None,
     decimal: Decimal = None,
+    delimiter: Delimiter = None,
+    rows: Rows = None,
+    missing: Missing = None,
 ) -> None:
     """Fit a density to DATA, and save it."""
     if context.args and not columns:
@@ -106,7 +122,8 @@ def fit(
         raise typer.BadParameter(f"--{next(iter(options))} needs --method svs.")
     from svskde.cli import actions
 
-    source = actions.Source(data, encoding, sheet, header_row, decimal, drop_missing)
+    reading = actions.Options(encoding, sheet, header_row, delimiter, rows, decimal, missing or ())
+    source = actions.Source(data, reading, drop_missing)
     names = [*(columns or []), *context.args]
     actions.fit(
         source, output, report, names, exclude or [], method, options | {"random_state": seed}
@@ -123,6 +140,9 @@ def score(
     sheet: Sheet = None,
     header_row: HeaderRow = None,
     decimal: Decimal = None,
+    delimiter: Delimiter = None,
+    rows: Rows = None,
+    missing: Missing = None,
 ) -> None:
     """Add a log_density column to DATA. The lowest values are the outliers.
 
@@ -130,9 +150,8 @@ def score(
     """
     from svskde.cli import actions
 
-    actions.score(
-        model, actions.Source(data, encoding, sheet, header_row, decimal, drop_missing), output
-    )
+    reading = actions.Options(encoding, sheet, header_row, delimiter, rows, decimal, missing or ())
+    actions.score(model, actions.Source(data, reading, drop_missing), output)
 
 
 @app.command()
@@ -172,20 +191,31 @@ def reproduce(
     """
     from svskde.cli.reproduce import reproduce
 
+    interrupts.end_as_usual()
     raise typer.Exit(reproduce(folder, cores, context.args))
+
+
+def _discard_unwritten() -> None:
+    """Or Python tries again at exit, and complains."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def main() -> None:
     """Run the command. A user's mistake ends in one message, and exit status 1."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")
+        # Under PYTHONUNBUFFERED, the rest of a write that only partly fits is dropped silently.
+        if isinstance(sys.stdout.buffer, io.FileIO) and sys.stdout is sys.__stdout__:
+            sys.stdout = open(sys.stdout.fileno(), "w", encoding="utf-8", closefd=False)  # noqa: SIM115
     try:
         app()
     except BrokenPipeError:
-        # The reader, such as `head`, has had enough. Stop Python complaining at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        # The reader, such as `head`, has had enough.
+        _discard_unwritten()
     except OSError as error:
         say(f"Error: {error.filename}: {error.strerror}." if error.filename else f"Error: {error}")
+        if error.filename == STANDARD_OUTPUT:
+            _discard_unwritten()
         sys.exit(1)
     except (ValueError, MemoryError) as error:
         say(f"Error: {str(error) or 'There is not enough memory.'}")

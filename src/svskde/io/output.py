@@ -1,79 +1,81 @@
-"""Writing a table for a user. Text stays text when a spreadsheet opens it."""
+"""Writing a table for a user. Cells keep their types, and text stays text in a spreadsheet."""
 
-import csv
-import math
+import io
 import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, TextIO
+from typing import IO
 
-import pandas as pd
+import pyarrow as pa
 
+from svskde.core.errors import listed
+from svskde.core.types import Array
 from svskde.io import escape
-from svskde.io.atomic import replacing
+from svskde.io.atomic import STANDARD_OUTPUT, failures_naming, replacing
+from svskde.io.reading.names import repeated
+from svskde.io.reading.table import Column
+from svskde.io.writing.delimited import PACKERS, lines_of, write_text_file
 
-Columns = Mapping[str, Sequence[Any]]
-_SHEET_ROWS = 2**20 - 1
-
-
-def _rows(columns: Columns) -> Iterator[list[Any]]:
-    yield list(columns)
-    for row in zip(*columns.values(), strict=True):
-        yield ["" if isinstance(cell, float) and math.isnan(cell) else cell for cell in row]
+_TYPED = (".xlsx", ".parquet")
+_READ_ONLY = (".xls", ".xlsb", ".xlsm", ".ods", ".dta", ".rds", ".rda", ".rdata")
 
 
-def _delimited(columns: Columns, file: TextIO, delimiter: str) -> None:
-    guard = escape.guard_formula
-    if file.isatty():
-        guard = escape.terminal
-    writer = csv.writer(file, delimiter=delimiter, lineterminator="\n")
-    for row in _rows(columns):
-        # The csv module quotes only its own line ending, so a bare \r would split the row.
-        cells = (
-            c.replace("\r\n", "\n").replace("\r", "\n") if isinstance(c, str) else c for c in row
-        )
-        writer.writerow([guard(cell) if isinstance(cell, str) else cell for cell in cells])
+def number_column(name: str, values: Array) -> Column:
+    """NaN becomes an empty cell."""
+    return Column(name, pa.chunked_array([pa.array(values, from_pandas=True)]))
 
 
-def _workbook(columns: Columns, path: Path) -> None:
-    from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
-
-    if len(next(iter(columns.values()))) > _SHEET_ROWS:
-        raise ValueError(f"A sheet holds at most {_SHEET_ROWS:,} rows. Write CSV or Parquet.")
-    book = Workbook(write_only=True)
-    sheet = book.create_sheet()
-
-    def cell(value: Any) -> Any:
-        if not isinstance(value, str) and math.isfinite(value):
-            return value
-        written = WriteOnlyCell(sheet, escape.terminal(str(value)))
-        written.data_type = "s"
-        return written
-
-    for row in _rows(columns):
-        sheet.append([None if value == "" else cell(value) for value in row])
-    book.save(path)
+def is_typed(path: Path | None) -> bool:
+    return path is not None and path.suffix.lower() in _TYPED
 
 
-def _parquet(columns: Columns, path: Path) -> None:
-    def typed(cells: Sequence[Any]) -> list[Any]:
-        worded = any(isinstance(cell, str) and cell for cell in cells)
-        return [None if cell == "" else str(cell) if worded else cell for cell in cells]
-
-    pd.DataFrame({name: typed(cells) for name, cells in columns.items()}).to_parquet(path)
-
-
-def write_table(columns: Columns, path: Path | None) -> None:
-    """To a file, in the format of its suffix (CSV unless .tsv, .xlsx or .parquet), or to stdout."""
-    if path is None or str(path) == "-":
-        _delimited(columns, sys.stdout, ",")
-        sys.stdout.flush()
+def check_format(path: Path | None) -> None:
+    """CSV under the name of another format would only puzzle the program that opens it."""
+    if path is None:
         return
     suffix = path.suffix.lower()
-    with replacing(path) as scratch:
-        if suffix in (".xlsx", ".parquet"):
-            (_workbook if suffix == ".xlsx" else _parquet)(columns, scratch)
+    inner = Path(path.stem).suffix.lower() if suffix in (*PACKERS, ".zip") else ""
+    if suffix in _READ_ONLY or inner in (*_READ_ONLY, *_TYPED):
+        raise ValueError(f"Cannot write {path}. End its name in .csv, .tsv, .xlsx or .parquet.")
+
+
+def _parquet(
+    columns: Sequence[Column], metadata: dict[bytes, bytes] | None, file: IO[bytes]
+) -> None:
+    from pyarrow import parquet
+
+    fields = [
+        (column.stored_as or pa.field(column.name, pa.null())).with_type(column.cells.type)
+        for column in columns
+    ]
+    if twice := repeated([field.name for field in fields]):
+        raise ValueError(
+            f"Parquet needs distinct names, unlike {listed(sorted(twice))}. Write CSV."
+        )
+    table = pa.table([column.cells for column in columns], schema=pa.schema(fields, metadata))
+    parquet.write_table(table, file)
+
+
+def write_table(
+    columns: Sequence[Column], path: Path | None, metadata: dict[bytes, bytes] | None = None
+) -> None:
+    """To a file, in the format of its suffix, or as CSV to stdout. `metadata` is for Parquet."""
+    if path is None or str(path) == "-":
+        guard = escape.terminal if sys.stdout.isatty() else escape.guard_formula
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            # On Windows, a line break inside a cell would be changed too.
+            sys.stdout.reconfigure(newline="")
+        with failures_naming(STANDARD_OUTPUT):
+            sys.stdout.writelines(lines_of(columns, ",", guard))
+            sys.stdout.flush()
+        return
+    check_format(path)
+    with replacing(path) as scratch, scratch.open("wb") as file:
+        if path.suffix.lower() == ".xlsx":
+            from svskde.io.writing.workbook import write_workbook
+
+            write_workbook(columns, file)
+        elif path.suffix.lower() == ".parquet":
+            _parquet(columns, metadata, file)
         else:
-            with scratch.open("w", encoding="utf-8", newline="") as file:
-                _delimited(columns, file, "\t" if suffix == ".tsv" else ",")
+            write_text_file(columns, path, file)
