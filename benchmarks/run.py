@@ -12,6 +12,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from benchmarks.ratios import races
+from benchmarks.reading import readings
 from benchmarks.scale import CASES
 from svskde.io.atomic import write_text
 from svskde.replication.tables import markdown_table
@@ -60,6 +61,19 @@ def _scale_lines() -> Iterator[list[str]]:
     yield [name, f"{seconds:.1f}", "", "", _met(seconds < 3, "3 s")]
 
 
+def _reading_lines() -> Iterator[list[str]]:
+    yield ["Reading a CSV file", "Seconds", "pandas", "Peak MB", "pandas", "Ratios", "Target"]
+    for name, ours, theirs in readings():
+        seconds, megabytes = f"{ours.seconds:.2f}", f"{ours.megabytes:.0f}"
+        if theirs is None:
+            yield [name, seconds, "", megabytes, "", "", _met(ours.megabytes < 1000, "1000 MB")]
+            continue
+        ratios = ours.seconds / theirs.seconds, ours.megabytes / theirs.megabytes
+        figures = seconds, f"{theirs.seconds:.2f}", megabytes, f"{theirs.megabytes:.0f}"
+        shown = "{:.1f}× the time, {:.1f}× the memory".format(*ratios)
+        yield [name, *figures, shown, _met(max(ratios) <= 2, "within 2×")]
+
+
 def _shown(lines: Iterable[list[str]]) -> str:
     kept = []
     for line in lines:
@@ -71,7 +85,7 @@ def _shown(lines: Iterable[list[str]]) -> str:
 def _machine() -> str:
     from llvmlite.binding import get_host_cpu_name
 
-    packages = ("numpy", "numba", "scipy", "scikit-learn", "statsmodels")
+    packages = ("numpy", "numba", "scipy", "scikit-learn", "statsmodels", "pandas", "pyarrow")
     return (
         f"Measured on {os.cpu_count()} cores of an {platform.machine()} CPU "
         f"({get_host_cpu_name()}), with Python {platform.python_version()}, "
@@ -80,7 +94,9 @@ def _machine() -> str:
 
 
 def main() -> None:
-    tables = "\n".join([_machine(), _shown(_ratio_lines()), _shown(_scale_lines())])
+    tables = "\n".join(
+        [_machine(), *map(_shown, (_ratio_lines(), _scale_lines(), _reading_lines()))]
+    )
     between = re.compile(r"(?<=<!-- make bench: start -->\n).*(?=<!-- make bench: end -->)", re.S)
     write_text(_PAGE, between.sub(lambda _: f"\n{tables}\n", _PAGE.read_text("utf-8")))
 

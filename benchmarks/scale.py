@@ -1,7 +1,6 @@
 """Time and peak memory of whole tasks, each in a new process: `python -m benchmarks.scale K`."""
 
 import json
-import resource
 import sys
 import time
 from collections.abc import Callable
@@ -12,6 +11,7 @@ from pathlib import Path
 import numpy as np
 import yaml
 
+from benchmarks.memory import peak_megabytes
 from svskde import SVSKDE, BlockKDE
 from svskde.comparison.designs import blocks
 from svskde.core.types import Array
@@ -104,14 +104,6 @@ CASES = [
 ]
 
 
-def _peak_megabytes() -> float:
-    status = Path("/proc/self/status")
-    if not status.exists():
-        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
-    # On Linux, getrusage would report the parent's peak if that was higher.
-    return int(status.read_text().split("VmHWM:")[1].split()[0]) / 2**10
-
-
 def main(number: int) -> None:
     # Loads the compiled code, which is not part of a task's time.
     for model in (SVSKDE(generations=2), BlockKDE()):
@@ -119,7 +111,7 @@ def main(number: int) -> None:
     timed = CASES[number].task()
     started = time.perf_counter()
     remark = timed()
-    print(json.dumps([time.perf_counter() - started, _peak_megabytes(), remark]))
+    print(json.dumps([time.perf_counter() - started, peak_megabytes(), remark]))
 
 
 if __name__ == "__main__":
