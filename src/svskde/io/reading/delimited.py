@@ -19,7 +19,7 @@ from svskde.io import limits
 from svskde.io.reading.body import COMMENT, Skipped, named_table, without_footer
 from svskde.io.reading.footer import TAIL_ROWS
 from svskde.io.reading.head import Format, find_format, next_line
-from svskde.io.reading.plain_blocks import by_arrow, count_lines, plain_decimals, sure_rows
+from svskde.io.reading.plain_blocks import Plain, by_arrow, count_lines, plain_decimals, sure_rows
 from svskde.io.reading.shape import Row
 from svskde.io.reading.splitting import rows_of
 from svskde.io.reading.table import Column, Lines, Options, Table, reading_threads, rows_named
@@ -92,15 +92,16 @@ def _parts(
     stop = file.seek(0, os.SEEK_END) if last is None else _start_of_line(file, last + 1)
     line, count, threads = form.layout.start, 0, reading_threads()
     position = _start_of_line(file, line)
-    ahead: deque[tuple[bytes, int, Future[list[pa.Array] | None]]] = deque()
+    ahead: deque[tuple[bytes, int, Future[Plain | None]]] = deque()
     with ThreadPoolExecutor(threads) as pool:
         while ahead or position < stop:
             while position < stop and len(ahead) <= threads:
                 block, position = _block_at(file, position, stop)
                 ahead.append((block, position, pool.submit(by_arrow, block, form, floats)))
             block, end, parsed = ahead.popleft()
-            if cells := parsed.result() or (floats and by_arrow(block, form, set())):
-                part = _Part(cells, np.arange(line, line + len(cells[0])), line + len(cells[0]))
+            plain = parsed.result() or (by_arrow(block, form, set()) if floats else None)
+            if plain:
+                part = _Part(plain.cells, line + plain.rows, line + plain.line_count)
             else:
                 file.seek(end)
                 part = _by_python(block, line, form, file, skipped)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Set
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -12,17 +13,26 @@ from pyarrow import csv
 from svskde.io.reading.cells import is_number
 from svskde.io.reading.head import Format
 from svskde.io.reading.splitting import BLANKS
-from svskde.io.reading.table import Options
+from svskde.io.reading.table import Lines, Options
 
 _BARE_OR_EMPTY = re.compile(r"(-?[0-9]+(\.[0-9]+)?([eE][+-]?[0-9]+)?)?")
+
+
+class Plain(NamedTuple):
+    """A block's columns, and which of its lines they come from."""
+
+    cells: list[pa.Array]
+    rows: Lines
+    line_count: int
 
 
 def _split_by_blanks(block: bytes, width: int) -> list[pa.Array] | None:
     if b'"' in block or b"#" in block:
         return None
     lines = pc.split_pattern(pa.array([block[:-1]], pa.string()), "\n").flatten()
-    words = pc.ascii_split_whitespace(pc.ascii_trim_whitespace(lines))
-    if not (pc.list_value_length(words).to_numpy() == width).all():
+    lines = pc.ascii_trim_whitespace(lines)
+    words = pc.ascii_split_whitespace(lines.filter(pc.not_equal(lines, "")))
+    if not len(words) or not (pc.list_value_length(words).to_numpy() == width).all():
         return None
     cells = words.flatten()
     return [cells.take(np.arange(j, len(cells), width)) for j in range(width)]
@@ -37,7 +47,7 @@ def _split_by_delimiter(
         table = csv.read_csv(
             pa.BufferReader(block),
             csv.ReadOptions(use_threads=False, block_size=len(block) + 1, column_names=names),
-            csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False),
+            csv.ParseOptions(delimiter=delimiter),
             csv.ConvertOptions(
                 check_utf8=False,
                 column_types=types,
@@ -48,6 +58,8 @@ def _split_by_delimiter(
     except pa.ArrowInvalid:
         return None
     cells = [c.chunk(0) if c.num_chunks == 1 else c.combine_chunks() for c in table.columns]
+    if not len(table):
+        return None
     is_quote_open = str(cells[-1][-1].as_py()).endswith("\n")
     return None if is_quote_open else cells
 
@@ -93,8 +105,13 @@ def count_lines(block: bytes) -> int:
     return sum(int(np.count_nonzero(codes[k : k + step] == 10)) for k in range(0, len(codes), step))
 
 
-def by_arrow(block: bytes, form: Format, floats: Set[int]) -> list[pa.Array] | None:
-    """The block's columns, if each of its lines is a whole row of data."""
+def _filled_lines(block: bytes) -> Lines:
+    codes = np.frombuffer(block.replace(b"\r", b""), np.uint8)
+    return np.flatnonzero(np.diff(np.flatnonzero(codes == ord("\n")), prepend=-1) > 1)
+
+
+def by_arrow(block: bytes, form: Format, floats: Set[int]) -> Plain | None:
+    """None unless each of the block's lines is a whole row of data, or empty."""
     dialect, width = form.dialect, form.layout.shape.width
     if dialect.spaced_quotes:
         return None
@@ -104,8 +121,11 @@ def by_arrow(block: bytes, form: Format, floats: Set[int]) -> list[pa.Array] | N
         return None
     else:
         cells = _split_by_blanks(block, width)
-    is_whole = cells is not None and len(cells[0]) == count_lines(block)
-    return cells if cells and is_whole and _are_all_data(cells, form) else None
+    if cells is None or not _are_all_data(cells, form):
+        return None
+    count = count_lines(block)
+    rows = np.arange(count) if len(cells[0]) == count else _filled_lines(block)
+    return Plain(cells, rows, count) if len(rows) == len(cells[0]) else None
 
 
 def plain_decimals(form: Format, options: Options) -> set[int]:
