@@ -92,7 +92,7 @@ format: $(READY)
 	$(BIN)/snakefmt Snakefile workflow/rules
 
 bench: $(READY)
-	$(BIN)/python -m benchmarks.run
+	$(BIN)/python -m benchmarks.run $(ONLY)
 
 # One file for all platforms. LOCK= keeps the versions that it has.
 LOCK ?= --upgrade

@@ -1,13 +1,12 @@
-"""Runs every benchmark, and rewrites the tables in docs/performance.md."""
+"""Runs every benchmark, or those named, and rewrites their tables in docs/performance.md."""
 
 import json
 import os
 import platform
-import re
 import subprocess
 import sys
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from importlib.metadata import version
 from pathlib import Path
 
@@ -93,13 +92,18 @@ def _machine() -> str:
     )
 
 
-def main() -> None:
-    tables = "\n".join(
-        [_machine(), *map(_shown, (_ratio_lines(), _scale_lines(), _reading_lines()))]
-    )
-    between = re.compile(r"(?<=<!-- make bench: start -->\n).*(?=<!-- make bench: end -->)", re.S)
-    write_text(_PAGE, between.sub(lambda _: f"\n{tables}\n", _PAGE.read_text("utf-8")))
+_PARTS = {"estimators": (_ratio_lines, _scale_lines), "reading": (_reading_lines,)}
+
+
+def main(parts: Sequence[str]) -> None:
+    if unknown := set(parts) - set(_PARTS):
+        sys.exit(f"There is no benchmark {unknown.pop()}. There are {', '.join(_PARTS)}.")
+    for part in parts:
+        tables = "\n".join([_machine(), *(_shown(lines()) for lines in _PARTS[part])])
+        start, end = f"<!-- make bench: {part} -->\n", "<!-- make bench: end -->"
+        before, rest = _PAGE.read_text("utf-8").split(start)
+        write_text(_PAGE, f"{before}{start}\n{tables}\n{rest[rest.index(end) :]}")
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:] or list(_PARTS))
