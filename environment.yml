@@ -33,4 +33,4 @@ dependencies:
   - typer>=0.18
   - pip:
       - pyvinecopulib>=1.0
-      - typst>=0.14
+      - typst>=0.15
