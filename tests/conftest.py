@@ -18,6 +18,7 @@ from svskde.io.tables import read_table
 matplotlib.use("agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+LIBRARY_PATH = os.environ.get("LD_LIBRARY_PATH")
 
 
 @pytest.fixture
@@ -87,3 +88,12 @@ def read(tmp_path):
         return numeric_columns(read_table(path, Options(**options)), wanted, drop_missing)
 
     return numbers
+
+
+@pytest.fixture(autouse=True)
+def usual_library_path(monkeypatch):
+    """Importing rpy2 sets it, and a later test's child may then load another libpython."""
+    if LIBRARY_PATH is None:
+        monkeypatch.delenv("LD_LIBRARY_PATH", raising=False)
+    else:
+        monkeypatch.setenv("LD_LIBRARY_PATH", LIBRARY_PATH)
