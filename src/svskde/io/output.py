@@ -10,11 +10,10 @@ import pyarrow as pa
 
 from svskde.core.errors import listed
 from svskde.core.types import Array
-from svskde.io import escape
 from svskde.io.atomic import STANDARD_OUTPUT, failures_naming, replacing
 from svskde.io.reading.names import repeated
 from svskde.io.reading.table import Column
-from svskde.io.writing.delimited import PACKERS, lines_of, write_text_file
+from svskde.io.writing.delimited import lines_of, unpacked_name, write_text_file
 
 _TYPED = (".xlsx", ".parquet")
 _READ_ONLY = (".xls", ".xlsb", ".xlsm", ".ods", ".dta", ".rds", ".rda", ".rdata")
@@ -33,9 +32,8 @@ def check_format(path: Path | None) -> None:
     """CSV under the name of another format would only puzzle the program that opens it."""
     if path is None:
         return
-    suffix = path.suffix.lower()
-    inner = Path(path.stem).suffix.lower() if suffix in (*PACKERS, ".zip") else ""
-    if suffix in _READ_ONLY or inner in (*_READ_ONLY, *_TYPED):
+    inner = unpacked_name(path)
+    if inner.suffix.lower() in _READ_ONLY or (inner != path and is_typed(inner)):
         raise ValueError(f"Cannot write {path}. End its name in .csv, .tsv, .xlsx or .parquet.")
 
 
@@ -61,12 +59,11 @@ def write_table(
 ) -> None:
     """To a file, in the format of its suffix, or as CSV to stdout. `metadata` is for Parquet."""
     if path is None or str(path) == "-":
-        guard = escape.terminal if sys.stdout.isatty() else escape.guard_formula
         if isinstance(sys.stdout, io.TextIOWrapper):
             # On Windows, a line break inside a cell would be changed too.
             sys.stdout.reconfigure(newline="")
         with failures_naming(STANDARD_OUTPUT):
-            sys.stdout.writelines(lines_of(columns, ",", guard))
+            sys.stdout.writelines(lines_of(columns, ",", sys.stdout.isatty()))
             sys.stdout.flush()
         return
     check_format(path)

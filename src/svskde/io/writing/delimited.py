@@ -18,7 +18,7 @@ from svskde.io import escape
 from svskde.io.reading.table import Column
 from svskde.io.writing.values import as_text, batches, values_of
 
-PACKERS: dict[str, Callable[[IO[bytes]], Any]] = {
+_PACKERS: dict[str, Callable[[IO[bytes]], Any]] = {
     ".gz": lambda file: gzip.GzipFile("", "wb", 6, file, mtime=0),
     ".bz2": lambda file: bz2.BZ2File(file, "wb"),
     ".xz": partial(lzma.LZMAFile, mode="wb", preset=2),
@@ -49,9 +49,8 @@ def _fields(texts: pa.ChunkedArray, delimiter: str, guard: Callable[[str], str])
     return fields
 
 
-def lines_of(
-    columns: Sequence[Column], delimiter: str, guard: Callable[[str], str]
-) -> Iterator[str]:
+def lines_of(columns: Sequence[Column], delimiter: str, is_terminal: bool) -> Iterator[str]:
+    guard = escape.terminal if is_terminal else escape.guard_formula
     names = pa.chunked_array([[column.name for column in columns]])
     yield delimiter.join(_fields(names, delimiter, guard)) + "\n"
     for rows in batches(columns):
@@ -59,16 +58,19 @@ def lines_of(
         yield "".join(delimiter.join(row) + "\n" for row in zip(*fields, strict=True))
 
 
+def unpacked_name(path: Path) -> Path:
+    """The name without the suffix of its compression, if it has one."""
+    return Path(path.stem) if path.suffix.lower() in (*_PACKERS, ".zip") else path
+
+
 def write_text_file(columns: Sequence[Column], path: Path, file: IO[bytes]) -> None:
-    suffix = path.suffix.lower()
-    inner = Path(path.stem) if suffix in (*PACKERS, ".zip") else path
-    guard = escape.terminal if file.isatty() else escape.guard_formula
+    suffix, inner, is_terminal = path.suffix.lower(), unpacked_name(path), file.isatty()
     with ExitStack() as stack:
         if suffix == ".zip":
             archive = stack.enter_context(zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED))
             name = inner.name if inner.suffix else f"{inner.name}.csv"
             file = stack.enter_context(archive.open(name, "w", force_zip64=True))
-        elif suffix in PACKERS:
-            file = stack.enter_context(PACKERS[suffix](file))
-        for text in lines_of(columns, "\t" if inner.suffix.lower() == ".tsv" else ",", guard):
+        elif suffix in _PACKERS:
+            file = stack.enter_context(_PACKERS[suffix](file))
+        for text in lines_of(columns, "\t" if inner.suffix.lower() == ".tsv" else ",", is_terminal):
             file.write(text.encode())
