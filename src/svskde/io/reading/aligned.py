@@ -32,8 +32,7 @@ def names_over(text: str, spans: Sequence[Span]) -> list[str] | None:
     >>> names_over("   body mass radius", [(0, 1), (7, 12), (13, 19)])
     ['', 'body mass', 'radius']
     """
-    words = [word.span() for word in WORD.finditer(text)]
-    left_over = list(words)
+    left_over = [word.span() for word in WORD.finditer(text)]
     names: list[Span | None] = []
     for (start, end), (following, _) in pairwise([*spans, (len(text) + 1, 0)]):
         ends_here = any(b == end for _, b in left_over)

@@ -23,11 +23,23 @@ _SURE_LABELS = (
 )
 # These may as well be a person, a state or a wind.
 _DOUBTFUL_LABELS = r"min|max|count|n|nobs|sd|std|sem?|var|cv|range|iqr|mode|all|overall|q[13]|\d\d%"
-_STATISTICS: tuple[Callable[[Array], float], ...] = (
-    *(np.sum, np.mean, np.median, np.min, np.max, np.ptp, len, np.std, np.var),
+_Statistic = Callable[[Array], float]
+_SPREADS: tuple[_Statistic, ...] = (
+    np.std,
+    np.var,
     lambda values: values.std(ddof=1),
     lambda values: values.var(ddof=1),
     lambda values: values.std(ddof=1) / len(values) ** 0.5,
+)
+_STATISTICS: tuple[_Statistic, ...] = (
+    np.sum,
+    np.mean,
+    np.median,
+    np.min,
+    np.max,
+    np.ptp,
+    len,
+    *_SPREADS,
 )
 _CHECKED_COLUMNS = 6
 
@@ -99,7 +111,7 @@ class Tail:
             return None
         return label.strip()
 
-    def summarises(self, k: int, end: int, statistics: Sequence[Callable[[Array], float]]) -> bool:
+    def summarises(self, k: int, end: int, statistics: Sequence[_Statistic]) -> bool:
         """Whether row `k` holds one same statistic of each column, over the rows above `end`."""
         cells, left = self.rows[k].cells, list(statistics)
         checked = [j for j in self.shape.numeric if j < len(cells) and is_number(cells[j])]
@@ -125,11 +137,11 @@ def _is_unlabelled_summary(tail: Tail, k: int) -> bool:
     has_no_label = any(j < len(cells) and not cells[j].strip() for j in shape.used[:1])
     if tail.is_apart(k) or has_no_label:
         top = next((i for i in range(k, max(k - 6, 0), -1) if tail.is_apart(i)), k)
-        return tail.summarises(k, top, _STATISTICS[:2] + _STATISTICS[7:])
+        return tail.summarises(k, top, (np.sum, np.mean, *_SPREADS))
     # This spares most tables the conversion of a whole column.
     sizes = [_size(shape, row.cells) for row in tail.rows[max(k - 10, 0) : k + 1]]
     is_large = sizes[-1] > 2 * float(np.median(sizes[:-1]))
-    return is_large and sizes[-1] > 40 and tail.summarises(k, k, _STATISTICS[:1])
+    return is_large and sizes[-1] > 40 and tail.summarises(k, k, [np.sum])
 
 
 def footer_size(tail: Tail, notices: list[str]) -> int:

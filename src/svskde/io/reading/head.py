@@ -70,8 +70,8 @@ def _uncommented(row: Row, comments: Comments, is_repeated: bool) -> str:
     """The text with blanks for its mark, unless that is part of a name such as %fat or #."""
     mark = comments.mark_of(row.text)
     rest = row.text[len(mark) :]
-    is_name = not is_repeated and mark.strip() != "#" and not re.match(r"\s", mark[-1:] + rest[:1])
-    if not mark or (is_name and not rest[:1].isspace()) or re.match(r"[,;|]| of ", rest):
+    is_name = not is_repeated and mark.strip() != "#" and not re.search(r"\s", mark[-1:] + rest[:1])
+    if not mark or is_name or re.match(r"[,;|]| of ", rest):
         return row.text
     label = re.match(r"(?i)\s*(columns?|fields|variables|names|header) ?:", rest)
     start = len(mark) + (label.end() if label else 0)

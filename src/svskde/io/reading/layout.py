@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from svskde.io.reading import names
 from svskde.io.reading.candidates import Head
-from svskde.io.reading.cells import filled, is_missing, is_number, is_word, spread
+from svskde.io.reading.cells import filled, is_missing, is_number, is_word
 from svskde.io.reading.shape import Row, Shape
 from svskde.io.reading.table import Options, rows_named
 
@@ -243,13 +243,11 @@ def _widened(head: Head) -> Head:
     if head.by_blanks or not data:
         return head
     width = max(data)
-    is_named = any(
-        len(row.cells) >= width and not shape.numbers(row.cells) for row in spread(wide[:20], 20)
-    )
+    named = [len(row.cells) for row in wide[:20] if not shape.numbers(row.cells)]
+    is_named = any(count >= width for count in named)
     is_headed = any(map(head.is_header, head.rows[: _first_data(head)]))
     if is_named or (not is_headed and len(data) >= max(2, 0.1 * len(head.rows))):
         sample = [row._replace(cells=[*row.cells, *[""] * width][:width]) for row in shape.sample]
-        named = [len(row.cells) for row in wide[:20] if not shape.numbers(row.cells)]
         return replace(head, shape=replace(shape, width=max([width, *named[:1]]), sample=sample))
     return head
 

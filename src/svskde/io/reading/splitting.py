@@ -74,11 +74,6 @@ def _by_blanks(text: str) -> list[str] | None:
     return [bare or re.sub(r'[\\"]"', '"', quoted) for quoted, bare in found]
 
 
-class OpenQuote(ValueError):
-    def __init__(self, line: int) -> None:
-        super().__init__(f"Row {line} opens a quote that is never closed.")
-
-
 def _continued(
     lines: list[Line], first: int, dialect: Dialect, more: Callable[[], str]
 ) -> tuple[Row, int] | None:
@@ -121,7 +116,7 @@ def rows_of(
             if found := _continued(lines, position, dialect, more or str):
                 (_, cells, text), position = found
             elif more:
-                raise OpenQuote(number)
-        if text.strip(" \r\n") and (cells is None or cells):
+                raise ValueError(f"Row {number} opens a quote that is never closed.")
+        if text.strip(" \r\n") and cells != []:
             yield Row(number, cells or dialect.split_ignoring_quotes(text), text)
         position += 1

@@ -57,10 +57,7 @@ def _frame_columns(frame: pd.DataFrame) -> list[Column]:
     return [Column(ROW_NAMES, _cells(frame.index.to_series())), *columns]
 
 
-def _parquet_column(field: pa.Field, cells: pa.ChunkedArray, pandas: dict[str, Any]) -> Column:
-    kinds = {
-        entry.get("field_name"): entry.get("pandas_type") for entry in pandas.get("columns", [])
-    }
+def _parquet_column(field: pa.Field, cells: pa.ChunkedArray, kinds: dict[str, str]) -> Column:
     # Arrow restores a categorical only if its labels are text.
     if kinds.get(field.name) == "categorical" and not pa.types.is_dictionary(field.type):
         cells = cells.dictionary_encode()
@@ -80,7 +77,8 @@ def read_parquet(file: File, options: Options, notices: list[str]) -> Table:
     with parsing("Parquet"):
         data = stored.read()
         pandas = data.schema.pandas_metadata or {}
-        columns = [_parquet_column(*pair, pandas) for pair in zip(data.schema, data, strict=True)]
+        kinds = {c.get("field_name"): c.get("pandas_type") for c in pandas.get("columns", [])}
+        columns = [_parquet_column(*pair, kinds) for pair in zip(data.schema, data, strict=True)]
     index = pandas.get("index_columns", [])
     columns.sort(key=lambda column: column.stored_as is None or column.stored_as.name not in index)
     metadata = dict(data.schema.metadata or {})
