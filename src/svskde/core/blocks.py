@@ -1,7 +1,7 @@
 """The density of one block of variables: a sum of terms, each kernels in warped coordinates."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 
 import numpy as np
@@ -13,10 +13,14 @@ from svskde.core.warp import Warp, warp_rows
 
 @dataclass(frozen=True, eq=False)
 class Term:
-    """Sets of kernels that share warps: one warp for each variable, or none at all."""
+    """Sets of kernels that share warps: one warp for each variable, or none at all.
+
+    A guard is there to keep the score of a stray point sane, and is not drawn from.
+    """
 
     kernels: tuple[Kernels, ...]
     warps: tuple[Warp, ...] = ()
+    is_guard: bool = False
 
     def log_density(self, points: Array, threads: int = 1) -> Array:
         warped, log_jacobian = warp_rows(points, self.warps)
@@ -27,7 +31,7 @@ class Term:
         return tuple(self.warps[k] for k in places) if self.warps else ()
 
     def scaled(self, factor: float) -> "Term":
-        return Term(tuple(kernels.scaled(factor) for kernels in self.kernels), self.warps)
+        return replace(self, kernels=tuple(kernels.scaled(factor) for kernels in self.kernels))
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +56,8 @@ class Block:
         return reduce(np.logaddexp, (term.log_density(points, threads) for term in self.terms))
 
     def sample(self, count: int, generator: np.random.Generator) -> Array:
-        parts = [(kernels, term.warps) for term in self.terms for kernels in term.kernels]
+        terms = [term for term in self.terms if not term.is_guard] or self.terms
+        parts = [(kernels, term.warps) for term in terms for kernels in term.kernels]
         shares = np.array([kernels.weights.sum() for kernels, _ in parts])
         chosen = generator.choice(len(parts), count, p=shares / shares.sum())
         rows = np.empty((count, len(self.columns)))
@@ -67,7 +72,11 @@ class Block:
         """Integrate out the columns that are not in `keep`."""
         places = [k for k, j in enumerate(self.columns) if j in keep]
         terms = tuple(
-            Term(tuple(kernels.marginal(places) for kernels in term.kernels), term.warps_of(places))
+            Term(
+                tuple(k.marginal(places) for k in term.kernels),
+                term.warps_of(places),
+                term.is_guard,
+            )
             for term in self.terms
         )
         return Block(tuple(self.columns[k] for k in places), terms)
@@ -91,5 +100,5 @@ class Block:
         for term, parts in zip(self.terms, found, strict=True):
             shares = [(kernels, np.exp(log - log_total)) for kernels, log in parts]
             if kept := tuple(kernels.scaled(share) for kernels, share in shares if share > 0):
-                terms.append(Term(kept, term.warps_of(free)))
+                terms.append(Term(kept, term.warps_of(free), term.is_guard))
         return Block(tuple(self.columns[k] for k in free), tuple(terms))

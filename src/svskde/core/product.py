@@ -1,4 +1,4 @@
-"""The one type of fitted density: a linear map, then a product of blocks."""
+"""The density of continuous rows: a linear map, then a product of blocks."""
 
 import math
 from collections.abc import Sequence
@@ -11,7 +11,7 @@ from svskde.core.bandwidths import effective_size
 from svskde.core.blocks import Block
 from svskde.core.kernels import Kernels
 from svskde.core.threads import serial_blas
-from svskde.core.types import Array
+from svskde.core.types import Array, Columns
 from svskde.core.whitening import LinearMap
 
 _CHUNK_VALUES = 2**19
@@ -36,6 +36,10 @@ class ProductDensity:
     @property
     def size(self) -> int:
         return len(self.linear.offset)
+
+    @property
+    def block_columns(self) -> tuple[Columns, ...]:
+        return tuple(block.columns for block in self.blocks)
 
     def log_density(self, points: Array, threads: int = 1) -> Array:
         result = np.full(len(points), self.linear.log_jacobian)
@@ -63,7 +67,7 @@ class ProductDensity:
             order = list(keep)
             linear = LinearMap(self.linear.offset[order], self.linear.scale[order], mixing[order])
             return ProductDensity(linear, self.blocks)
-        blocks = [block for block in self._unmixed() if set(block.columns) & set(keep)]
+        blocks = [block for block in self.unmixed() if set(block.columns) & set(keep)]
         return self._over(keep, [block.marginal(keep) for block in blocks])
 
     def given(self, values: dict[int, float]) -> "ProductDensity":
@@ -72,7 +76,7 @@ class ProductDensity:
         if not all(abs(z) < _FARTHEST for z in scaled.values()):
             raise ValueError("The values to condition on must be finite, and within reach of data.")
         blocks = [
-            block.given(scaled) for block in self._unmixed() if set(block.columns) - set(values)
+            block.given(scaled) for block in self.unmixed() if set(block.columns) - set(values)
         ]
         if self.linear.mixing is not None and not self._unmixes_exactly():
             weights = blocks[0].terms[0].kernels[0].weights
@@ -98,7 +102,7 @@ class ProductDensity:
         sizes = [len(kernels.weights) for kernels in self._plain_kernels()]
         return len(sizes) == 1 or math.prod(sizes) <= _UNMIXED_KERNELS
 
-    def _unmixed(self) -> tuple[Block, ...]:
+    def unmixed(self) -> tuple[Block, ...]:
         """The blocks in the scaled but unmixed variables.
 
         Mixing ties all blocks into one, with a kernel for each choice of one kernel from every
