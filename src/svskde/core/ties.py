@@ -15,6 +15,11 @@ _REPEATED_ROWS = 0.05
 _ROUNDED = 0.9
 
 
+def is_constant(rows: Array) -> Array:
+    """For each column. A range of a few units in the last place is the residue of arithmetic."""
+    return np.ptp(rows, axis=0) <= 4 * np.spacing(np.abs(rows).max(axis=0))
+
+
 def tied_columns(rows: Array) -> list[int]:
     """Columns in which equal values are common."""
     pairs = len(rows) * (len(rows) - 1)
