@@ -1,0 +1,43 @@
+"""A product of kernel blocks as factors, so that one set of code answers questions of both."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from svskde.core.blocks import Block
+from svskde.core.kernels import Kernels
+from svskde.core.mixed.factor import Factor, Part
+from svskde.core.mixed.mixture import Mixture
+from svskde.core.product import ProductDensity
+
+
+def factors_of(product: ProductDensity, columns: Sequence[int]) -> tuple[Factor, ...]:
+    """`columns` are the numbers that the product's variables are to have."""
+    offset, scale = product.linear.offset, product.linear.scale
+    return tuple(
+        Factor(tuple(columns[j] for j in own), (), (), _parts(block), offset[own], scale[own])
+        for block in product.unmixed()
+        for own in [list(block.columns)]
+    )
+
+
+def _parts(block: Block) -> tuple[Part, ...]:
+    """One for each distinct set of warps."""
+    alike = defaultdict(list)
+    for term in block.terms:
+        alike[tuple((id(w.knots), id(w.slopes)) for w in term.warps), term.is_guard].append(term)
+    return tuple(
+        Part(_mixture([k for term in terms for k in term.kernels]), terms[0].warps, is_guard)
+        for (_, is_guard), terms in alike.items()
+    )
+
+
+def _mixture(sets: list[Kernels]) -> Mixture:
+    return Mixture(
+        np.concatenate([kernels.weights for kernels in sets]),
+        np.concatenate([kernels.centres for kernels in sets]),
+        np.array([kernels.covariance for kernels in sets]),
+        np.empty((len(sets), 0)),
+        np.repeat(np.arange(len(sets)), [len(kernels.weights) for kernels in sets]),
+    )
