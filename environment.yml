@@ -12,6 +12,7 @@ dependencies:
   - jinja2>=3.1
   - jsonschema>=4.18
   - matplotlib>=3.9
+  - narwhals>=1.30
   - numba>=0.61
   - numpy>=2.0
   - openpyxl>=3.1
