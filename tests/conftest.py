@@ -8,7 +8,8 @@ import pandas as pd
 import pytest
 from hypothesis import settings
 
-from support import OURS, PAPER, REFERENCE, ROOT
+from support import OURS, PAPER, REFERENCE, ROOT, survey_rows
+from svskde import BlockKDE
 from svskde.audit.results import Results
 from svskde.cli.main import main
 from svskde.io.columns import numeric_columns
@@ -33,6 +34,16 @@ def curved():
     return pd.DataFrame(
         {"a": 10 + 2 * z[:, 0], "b": z[:, 0] ** 2 + 0.5 * z[:, 1], "c": z[:, 2] / 5}
     )
+
+
+@pytest.fixture(scope="session")
+def survey():
+    return survey_rows(1500, np.random.default_rng(2))
+
+
+@pytest.fixture(scope="session")
+def survey_model(survey):
+    return BlockKDE(random_state=0).fit(survey)
 
 
 @pytest.fixture(scope="session")

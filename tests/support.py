@@ -134,3 +134,19 @@ def written(template="{},{},{}", table=PLAIN):
 
 def noticed(found, words):
     return any(words in notice for notice in found.notices)
+
+
+def survey_rows(count, generator):
+    """A column of each kind, all dependent through one hidden number."""
+    hidden, noise = generator.normal(size=count), generator.normal(size=(6, count))
+    spend = np.exp(3 + 0.5 * hidden + 0.5 * noise[0])
+    return pd.DataFrame(
+        {
+            "height": 170 + 6 * hidden + 4 * noise[1],
+            "visits": generator.poisson(np.exp(2.3 + 0.35 * hidden)),
+            "rating": np.clip(np.round(3 + hidden + 0.6 * noise[2]), 1, 5).astype(int),
+            "member": hidden + noise[3] > 0.5,
+            "plan": np.array(["basic", "plus", "top"])[np.digitize(hidden + noise[4], [-0.3, 1.2])],
+            "spend": np.where(hidden + noise[5] < -1.24, 0.0, spend),
+        }
+    )

@@ -15,14 +15,16 @@ from svskde.core.whitening import WHITENINGS
 both = pytest.mark.parametrize("kind", [SVSKDE, BlockKDE])
 
 
-@both
 @pytest.mark.parametrize("values", [[1734567890.12345], [0.0], [0.1 + 0.2, 0.3]])
-def test_a_constant_column_is_named(kind, curved, values):
+def test_a_constant_column_is_named(curved, values):
+    table = curved[:25].assign(stamp=np.resize(values, 25))
     with pytest.raises(ValueError, match="'stamp' is constant"):
-        kind().fit(curved[:25].assign(stamp=np.resize(values, 25)))
+        SVSKDE().fit(table)
+    with pytest.warns(UserWarning, match="'stamp' is constant"):
+        assert np.ptp(BlockKDE().fit(table).marginal("stamp").score_samples(table)) == 0
 
 
-@pytest.mark.parametrize("model", [BlockKDE(), *(SVSKDE(scaling=s) for s in WHITENINGS)], ids=str)
+@pytest.mark.parametrize("model", [SVSKDE(scaling=s) for s in WHITENINGS], ids=str)
 def test_dependent_columns_are_named(model, curved):
     with pytest.raises(ValueError, match="Columns 'b', 'triple' are linearly dependent"):
         model.fit(curved.assign(triple=3 * curved["b"]))
@@ -37,13 +39,20 @@ def test_whitening_needs_more_rows_than_columns(rng):
 
 @both
 def test_unusable_tables(kind, curved):
+    only_svs = [
+        (curved.assign(b=curved["b"].mask(curved.index == 7)), "NaN.*row 7 of column 'b'"),
+        (curved.assign(who="x"), "'who' is not"),
+    ]
+    only_block = [
+        (curved.assign(b=np.nan), "'b' is empty"),
+        (curved.assign(b=[[1]] * 200), "'b' holds lists"),
+    ]
     for table, message in [
         (curved[:1], "at least 2 rows"),
-        (curved.assign(b=curved["b"].mask(curved.index == 7)), "NaN.*row 7 of column 'b'"),
         (curved.assign(c=curved["c"].mask(curved.index == 3, np.inf)), "infinity.*column 'c'"),
-        (curved.assign(who="x"), "'who' is not"),
         (curved.assign(when=pd.date_range("2020", periods=200)), "'when' is not"),
         (curved.set_axis(["a", "a", "c"], axis=1), "'a' is repeated"),
+        *(only_svs if kind is SVSKDE else only_block),
     ]:
         with pytest.raises(ValueError, match=message):
             kind().fit(table)
@@ -81,8 +90,9 @@ def test_ratings_warn_and_the_remedy_works(rng):
 def test_block_kde_does_not_spike_on_ratings(rng):
     ratings = rng.integers(1, 6, size=(400, 3))
     with pytest.warns(TiesWarning):
-        model = BlockKDE(random_state=0).fit(ratings)
-    assert model.score_samples(ratings).mean() == pytest.approx(-3 * np.log(5), abs=0.3)
+        smoothed = BlockKDE(kinds="continuous", random_state=0).fit(ratings)
+    for model, tolerance in (smoothed, 0.3), (BlockKDE(random_state=0).fit(ratings), 0.03):
+        assert model.score_samples(ratings).mean() == pytest.approx(-3 * np.log(5), abs=tolerance)
 
 
 def test_duplicated_rows(curved):

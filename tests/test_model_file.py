@@ -1,8 +1,11 @@
 """Saving and loading."""
 
+import datetime
 import io
 import json
+import pickle
 import zipfile
+from decimal import Decimal
 
 import numpy as np
 import pandas as pd
@@ -64,9 +67,70 @@ def test_version_1_files_still_open(name):
     assert name == "conditional" or ("a, b" in model.summary() and len(model.history_) > 0)
 
 
+@pytest.mark.parametrize("name", ["svs", "block", "conditional"])
+def test_pickles_of_the_objects_themselves_still_open(name, tmp_path):
+    expected = json.loads((FIXTURES / "a69d6ae.json").read_text())
+    old = pickle.loads((FIXTURES / f"a69d6ae-{name}.pickle").read_bytes())
+    old.save(tmp_path / "model")
+    for model in (old, pickle.loads(pickle.dumps(old)), load(tmp_path / "model")):
+        np.testing.assert_allclose(
+            model.score_samples(pd.DataFrame(expected["points"])), expected[name], rtol=1e-10
+        )
+        assert model.probability({"b": (None, model.quantile("b", 0.3))}) == pytest.approx(
+            0.3, abs=1e-3
+        )
+        assert name == "conditional" or "a, b" in model.summary()
+
+
+def test_old_block_models_gain_the_new_arguments_and_lose_their_wild_draws(curved):
+    unfitted = pickle.loads((FIXTURES / "a69d6ae-unfitted.pickle").read_bytes())
+    assert unfitted.fit(curved).get_params() == BlockKDE(random_state=3).get_params()
+    for model in (
+        load(FIXTURES / "version1-block.svskde"),
+        pickle.loads((FIXTURES / "a69d6ae-block.pickle").read_bytes()),
+    ):
+        assert set(model.kinds_.values()) == {"continuous"}
+        assert model.sample(100_000, 0)["c"].abs().max() < 1.5
+
+
+@pytest.mark.parametrize(
+    "name", ["mixed.svskde", "mixed.pickle", "conditional.svskde", "smooth.svskde"]
+)
+def test_version_2_files_still_open(name):
+    expected, path = (
+        json.loads((FIXTURES / "version2.json").read_text()),
+        FIXTURES / f"version2-{name}",
+    )
+    model = pickle.loads(path.read_bytes()) if path.suffix == ".pickle" else load(path)
+    found = model.score_samples(pd.DataFrame(expected["points"]))
+    np.testing.assert_allclose(found, expected[path.stem.removeprefix("version2-")], rtol=1e-9)
+    assert np.isfinite(model.score_samples(model.sample(20, 0))).all()
+
+
+@pytest.mark.filterwarnings("ignore:Column")
+def test_a_mixed_model_comes_back_whole_and_a_pickle_names_no_inner_class(survey, rng, tmp_path):
+    table = survey[:200].assign(
+        band=pd.cut(survey["height"][:200], 3),
+        day=rng.choice([datetime.date(2020, 1, 1), datetime.date(2021, 5, 9)], 200),
+        when=pd.Categorical(rng.choice(pd.date_range("2020", periods=2), 200)),
+        price=pd.Categorical(rng.choice([Decimal("1.10"), Decimal("2")], 200)),
+        double=2 * survey["visits"][:200],
+    )
+    model = BlockKDE(kinds={2: "category"}, bounds={"height": (0, None)}, random_state=0).fit(table)
+    model.save(tmp_path / "model")
+    model.note = "mine"
+    content = pickle.dumps(model)
+    for copy in (load(tmp_path / "model"), pickle.loads(content)):
+        np.testing.assert_array_equal(copy.score_samples(table), model.score_samples(table))
+        assert copy.sample(50, 0).equals(model.sample(50, 0)) and copy.summary() == model.summary()
+        assert (copy.get_params(), copy.kinds_) == (model.get_params(), model.kinds_)
+    assert copy.note == "mine" and b"svskde.core" not in content
+    assert copy.sample(1)["band"].dtype == table["band"].dtype
+
+
 def test_a_newer_file_asks_for_an_upgrade(saved):
-    rewrite(saved, "model.json", lambda text: text.replace(b'"version": 1', b'"version": 2'))
-    with pytest.raises(ValueError, match=r"version 2.*Upgrade"):
+    rewrite(saved, "model.json", lambda text: text.replace(b'"version": 2', b'"version": 3'))
+    with pytest.raises(ValueError, match=r"version 3.*Upgrade"):
         load(saved)
 
 

@@ -26,7 +26,7 @@ Method = Callable[[Array, int], peers.LogDensity]
 
 def _block_kde(rows: Array, seed: int, **changes: Any) -> peers.LogDensity:
     variant = type("Variant", (BlockKDE,), {"_recipe": replace(Recipe(), **changes)})
-    return variant(random_state=seed).fit(rows).score_samples
+    return variant(kinds="continuous", random_state=seed).fit(rows).score_samples
 
 
 def _svs(rows: Array, seed: int, scaling: str) -> peers.LogDensity:

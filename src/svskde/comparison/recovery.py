@@ -19,7 +19,8 @@ def recovery(name: str, truth: Mixture | None, count: int, samples: int, root: i
             rows = np.column_stack([draws[j % len(draws)](size=count) for j in range(10)])
         else:
             rows = truth.sample(count, generator)
-        model = BlockKDE(random_state=seed_for(root, "recovery", name, count, repeat)).fit(rows)
+        seed = seed_for(root, "recovery", name, count, repeat)
+        model = BlockKDE(kinds="continuous", random_state=seed).fit(rows)
         joint = [block for block in model.blocks_ if len(block) > 1]
         right = {"J1": [(0, 1)], "AR1": [tuple(range(rows.shape[1]))]}.get(name, [])
         error = SampledIse(truth, generator, 0.04)(model.score_samples)[0] if truth else np.nan

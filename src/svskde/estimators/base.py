@@ -8,11 +8,15 @@ import pandas as pd
 from sklearn.base import BaseEstimator, DensityMixin
 from sklearn.utils.validation import check_is_fitted
 
+from svskde.core.coding import Coding
+from svskde.core.mixed.density import TableDensity
 from svskde.core.product import ProductDensity
 from svskde.core.threads import serial_blas, thread_count
 from svskde.core.types import Array, Columns, Progress
-from svskde.estimators import inputs
+from svskde.estimators import describing, frames, inputs
 from svskde.estimators.fitted import DensityMethods
+
+Fitted = tuple[ProductDensity | TableDensity, dict[str, Any]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +26,7 @@ class Training:
     rows: Array
     mass: Array
     labels: list[Any]
+    codings: list[Coding]
     generator: np.random.Generator
     threads: int
     progress: Progress | None
@@ -34,13 +39,13 @@ class Training:
 
 
 class Estimator(DensityMethods, DensityMixin, BaseEstimator):
-    """A subclass supplies `_fit`, `_findings` and `_variables`."""
+    """A subclass supplies `_fit`, `_findings` and `_details`."""
 
     random_state: Any
     blocks_: tuple[Columns, ...]
     _kind: ClassVar[str]
 
-    def _fit(self, training: Training) -> tuple[ProductDensity, dict[str, Any]]:
+    def _fit(self, training: Training) -> Fitted:
         """The density, and the fitted attributes to set and to store."""
         raise NotImplementedError
 
@@ -48,9 +53,13 @@ class Estimator(DensityMethods, DensityMixin, BaseEstimator):
         """Sentences for the summary."""
         raise NotImplementedError
 
-    def _variables(self) -> dict[str, Any]:
+    def _details(self) -> dict[str, Any]:
         """Columns for the summary's table, with one entry for each variable."""
         raise NotImplementedError
+
+    def _codings_of(self, table: Any, names: list[str] | None) -> list[Coding] | None:
+        """How the columns are held as numbers, unless each is itself."""
+        return None
 
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
         """Fit the density to the rows of X. y is ignored.
@@ -60,41 +69,28 @@ class Estimator(DensityMethods, DensityMixin, BaseEstimator):
         return self._fit_showing(X, sample_weight, None)
 
     def _fit_showing(self, X: Any, sample_weight: Any, progress: Progress | None) -> Self:
-        rows, mass, names = inputs.training_rows(X, sample_weight)
-        labels = list(names or range(rows.shape[1]))
+        table = frames.with_columns(X)
+        names = inputs.column_names(table)
+        codings = self._codings_of(table, names)
+        rows = frames.coded(table, codings, self._allows_gaps)
+        labels, codings = list(names or range(rows.shape[1])), codings or [Coding()] * rows.shape[1]
+        rows, mass = inputs.weighted_rows(rows, sample_weight, labels)
         generator, threads = inputs.generator_from(self.random_state), thread_count(self.n_jobs)
+        training = Training(rows, mass, labels, codings, generator, threads, progress)
         with serial_blas():
-            product, results = self._fit(Training(rows, mass, labels, generator, threads, progress))
-        self._settle(product, names, rows, results)
+            density, results = self._fit(training)
+        stored = {"density": density, "names": names, "codings": codings}
+        self._restore(stored | {"rows": rows, "results": results})
         return self
 
-    def _settle(
-        self, product: ProductDensity, names: list[str] | None, rows: Array, results: dict[str, Any]
-    ) -> None:
-        self._adopt(product, names)
+    def _restore(self, stored: dict[str, Any]) -> None:
+        rows = stored["rows"]
+        super()._restore(stored | {"ranges": np.array([np.nanmin(rows, 0), np.nanmax(rows, 0)])})
         self._rows = rows
-        self._result_names = list(results)
-        self.blocks_ = tuple(block.columns for block in product.blocks)
-        for name, value in results.items():
+        self._result_names = list(stored["results"])
+        self.blocks_ = self._product.block_columns
+        for name, value in stored["results"].items():
             setattr(self, name, value)
-
-    def _fitted(self) -> ProductDensity:
-        check_is_fitted(self)
-        return self._product
-
-    def _description(self) -> tuple[list[str], pd.DataFrame]:
-        labels = self._labels()
-        joint = [", ".join(labels[j] for j in block) for block in self.blocks_ if len(block) > 1]
-        lines = [f"{self._kind} on {len(self._rows):,} rows and {len(labels)} variables."]
-        lines += [f"Joint block: {block}." for block in joint] or ["No variables are joint."]
-        number = {j: k for k, block in enumerate(self.blocks_, 1) for j in block}
-        table = {"variable": labels, "block": [number[j] for j in range(len(labels))]}
-        return lines + self._findings(), pd.DataFrame(table | self._variables())
-
-    def summary(self) -> str:
-        """Which variables are joint, how sharp each is, and the gain over independence."""
-        lines, table = self._description()
-        return "\n".join([*lines, "", table.to_string(index=False, float_format="{:.4g}".format)])
 
     def _stored(self) -> dict[str, Any]:
         stored = super()._stored()
@@ -104,3 +100,33 @@ class Estimator(DensityMethods, DensityMixin, BaseEstimator):
         results = {name: getattr(self, name) for name in self._result_names}
         mine = {"kind": self._kind, "parameters": parameters, "rows": self._rows}
         return stored | mine | {"results": results}
+
+    def _restored_names(self) -> set[str]:
+        return {
+            *super()._restored_names(),
+            "_rows",
+            "_result_names",
+            "blocks_",
+            *self._result_names,
+        }
+
+    def _fitted(self) -> ProductDensity | TableDensity:
+        if not hasattr(self, "_product"):
+            check_is_fitted(self, "_product")
+        return self._product
+
+    def _description(self) -> tuple[list[str], pd.DataFrame]:
+        labels = self._labels()
+        joint = [", ".join(labels[j] for j in block) for block in self.blocks_ if len(block) > 1]
+        lines = [f"{self._kind} on {len(self._rows):,} rows and {len(labels)} variables."]
+        lines += [f"Joint block: {block}." for block in joint] or ["No variables are joint."]
+        number = {j: k for k, block in enumerate(self.blocks_, 1) for j in block}
+        table = {"variable": labels, "block": [number[j] for j in range(len(labels))]}
+        partners = describing.partners(self._rows, self._codings, labels)
+        table |= self._details() | {"strongest partners (0 to 1)": partners}
+        return lines + self._findings(), pd.DataFrame(table)
+
+    def summary(self) -> str:
+        """Which variables are joint, what that gains, and what each one is like and goes with."""
+        lines, table = self._description()
+        return "\n".join([*lines, "", *describing.aligned(table)])

@@ -1,36 +1,37 @@
 """BlockKDE: a product of low-dimensional densities, with nothing to tune."""
 
-import math
+import warnings
+from dataclasses import replace
 from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 
-from svskde.core import ties
-from svskde.core.dependence import CopulaScore, pair_p_values, uniform_scores
+from svskde.core.coding import Coding
+from svskde.core.mixed import draws
+from svskde.core.mixed.density import TableDensity
 from svskde.core.product import ProductDensity
-from svskde.core.threads import thread_map
-from svskde.core.types import Array, Columns
-from svskde.core.whitening import fit_map, full_rank_correlation
-from svskde.estimators.base import Estimator, Training
-from svskde.estimators.block_fit import BlockFitter, Recipe
-from svskde.search.merging import linked_groups, merge_greedily
-
-_MERGING_ROWS = 1000
-_LARGEST_MERGE = 6
-# Merges are tried between a variable and its few most dependent partners.
-_PARTNERS, _PARTNER_LEVEL = 5, 0.1
-_TIES = (
-    "BlockKDE spreads tied values over one rounding step (jitter), and counts copies of a row "
-    "as one heavier row. Leave out columns that are categories, not measurements."
-)
+from svskde.core.threads import thread_count
+from svskde.estimators import describing, frames, inputs, questions
+from svskde.estimators.base import Estimator, Fitted, Training
+from svskde.estimators.block_fit import Recipe
+from svskde.estimators.imputing import central_values
+from svskde.estimators.table_fit import fit_table
+from svskde.estimators.wishes import wishes_from
 
 
 class BlockKDE(Estimator):
     """Splits the variables into independent blocks, and fits a flexible density to each.
 
+    Columns may be measurements, counts or labels, with bounds, spikes and gaps.
+
     Parameters
     ----------
+    kinds : "auto", "continuous" or {column: "continuous" | "integer" | "category"}
+        "auto" infers each column's kind, and a dict overrides some of them. "continuous" takes
+        every column for an unbounded measurement.
+    bounds : {column: (low, high)}, optional
+        The density is zero outside these. None is an open end. They replace inferred limits.
     random_state : int or numpy Generator, optional
         Seeds the folds, the clusters' starting points and the jitter of tied values.
     n_jobs : int, optional
@@ -38,6 +39,8 @@ class BlockKDE(Estimator):
 
     Attributes
     ----------
+    kinds_ : dict
+        Each column's kind, by name or else by position.
     blocks_ : tuple of tuples
         Column positions, singletons included. The blocks are independent under the model.
     gain_ : float
@@ -47,12 +50,13 @@ class BlockKDE(Estimator):
 
     Notes
     -----
-    A block's density is a mixture, weighted by cross-validation, of estimates of the form::
+    For complete measurements, a block's density is a mixture, weighted by cross-validation, of
+    estimates of the form::
 
         f(x) = |T'(x)| · mean_i N(T(x); μ_i + √(1 − h²) (T(X_i) − μ_i), h² Σ_i)
 
     T warps each variable towards a normal, and μ_i and Σ_i belong to the cluster of row i.
-    docs/blockkde.md has the details.
+    docs/blockkde.md has the details, and docs/tables.md the model for all other tables.
 
     Examples
     --------
@@ -67,116 +71,97 @@ class BlockKDE(Estimator):
     _recipe: ClassVar[Recipe] = Recipe()
     gain_: float
     history_: pd.DataFrame
-    _leading: list[str]
-    _block_gains: list[float]
+    kinds_: dict[Any, str]
 
-    def __init__(self, *, random_state: Any = None, n_jobs: int | None = None) -> None:
+    def __init__(
+        self,
+        *,
+        kinds: Any = "auto",
+        bounds: Any = None,
+        random_state: Any = None,
+        n_jobs: int | None = None,
+    ) -> None:
+        self.kinds = kinds
+        self.bounds = bounds
         self.random_state = random_state
         self.n_jobs = n_jobs
 
-    def _fit(self, training: Training) -> tuple[ProductDensity, dict[str, Any]]:
-        rows, mass = _untied(training)
-        linear = fit_map(rows, "standardize", mass)
-        rows = linear.forward(rows)
-        size = rows.shape[1]
-        fitter = BlockFitter(rows, mass, self._recipe, training.generator, training.threads)
-        for j in range(size):
-            fitter.fit((j,))
-            if training.progress:
-                training.progress(j + 1, 2 * size)
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = True
+        return tags
 
-        def gain(block: Columns) -> float:
-            apart = sum(fitter.fit((j,)).held_out for j in block)
-            return float(fitter.test_mass @ (fitter.fit(block).held_out - apart))
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # An old pickle has neither argument.
+        super().__setstate__({"kinds": "auto", "bounds": None} | state)
 
-        def total(blocks: list[Columns]) -> float:
-            return sum(fitter.total(fitter.fit(block).held_out) for block in blocks)
+    def _codings_of(self, table: Any, names: list[str] | None) -> list[Coding] | None:
+        if not isinstance(table, pd.DataFrame):
+            return None
+        wishes = wishes_from(self.kinds, self.bounds, names, table.shape[1])
+        pairs = zip(table.items(), wishes, strict=True)
+        return [frames.coding_of(column, wish.kind) for (_, column), wish in pairs]
 
-        merged, groups = self._proposals(rows, mass, training)
-        tried: list[Columns] = []
-        chosen: list[Columns] = []
-        for group in groups:
-            parts = [block for block in merged if block[0] in group]
-            chosen += max(parts, [group], key=total)
-            tried += [*parts, group]
-            if training.progress:
-                training.progress(size + sum(map(len, chosen)), 2 * size)
+    def _fit(self, training: Training) -> Fitted:
+        names = training.labels if isinstance(training.labels[0], str) else None
+        wishes = wishes_from(self.kinds, self.bounds, names, len(training.labels))
+        density, results = fit_table(training, wishes, self._recipe)
+        if found := describing.redundancies(
+            TableDensity.of(density), training.codings, training.labels
+        ):
+            warnings.warn(f"Column {' '.join(found)} Draws keep this true.", stacklevel=4)
+        return density, results
 
-        # Dependence too weak to show in any pair can still add up over all of them.
-        whole, margin = tuple(range(size)), _threshold(rows)
-        if self._recipe.linking and len(groups) > 1:
-            apart = sum(fitter.gaussian_total(group) for group in groups)
-            if fitter.gaussian_total(whole) > apart + margin / 2:
-                tried.append(whole)
-                if total([whole]) > total(chosen) + margin / 2:
-                    chosen = [whole]
+    def _restore(self, stored: dict[str, Any]) -> None:
+        if stored.get("version") == 1:
+            stored = stored | {"density": _with_guards_marked(stored["density"])}
+        super()._restore(stored)
+        self.kinds_ = {key: v.kind for key, v in zip(self._keys(), self._variables(), strict=True)}
 
-        chosen.sort()
-        joint = [block for block in dict.fromkeys(tried) if len(block) > 1]
-        history = {
-            "columns": ["+".join(map(str, block)) for block in joint],
-            "gain": np.array([gain(block) for block in joint]),
-            "kept": np.array([block in chosen for block in joint], dtype=bool),
-        }
-        results = {
-            "gain_": sum(map(gain, chosen)),
-            "history_": pd.DataFrame(history),
-            "_block_gains": [gain(block) for block in chosen],
-            "_leading": [fitter.fit(block).leading for block in chosen],
-        }
-        return ProductDensity(linear, tuple(fitter.fit(block).block for block in chosen)), results
+    def _restored_names(self) -> set[str]:
+        return {*super()._restored_names(), "kinds_"}
 
-    def _proposals(
-        self, rows: Array, mass: Array, training: Training
-    ) -> tuple[list[Columns], list[Columns]]:
-        """Two nested partitions: small blocks from merging, and the groups that link them."""
-        size = rows.shape[1]
-        p_values = pair_p_values(uniform_scores(rows, mass), mass)
-        merged: list[Columns] = [(j,) for j in range(size)]
-        if self._recipe.merging:
-            part = training.generator.permutation(len(rows))[:_MERGING_ROWS]
-            shares = mass[part] / mass[part].sum()
-            score = CopulaScore(uniform_scores(rows[part], shares), shares)
-            order = p_values.argsort(axis=1, kind="stable").argsort(axis=1)
-            near = (order < _PARTNERS) & (p_values < _PARTNER_LEVEL)
-            merged = merge_greedily(
-                lambda blocks: thread_map(score, blocks, training.threads),
-                near | near.T,
-                _threshold(rows),
-                _LARGEST_MERGE,
-            )
-        links = p_values < math.exp(-_threshold(rows))
-        return merged, linked_groups(merged, links & self._recipe.linking)
+    def impute(self, X: Any, draw: bool = False, random_state: Any = None) -> Any:
+        """A copy of X with its gaps filled, given the rest of each row.
+
+        A gap gets its median, or in a category its likeliest label. With `draw`, the gaps of a row
+        get one joint draw, which keeps the data's spread. Other cells and columns stay as they are.
+        """
+        table, density = self._as_table(X), self._table()
+        points = self._points(table)
+        is_gap = np.isnan(points)
+        gappy = is_gap.any(axis=1)
+        questions.warn_if_far(points[gappy], self._ranges, self._codings, self._keys())
+        rows = points.copy()
+        if draw:
+            rows[gappy] = draws.fill(density, points[gappy], inputs.generator_from(random_state))
+        else:
+            rows[gappy] = central_values(density, points[gappy], thread_count(self.n_jobs))
+        frame = pd.DataFrame(table).copy()
+        for j in np.flatnonzero(is_gap.any(axis=0)):
+            place = frame.columns.get_loc(self._keys()[j]) if self._has_names(frame) else j
+            values, coding = rows[is_gap[:, j], j], self._codings[j]
+            frame.isetitem(place, frames.filled(frame.iloc[:, place], is_gap[:, j], values, coding))
+        return frames.like(X, frame)
 
     def _findings(self) -> list[str]:
+        table, keys = self._table(), self._labels()
         return [
-            f"Gain over independence, cross-validated: {self.gain_:.3f} in log density per row."
+            f"Gain over independence, cross-validated: {self.gain_:.3f} in log density per row.",
+            *describing.redundancies(table, self._codings, keys),
+            *describing.lookups(table, keys),
         ]
 
-    def _variables(self) -> dict[str, Any]:
-        place = {j: k for k, block in enumerate(self.blocks_) for j in block}
-        order = [place[j] for j in range(self.n_features_in_)]
-        return {
-            "block's gain": [self._block_gains[k] for k in order],
-            "leading estimate (smaller h is sharper)": [self._leading[k] for k in order],
-        }
+    def _details(self) -> dict[str, Any]:
+        columns = zip(self._variables(), self._codings, self._rows.T, strict=True)
+        values = [describing.values_of(*column) for column in columns]
+        return {"kind": list(self.kinds_.values()), "values": values}
 
 
-def _threshold(rows: Array) -> float:
-    """The gain in total log likelihood, or the −log p, that counts as dependence.
-
-    Independent variables reach t with a chance of about exp(−t). This t makes a false link, over
-    all pairs, about as likely as 2/N: rare, and rarer as the data grow.
-    """
-    count, size = rows.shape
-    return math.log(max(math.comb(size, 2), 1) * max(count / 2, 10))
-
-
-def _untied(training: Training) -> tuple[Array, Array]:
-    """Rows and weights with no ties for the likelihood to spike on."""
-    rows, mass = training.rows, training.mass
-    ties.warn_of_ties(rows, training.labels, _TIES)
-    rows, mass = ties.merge_copies(rows, mass, training.generator)
-    if len(rows) > 2 * rows.shape[1]:
-        full_rank_correlation(rows, mass, training.labels)
-    return ties.jittered(rows, training.generator), mass
+def _with_guards_marked(product: ProductDensity) -> ProductDensity:
+    """Format 1 has no mark for them, but they were always a block's first term."""
+    blocks = (
+        replace(block, terms=(replace(block.terms[0], is_guard=True), *block.terms[1:]))
+        for block in product.blocks
+    )
+    return replace(product, blocks=tuple(blocks))

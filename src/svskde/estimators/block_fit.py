@@ -46,11 +46,10 @@ class Recipe:
 
 @dataclass(frozen=True, eq=False)
 class BlockFit:
-    """A fitted block, its held-out log density on each test row, and its main ingredient."""
+    """A fitted block, and its held-out log density on each test row."""
 
     block: Block
     held_out: Array
-    leading: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,10 +80,6 @@ class _Candidate:
             )
             for fold, found in zip(self.folds, self.clusters, strict=True)
         ]
-
-    def __str__(self) -> str:
-        count = len(self.clusters[0].weights)
-        return f"{self.view} scale, {count} cluster{'s' * (count > 1)}, h = {self.bandwidth:g}"
 
 
 class BlockFitter:
@@ -220,8 +215,7 @@ class BlockFitter:
         share = 1 - guard_share if self._recipe.guards else 1.0
         for k in np.flatnonzero(weights):
             terms += candidates[k].terms(weights[k] * share)
-        leading = str(candidates[int(np.argmax(weights))])
-        return BlockFit(Block(columns, tuple(terms)), mixed(logs, weights), leading)
+        return BlockFit(Block(columns, tuple(terms)), mixed(logs, weights))
 
     def _guard(self, columns: Columns) -> tuple[Term, float]:
         """The wide Gaussians, and their total weight."""
@@ -230,7 +224,7 @@ class BlockFitter:
         covariance = 0.95 * (rows.T * self._mass) @ rows + 0.05 * np.eye(len(columns))
         centre = np.zeros((1, len(columns)))
         kernels = [Kernels(centre, np.array([w / count]), k * k * covariance) for k, w in _GUARDS]
-        return Term(tuple(kernels)), sum(weight for _, weight in _GUARDS) / count
+        return Term(tuple(kernels), is_guard=True), sum(weight for _, weight in _GUARDS) / count
 
 
 def _marginal_logs(warp: Warp, train: Array, test: Array) -> Array:

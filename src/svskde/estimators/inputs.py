@@ -9,6 +9,7 @@ import pandas as pd
 from sklearn.utils import check_array
 
 from svskde.core.errors import listed
+from svskde.core.ties import is_constant
 from svskde.core.types import Array
 
 
@@ -22,38 +23,63 @@ def column_names(table: Any) -> list[str] | None:
     return [str(name) for name in columns]
 
 
-def as_rows(table: Any) -> Array:
-    """A finite float64 matrix. It may be the caller's own, so never write to it."""
+def as_rows(table: Any, allow_gaps: bool = False) -> Array:
+    """A float64 matrix with no infinity. It may be the caller's own, so never write to it."""
+    names = None
     if isinstance(table, pd.DataFrame):
-        text = [name for name, column in table.items() if not _is_numeric(column)]
-        if text:
-            raise ValueError(f"Columns must be numeric, but {listed(text)} is not.")
-    rows = check_array(table, dtype=np.float64, order="C", ensure_all_finite=False, input_name="X")
-    for problem, found in (("NaN (missing)", np.isnan), ("infinity", np.isinf)):
+        names = list(table.columns)
+        table = _frame_rows(table)
+    rows = table
+    if not _is_plain_matrix(rows):
+        rows = check_array(
+            rows, dtype=np.float64, order="C", ensure_all_finite=False, input_name="X"
+        )
+    problems = [("NaN (missing)", np.isnan)] * (not allow_gaps) + [("infinity", np.isinf)]
+    for problem, found in problems:
         if (cells := found(rows)).any():
             row, column = np.argwhere(cells)[0].tolist()
-            name = (column_names(table) or range(rows.shape[1]))[column]
             raise ValueError(
                 f"X contains {problem} in {cells.sum()} of its values, first at row {row} of "
-                f"column {name!r}. Drop or fill those rows."
+                f"column {(names or range(rows.shape[1]))[column]!r}. Drop or fill those rows."
             )
     return rows
+
+
+def _is_plain_matrix(rows: Any) -> bool:
+    """Whether scikit-learn's checks, which take longer than scoring a point, have nothing to do."""
+    is_float = type(rows) is np.ndarray and rows.dtype == np.float64
+    return is_float and rows.ndim == 2 and rows.size > 0 and rows.flags.c_contiguous
+
+
+def _frame_rows(table: pd.DataFrame) -> Array:
+    if all(isinstance(dtype, np.dtype) and dtype.kind in "biufc" for dtype in table.dtypes):
+        return np.ascontiguousarray(table.to_numpy())
+    if text := [name for name, column in table.items() if not _is_numeric(column)]:
+        raise ValueError(
+            f"Columns must be numeric, but {listed(text)} is not.{_example(table[text[0]])}"
+        )
+    columns = (pd.to_numeric(column.astype(object)) for _, column in table.items())
+    return np.column_stack([column.to_numpy(np.float64, na_value=np.nan) for column in columns])
+
+
+def _example(column: pd.Series) -> str:
+    texts = column.dropna().astype(str)
+    odd = texts[pd.to_numeric(texts, errors="coerce").isna()]
+    return f" It holds {odd.iloc[0]!r}." if len(odd) else ""
 
 
 def _is_numeric(column: pd.Series) -> bool:
     if column.dtype.kind in "mM":
         return False
     try:
-        pd.to_numeric(column)
+        pd.to_numeric(column.astype(object))
     except (TypeError, ValueError):
         return False
     return True
 
 
-def training_rows(table: Any, sample_weight: Any) -> tuple[Array, Array, list[str] | None]:
-    """A copy of the rows that have weight, their weights scaled to sum to one, and the names."""
-    names = column_names(table)
-    rows = as_rows(table)
+def weighted_rows(rows: Array, sample_weight: Any, labels: Sequence[Any]) -> tuple[Array, Array]:
+    """A copy of the rows that have weight, and their weights scaled to sum to one."""
     weights = row_weights(sample_weight, len(rows))
     mass = weights / weights.max()
     rows, mass = rows[mass > 0], mass[mass > 0] / mass.sum()
@@ -61,17 +87,29 @@ def training_rows(table: Any, sample_weight: Any) -> tuple[Array, Array, list[st
         raise ValueError("A density needs at least 2 rows, but X has 1 sample with any weight.")
     if mass.max() > 1 - 1e-9:
         raise ValueError("One row holds all but a trace of sample_weight; a density needs more.")
+    _refuse(np.isnan(rows).all(axis=0), labels, "empty")
     with np.errstate(over="ignore"):
-        reach = np.ptp(rows, axis=0)
-    # A range of a few units in the last place is the residue of arithmetic, not variation.
-    constant = reach <= 4 * np.spacing(np.abs(rows).max(axis=0))
-    for flagged, problem in ((constant, "constant"), (np.isinf(reach), "too wide for a float")):
-        if flagged.any():
-            labels = [names[j] if names else j for j in np.flatnonzero(flagged).tolist()]
-            raise ValueError(
-                f"Column {listed(labels)} is {problem}, so it has no density. Leave it out."
-            )
-    return rows, mass, names
+        _refuse(np.isinf(np.nanmax(rows, 0) - np.nanmin(rows, 0)), labels, "too wide for a float")
+    return rows, mass
+
+
+def training_rows(table: Any, sample_weight: Any) -> tuple[Array, Array]:
+    """`weighted_rows` of a table that must be complete and numeric, with no constant column."""
+    rows = as_rows(table)
+    labels = column_names(table) or range(rows.shape[1])
+    rows, mass = weighted_rows(rows, sample_weight, labels)
+    refuse_constants(rows, labels)
+    return rows, mass
+
+
+def refuse_constants(rows: Array, labels: Sequence[Any]) -> None:
+    _refuse(is_constant(rows), labels, "constant")
+
+
+def _refuse(flagged: Array, labels: Sequence[Any], problem: str) -> None:
+    if flagged.any():
+        names = listed(labels[j] for j in np.flatnonzero(flagged).tolist())
+        raise ValueError(f"Column {names} is {problem}, so it has no density. Leave it out.")
 
 
 def row_weights(sample_weight: Any, count: int) -> Array:

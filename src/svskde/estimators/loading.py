@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from svskde.core.product import ProductDensity
 from svskde.estimators.block import BlockKDE
 from svskde.estimators.fitted import Density
 from svskde.estimators.svs import SVSKDE
@@ -13,12 +12,10 @@ _ESTIMATORS: dict[str, type[SVSKDE | BlockKDE]] = {"SVSKDE": SVSKDE, "BlockKDE":
 
 
 def _build(stored: dict[str, Any]) -> SVSKDE | BlockKDE | Density:
-    if not isinstance(stored["density"], ProductDensity):
-        raise TypeError("it holds no density")
     if stored["kind"] == "Density":
-        return Density(stored["density"], stored["names"])
+        return Density(stored)
     model = _ESTIMATORS[stored["kind"]](**stored["parameters"])
-    model._settle(stored["density"], stored["names"], stored["rows"], stored["results"])
+    model._restore(stored)
     return model
 
 

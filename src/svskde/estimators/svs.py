@@ -94,6 +94,8 @@ class SVSKDE(Estimator):
     """
 
     _kind = "SVSKDE"
+    _allows_gaps = False
+    _product: ProductDensity
     tau_: Array
     bandwidth_: float
     marginal_bandwidths_: Array
@@ -147,6 +149,7 @@ class SVSKDE(Estimator):
 
     def _fit(self, training: Training) -> tuple[ProductDensity, dict[str, Any]]:
         rows, mass = training.rows, training.mass
+        inputs.refuse_constants(rows, training.labels)
         search = self._plan(training)
         if self.jitter:
             rows = ties.jittered(rows, training.generator)
@@ -279,7 +282,7 @@ class SVSKDE(Estimator):
             )
         return lines
 
-    def _variables(self) -> dict[str, Any]:
+    def _details(self) -> dict[str, Any]:
         widths = kernel_widths(self.tau_, self.bandwidth_, self.marginal_bandwidths_)
         return {"sharpness (tau)": self.tau_, "kernel S.D. (scaled)": widths}
 

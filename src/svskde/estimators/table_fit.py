@@ -1,0 +1,158 @@
+"""From a table's columns to its density: kernels if all are smooth and complete, else clusters."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from svskde.core import ties
+from svskde.core.bandwidths import effective_size
+from svskde.core.mixed import variable_fit
+from svskde.core.mixed.association import Associations, code_columns
+from svskde.core.mixed.calibration import calibrated
+from svskde.core.mixed.density import TableDensity
+from svskde.core.mixed.rule_search import find_rules
+from svskde.core.mixed.rules import Rule
+from svskde.core.mixed.variable import CATEGORY, CONTINUOUS, INTEGER, Cells, Variable
+from svskde.core.mixed.variable_fit import Wish
+from svskde.core.types import Array, Columns
+from svskde.estimators.base import Fitted, Training
+from svskde.estimators.block_fit import Recipe
+from svskde.estimators.block_search import fit_kernels
+from svskde.estimators.cluster_fit import ClusterFitter
+from svskde.estimators.wishes import check_wish
+from svskde.search.merging import linked_groups
+
+_FOLDS = 5
+# The chance of a link between any two independent columns.
+_FALSE_LINK = 0.05
+_TIES = (
+    "BlockKDE spreads tied values over one rounding step (jitter), and counts copies of a row "
+    "as one heavier row. If a column is a count or a category, say so with `kinds`."
+)
+
+
+def fit_table(training: Training, wishes: Sequence[Wish], recipe: Recipe) -> Fitted:
+    rows = training.rows
+    variables = [_sketched(training, j, wish) for j, wish in enumerate(wishes)]
+    varied = [j for j, variable in enumerate(variables) if variable.is_varied]
+    numbers = [j for j in varied if not training.codings[j].labels and wishes[j].kind != CATEGORY]
+    is_smooth = not np.isnan(rows[:, varied]).any() and all(
+        variable_fit.is_smooth(variables[j], rows[:, j]) for j in varied
+    )
+    if is_smooth and varied and not find_rules(rows, variables, numbers, exact_only=True):
+        return _by_kernels(training, variables, varied, recipe)
+    is_plain = all(wish.kind == CONTINUOUS for wish in wishes)
+    rules = find_rules(rows, variables, numbers, exact_only=is_plain)
+    for j in _codes(training, variables, numbers):
+        variables[j] = Variable(
+            INTEGER, np.unique(_known(rows[:, j])), False, bounds=variables[j].bounds
+        )
+        numbers.remove(j)
+    columns = zip(variables, wishes, rows.T, strict=True)
+    variables = [_finished(*column, training.mass) for column in columns]
+    return _by_clusters(training, variables, _blocks(training, varied, numbers, rules), rules)
+
+
+def _known(column: Array) -> Array:
+    return column[~np.isnan(column)]
+
+
+def _codes(training: Training, variables: list[Variable], numbers: list[int]) -> list[int]:
+    rows = training.rows
+    candidates = [j for j in numbers if variable_fit.may_be_codes(variables[j], _known(rows[:, j]))]
+    is_label = [j not in numbers for j in range(len(variables))]
+    return code_columns(rows, training.mass, is_label, candidates)
+
+
+def _sketched(training: Training, j: int, wish: Wish) -> Variable:
+    values, coding = _known(training.rows[:, j]), training.codings[j]
+    check_wish(wish, values, coding, training.labels[j])
+    return variable_fit.sketch(values, Wish(CATEGORY) if coding.labels else wish)
+
+
+def _by_kernels(
+    training: Training, variables: list[Variable], varied: list[int], recipe: Recipe
+) -> Fitted:
+    rows, generator = np.ascontiguousarray(training.rows[:, varied]), training.generator
+    if any(variables[j].kind == CONTINUOUS for j in varied):
+        ties.warn_of_ties(rows, [training.labels[j] for j in varied], _TIES)
+    # Equal values would give the likelihood something to spike on.
+    distinct, mass = ties.merge_copies(rows, training.mass, generator)
+    latents = ties.jittered(distinct, generator)
+    counts = mass * effective_size(mass)
+    for k, j in enumerate(varied):
+        if variable_fit.is_crowded(variables[j], distinct[:, k]):
+            variables[j] = variable_fit.with_margin(variables[j], distinct[:, k], counts, False)
+            latents[:, k] = variables[j].spread(distinct[:, k], generator).low
+    kernels, results = fit_kernels(replace(training, rows=latents, mass=mass), recipe)
+    if all(variable.is_plain for variable in variables):
+        return kernels, results
+    history = results["history_"]
+    tried = (text.split("+") for text in history["columns"])
+    history["columns"] = [_joined(varied[int(k)] for k in block) for block in tried]
+    density = TableDensity(tuple(variables), kernels)
+    return calibrated(density, training.rows, training.mass, generator), results
+
+
+def _joined(columns: Any) -> str:
+    return "+".join(map(str, columns))
+
+
+def _by_clusters(
+    training: Training, variables: list[Variable], blocks: list[Columns], rules: tuple[Rule, ...]
+) -> Fitted:
+    rows, mass, generator = training.rows, training.mass, training.generator
+    cells = Cells.beside([v.spread(c, generator) for v, c in zip(variables, rows.T, strict=True)])
+    folds = _folds(rows, generator)
+    fitter = ClusterFitter(variables, cells, mass, folds, generator, training.threads)
+    fits = []
+    for block in blocks:
+        fits.append(fitter.fit(block))
+        if training.progress:
+            training.progress(sum(len(fit.factor.columns) for fit in fits), sum(map(len, blocks)))
+    joint = [fit for fit in fits if len(fit.factor.columns) > 1]
+    history = {
+        "columns": [_joined(fit.factor.columns) for fit in joint],
+        "gain": np.array([fit.gain for fit in joint]),
+        "kept": np.ones(len(joint), dtype=bool),
+    }
+    density = TableDensity(tuple(variables), None, tuple(fit.factor for fit in fits), rules)
+    results = {"gain_": float(sum(fit.gain for fit in fits)), "history_": pd.DataFrame(history)}
+    return calibrated(density, rows, mass, generator), results
+
+
+def _finished(variable: Variable, wish: Wish, column: Array, mass: Array) -> Variable:
+    if not variable.is_measured:
+        return variable
+    is_known = ~np.isnan(column)
+    values, counts = column[is_known], mass[is_known] * effective_size(mass)
+    is_asked = wish.kind == CONTINUOUS
+    if not is_asked and wish.bounds is None:
+        variable = variable_fit.with_observed_ends(variable, values)
+    return variable_fit.with_margin(variable, values, counts, heaped=not is_asked)
+
+
+def _folds(rows: Array, generator: np.random.Generator) -> list[Array]:
+    """Copies of a finely measured row stay in one fold, or the sharpest fit would always win."""
+    _, first, groups = np.unique(np.nan_to_num(rows, nan=np.inf), True, True, axis=0)
+    shuffled = generator.permuted(np.nan_to_num(rows[first], nan=np.inf), axis=0)
+    are_chance = len(np.unique(shuffled, axis=0)) < 0.99 * len(first) or len(first) < 4 * _FOLDS
+    groups = np.arange(len(rows)) if are_chance else groups.ravel()
+    count = min(_FOLDS, groups.max() + 1)
+    folds = generator.permutation(groups.max() + 1)[groups] % count
+    return [generator.permutation(np.flatnonzero(folds == k)) for k in range(count)]
+
+
+def _blocks(
+    training: Training, varied: list[int], numbers: list[int], rules: tuple[Rule, ...]
+) -> list[Columns]:
+    """The groups of columns that dependent pairs and rules connect."""
+    is_label = [j not in numbers for j in range(len(training.labels))]
+    p_values = Associations(training.rows, training.mass, is_label).p_values
+    links = p_values < _FALSE_LINK / max(math.comb(len(varied), 2), 5)
+    groups = linked_groups([(rule.target, *rule.sources) for rule in rules], links)
+    return [group for group in groups if group[0] in varied]
