@@ -13,7 +13,7 @@ MAY_IMPORT = {
     "search": {"core"},
     "io": {"core"},
     "estimators": {"core", "search", "io"},
-    "cli": LIBRARY | {"plots", "__version__"},
+    "cli": LIBRARY | {"plots", "pictures", "__version__"},
     "running": {"io"},
     "replication": LIBRARY | {"running"},
     "audit": LIBRARY | {"running", "replication"},
@@ -40,7 +40,9 @@ def test_imports_point_one_way(folder):
 def test_the_command_line_and_the_plots_use_no_underscore_member():
     used = {
         node.attr
-        for node in nodes([PACKAGE / "plots.py", *PACKAGE.glob("cli/*.py")])
+        for node in nodes(
+            [PACKAGE / "plots.py", PACKAGE / "pictures.py", *PACKAGE.glob("cli/*.py")]
+        )
         if isinstance(node, ast.Attribute) and ast.unparse(node) != "os._exit"
     }
     assert "score_samples" in used

@@ -7,17 +7,15 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from svskde.core.types import Array
 from svskde.estimators import inside
 from svskde.estimators.base import Estimator
 from svskde.estimators.svs import SVSKDE
 from svskde.io import colours
+from svskde.pictures import LEVELS, MOST_DOTS, draw_pair, scales, short, span
 
 __all__ = ["plot_history", "plot_joint", "plot_marginal", "plot_tau"]
 
-_MOST_DOTS = 3000
-# The share of the density that each contour encloses.
-_LEVELS = (0.95, 0.8, 0.5, 0.2)
+_MOST_BARS = 20
 
 
 def _axes(ax: Axes | None) -> Axes:
@@ -28,21 +26,9 @@ def _axes(ax: Axes | None) -> Axes:
     return pyplot.subplots(layout="constrained")[1]
 
 
-def _short(text: str, most: int = 40) -> str:
-    return text if len(text) <= most else text[: most - 1] + "…"
-
-
-def _span(column: Array, count: int) -> Array:
-    """Points that cover the data, but for stray values that would squash the rest."""
-    low, high = np.quantile(column, [0.01, 0.99])
-    reach = (high - low) or np.ptp(column)
-    low, high = max(column.min(), low - reach / 2), min(column.max(), high + reach / 2)
-    return np.linspace(low - reach / 10, high + reach / 10, count)
-
-
 def _bars(ax: Axes, labels: Sequence[str], values: Any, colour: Any) -> None:
     ax.barh(range(len(labels)), values, color=colour)
-    ax.set_yticks(range(len(labels)), [_short(label) for label in labels], parse_math=False)
+    ax.set_yticks(range(len(labels)), [short(label) for label in labels], parse_math=False)
     ax.set_ylim(max(len(labels), 1) - 0.4, -0.6)
 
 
@@ -81,23 +67,49 @@ def plot_tau(model: SVSKDE, ax: Axes | None = None) -> Axes:
 
 
 def plot_marginal(model: Estimator, column: str | int = 0, ax: Axes | None = None) -> Axes:
-    """One column's fitted density, over a histogram of the training rows (unweighted)."""
+    """One column's fitted density or probabilities, over the training rows' (unweighted)."""
     (j,), ax = inside.positions(model, [column]), _axes(ax)
-    values = inside.training_rows(model)[:, j]
-    grid = _span(values, 400)
-    edges = np.linspace(grid[0], grid[-1], int(np.clip(1.5 * np.sqrt(len(values)), 8, 60)))
-    heights = np.histogram(values, edges)[0] / len(values) / np.diff(edges)
+    values, variable = inside.training_rows(model)[:, j], inside.variables(model)[j]
+    values = values[~np.isnan(values)]
+    shares = np.array(
+        [np.mean(variable.states_of(values) == k) for k in range(len(variable.levels))]
+    )
+    chances = np.exp(inside.marginal_logs(model, [j], variable.levels[:, None]))
+    names = inside.level_names(model, j)
+    ax.set_xlabel(short(inside.labels(model)[j]), parse_math=False)
+    if not variable.is_measured:
+        shown = np.sort(np.argsort(-shares, kind="stable")[:_MOST_BARS])
+        ax.bar(range(len(shown)), shares[shown], color="0.85")
+        ax.plot(chances[shown], "o", color=colours.BLUE, markersize=4)
+        ticks = [short(names[k], 12) for k in shown]
+        turn = 90 * (sum(map(len, ticks)) > 24)
+        ax.set_xticks(range(len(shown)), ticks, parse_math=False, rotation=turn, fontsize=8)
+        ax.set_ylabel(
+            "Probability" + f" ({_MOST_BARS} of {len(names)})" * (len(shown) < len(names))
+        )
+        return ax
+    rest = values[~np.isin(values, variable.levels)]
+    grid = span(rest, 400)
+    edges = np.linspace(grid[0], grid[-1], int(np.clip(1.5 * np.sqrt(len(rest)), 8, 60)))
+    if variable.step:
+        # Bins of unequal numbers of possible values would show a comb that is not there.
+        width = variable.step * np.ceil((edges[1] - edges[0]) / variable.step)
+        edges = np.arange(
+            variable.on_grid(grid[:1])[0] - variable.step / 2, grid[-1] + width, width
+        )
+    heights = np.histogram(rest, edges)[0] / len(values) / np.diff(edges)
     ax.stairs(heights, edges, fill=True, color="0.85")
-    ax.plot(grid, np.exp(model.marginal([j]).score_samples(grid[:, None])), color=colours.BLUE)
-    ax.set_xlabel(_short(inside.labels(model)[j]), parse_math=False)
+    if variable.kind == "integer":
+        grid = edges[:-1] + np.diff(edges) / 2
+        ax.plot(grid, inside.bin_chances(model, j, edges) / np.diff(edges), color=colours.BLUE)
+    else:
+        ax.plot(grid, np.exp(inside.marginal_logs(model, [j], grid[:, None])), color=colours.BLUE)
+    spikes = (
+        f"{c:.0%} at {n} (data: {s:.0%})" for c, n, s in zip(chances, names, shares, strict=True)
+    )
+    ax.text(0.98, 0.98, "\n".join(spikes), ha="right", va="top", fontsize=8, transform=ax.transAxes)
     ax.set_ylabel("Density")
     return ax
-
-
-def _closest_pair(rows: Array, block: Sequence[int]) -> list[int]:
-    ranks = rows[:, list(block)].argsort(axis=0).argsort(axis=0)
-    strengths = np.abs(np.corrcoef(ranks.T)) - 2 * np.tri(len(block))
-    return [block[int(k)] for k in np.unravel_index(strengths.argmax(), strengths.shape)]
 
 
 def plot_joint(
@@ -105,8 +117,8 @@ def plot_joint(
 ) -> Axes:
     """Contours of two columns' density over the training rows, enclosing 20, 50, 80 and 95%.
 
-    By default the columns are the most correlated pair of the largest block. Given more than two
-    columns, it takes their most correlated pair.
+    By default the columns are the most dependent pair of the largest block. Given more than two
+    columns, it takes their most dependent pair. Discrete values are jittered.
     """
     names = inside.labels(model)
     if columns is None:
@@ -116,16 +128,23 @@ def plot_joint(
     if len(pair) < 2:
         raise ValueError("A contour plot needs two columns.")
     if len(pair) > 2:
-        pair = _closest_pair(inside.training_rows(model), pair)
-    ax, rows, marginal = _axes(ax), inside.training_rows(model)[:, pair], model.marginal(pair)
-    x, y = np.meshgrid(_span(rows[:, 0], 110), _span(rows[:, 1], 110))
+        pair = inside.most_dependent(model, pair, 2)
+    ax, rows, variables = _axes(ax), inside.training_rows(model)[:, pair], inside.variables(model)
+    if any(len(variables[j].levels) or variables[j].margin for j in pair):
+        across, up = scales(model, pair)
+        draw_pair(ax, across, up)
+        across.label(ax.xaxis, 40)
+        up.label(ax.yaxis, 40)
+        return ax
+    marginal = model.marginal(pair)
+    x, y = np.meshgrid(span(rows[:, 0], 110), span(rows[:, 1], 110))
     logs = marginal.score_samples(np.column_stack([x.ravel(), y.ravel()])).reshape(x.shape)
     drawn = marginal.score_samples(marginal.sample(4000, random_state=0))
-    levels = np.quantile(drawn, 1 - np.array(_LEVELS))
-    dots = rows[:: -(-len(rows) // _MOST_DOTS)]
+    levels = np.quantile(drawn, 1 - np.array(LEVELS))
+    dots = rows[:: -(-len(rows) // MOST_DOTS)]
     ax.scatter(dots[:, 0], dots[:, 1], s=6, color="0.55", alpha=0.6, linewidths=0)
     ax.contour(x, y, logs, levels, colors=colours.BLUE, linestyles="solid", linewidths=1.1)
     ax.set(xlim=(x.min(), x.max()), ylim=(y.min(), y.max()))
-    ax.set_xlabel(_short(names[pair[0]]), parse_math=False)
-    ax.set_ylabel(_short(names[pair[1]]), parse_math=False)
+    ax.set_xlabel(short(names[pair[0]]), parse_math=False)
+    ax.set_ylabel(short(names[pair[1]]), parse_math=False)
     return ax

@@ -12,8 +12,9 @@ from svskde.estimators import inside
 from svskde.estimators.base import Estimator
 from svskde.estimators.svs import SVSKDE
 from svskde.io.pages import data_uri, render_page
+from svskde.pictures import draw_corner
 
-_MOST_MARGINALS, _MOST_BLOCKS = 30, 6
+_MOST_MARGINALS, _CORNER_COLUMNS = 30, 6
 
 
 def _picture(
@@ -24,6 +25,10 @@ def _picture(
     figure = Figure(figsize=(9, height * down), layout="constrained")
     for k, draw in enumerate(draws, 1):
         draw(ax=figure.add_subplot(down, across, k)).spines[["top", "right"]].set_visible(False)
+    return _embedded(title, caption, figure)
+
+
+def _embedded(title: str, caption: str, figure: Figure) -> dict[str, str]:
     buffer = io.BytesIO()
     figure.savefig(buffer, format="png", dpi=130)
     return {"title": title, "caption": caption, "image": data_uri(buffer.getvalue(), "image/png")}
@@ -31,14 +36,18 @@ def _picture(
 
 def model_page(model: Estimator, name: str, notices: Sequence[str]) -> str:
     size = model.n_features_in_
-    joint = [block for block in model.blocks_ if len(block) > 1][:_MOST_BLOCKS]
     pictures = []
     if size > 1:
-        draws = [partial(plots.plot_joint, model, block) for block in joint or [tuple(range(size))]]
-        caption = "Each joint block's closest pair. Contours enclose 20, 50, 80 and 95%."
-        pictures.append(_picture("Joint density", caption, draws, 2, 4.2))
+        columns = inside.most_dependent(model, range(size), _CORNER_COLUMNS)
+        figure = Figure(figsize=(9, 8.5), layout="constrained")
+        draw_corner(figure, model, columns)
+        caption = (
+            f"The {len(columns)} most dependent of {size} variables. The data are grey and the "
+            "model is blue. Contours enclose 50 and 90% of its draws. Discrete values are jittered."
+        )
+        pictures.append(_embedded("Data against the model", caption, figure))
     shown = min(size, _MOST_MARGINALS)
-    caption = f"The fitted density of {shown} of {size} variables, each over its histogram."
+    caption = f"The model (blue) over the data (grey), for {shown} of {size} variables."
     draws = [partial(plots.plot_marginal, model, j) for j in range(shown)]
     pictures.append(_picture("Marginals", caption, draws, 3, 2.4))
     draws, bars = [partial(plots.plot_history, model)], len(model.history_)

@@ -1,0 +1,119 @@
+"""Data against draws from a model, for columns of any kind. Internal: see `plots`."""
+
+import textwrap
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+from scipy.ndimage import gaussian_filter
+
+from svskde.core.types import Array
+from svskde.estimators import inside
+from svskde.estimators.base import Estimator
+from svskde.io import colours
+
+MOST_DOTS = 3000
+# The share of the density that each contour encloses.
+LEVELS = (0.95, 0.8, 0.5, 0.2)
+_DRAWS, _GRID, _MOST_TICKS = 40_000, 72, 12
+
+
+def short(text: str, most: int = 40) -> str:
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def span(column: Array, count: int) -> Array:
+    """Points that cover the data, but for stray values that would squash the rest."""
+    low, high = np.nanquantile(column, [0.01, 0.99])
+    least, most = np.nanmin(column), np.nanmax(column)
+    reach = (high - low) or (most - least)
+    low, high = max(least, low - reach / 2), min(most, high + reach / 2)
+    return np.linspace(low - reach / 10, high + reach / 10, count)
+
+
+@dataclass(frozen=True, eq=False)
+class Scale:
+    """One column along an axis. Levels stand at 0, 1, 2 and so on, and `ticks` names them."""
+
+    name: str
+    data: Array
+    draws: Array
+    edges: Array
+    ticks: list[str]
+
+    def label(self, axis: Axis, width: int, most_ticks: int = _MOST_TICKS) -> None:
+        axis.set_label_text("\n".join(textwrap.wrap(short(self.name), width)), parse_math=False)
+        if not self.ticks:
+            axis.set_major_locator(MaxNLocator(4))
+            return
+        places = range(0, len(self.ticks), -(-len(self.ticks) // most_ticks))
+        axis.set_ticks(places, [short(self.ticks[k], 10) for k in places], parse_math=False)
+
+
+def scales(model: Estimator, columns: Sequence[int]) -> list[Scale]:
+    """Discrete values are jittered, or their dots would all coincide."""
+    generator, found = np.random.default_rng(0), []
+    drawn = inside.coded_sample(model, _DRAWS, generator)
+    for j in columns:
+        variable, both = (
+            inside.variables(model)[j],
+            [inside.training_rows(model)[:, j], drawn[:, j]],
+        )
+        ticks = [] if variable.is_measured else inside.level_names(model, j)
+        if ticks:
+            both = [np.where(np.isnan(own), np.nan, variable.states_of(own)) for own in both]
+        width = 0.6 if ticks else variable.step
+        data, draws = (own + width * generator.uniform(-0.5, 0.5, len(own)) for own in both)
+        edges = np.linspace(-0.6, len(ticks) - 0.4, _GRID + 1) if ticks else span(data, _GRID + 1)
+        found.append(Scale(inside.labels(model)[j], data, draws, edges, ticks))
+    return found
+
+
+def draw_pair(ax: Axes, across: Scale, up: Scale, levels: Sequence[float] = LEVELS) -> None:
+    """The data as dots, under contours of the model's draws."""
+    step = -(-len(across.data) // MOST_DOTS)
+    size = float(np.clip(2500 / len(across.data), 1.5, 6))
+    ax.scatter(across.data[::step], up.data[::step], s=size, color="0.45", alpha=0.6, linewidths=0)
+    counts = np.histogram2d(up.draws, across.draws, [up.edges, across.edges])[0]
+    heights = gaussian_filter(counts, 1.2, mode="constant")
+    falling = np.sort(heights.ravel())[::-1]
+    enclosed = np.searchsorted(np.cumsum(falling), np.array(levels) * falling.sum())
+    middles = [(own.edges[1:] + own.edges[:-1]) / 2 for own in (across, up)]
+    ax.contour(*middles, heights, np.unique(falling[enclosed]), colors=colours.BLUE, linewidths=0.9)
+    ax.set(xlim=across.edges[[0, -1]], ylim=up.edges[[0, -1]])
+
+
+def _draw_one(ax: Axes, scale: Scale) -> None:
+    edges = np.arange(len(scale.ticks) + 1) - 0.5 if scale.ticks else scale.edges[::3]
+    data, draws = (
+        np.histogram(own, edges)[0] / np.isfinite(own).sum() for own in (scale.data, scale.draws)
+    )
+    ax.stairs(data, edges, fill=True, color="0.82")
+    ax.stairs(draws, edges, color=colours.BLUE, linewidth=1.2)
+    ax.set(xlim=scale.edges[[0, -1]], yticks=[])
+    ax.spines["left"].set_visible(False)
+
+
+def draw_corner(figure: Figure, model: Estimator, columns: Sequence[int]) -> None:
+    """Each column on the diagonal, and each pair below it."""
+    found = scales(model, columns)
+    grid = figure.add_gridspec(len(found), len(found))
+    for row, up in enumerate(found):
+        for place, across in enumerate(found[: row + 1]):
+            ax = figure.add_subplot(grid[row, place])
+            ax.spines[["top", "right"]].set_visible(False)
+            ax.tick_params(labelsize=8, labelleft=not place, labelbottom=up is found[-1])
+            across.label(ax.xaxis, 14, 8)
+            ax.xaxis.label.set_visible(up is found[-1])
+            ax.tick_params("x", labelrotation=90)
+            if across is up:
+                _draw_one(ax, up)
+            else:
+                draw_pair(ax, across, up, (0.9, 0.5))
+                up.label(ax.yaxis, 14, 8)
+                ax.yaxis.label.set_visible(not place)
+    figure.align_labels()
