@@ -44,7 +44,7 @@ def test_choosing_columns(svskde, flags):
 
 
 def test_scoring_keeps_skipped_rows_and_an_earlier_score(svskde, tmp_path):
-    svskde("fit data.csv -o m --exclude c")
+    svskde("fit data.csv -o m --exclude c --method svs")
     (tmp_path / "new.csv").write_text("b;who;a;log_density\n1,5;x;10,5;7\n;y;11;8\n90;z;10;9\n")
     assert "1 missing value" in svskde("score m new.csv", 1).err
     scored = frame(svskde("score m new.csv --drop-missing").out)
@@ -76,9 +76,13 @@ def test_columns_without_names_go_by_position(svskde, curved):
         ("fit data.csv -o m --report m", "overwrite"),
         ("fit data.csv -o no/such/m", "folder does not exist"),
         ("fit data.csv -o m --columns a,z", "no column 'z'"),
-        ("fit data.csv -o m --columns who", "Row 2, column 'who'"),
+        ("fit data.csv -o m --columns who --method svs", "Row 2, column 'who'"),
         ("fit data.csv -o m --method svs --scaling big", "scaling must be"),
         ("fit data.csv -o m --encoding klingon", "no encoding"),
+        ("fit data.csv -o m --bounds a=0", "--bounds must be like a=0:1"),
+        ("fit data.csv -o m --bounds z=0:", "--bounds needs COLUMN=VALUE"),
+        ("fit data.csv -o m --bounds a=10:", "outside its bounds"),
+        ("fit data.csv -o m --kinds a=ordinal", "must be one of"),
         ("show data.csv", "not an svskde model"),
     ],
 )

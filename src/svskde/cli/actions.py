@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from svskde.cli import values
 from svskde.cli.console import plain_warnings, progress_bar, say
 from svskde.core.errors import listed
 from svskde.estimators import inside
@@ -23,11 +24,12 @@ from svskde.estimators.loading import load
 from svskde.estimators.svs import SVSKDE
 from svskde.io import escape, limits
 from svskde.io.atomic import STANDARD_OUTPUT, check_writable, failures_naming, write_text
-from svskde.io.columns import Numbers, numeric_columns
+from svskde.io.columns import Numbers, Tolerance, numeric_columns
 from svskde.io.output import check_format, is_typed, number_column, write_table
-from svskde.io.reading.table import Options, Table
+from svskde.io.reading.table import Column, Options, Table
 from svskde.io.tables import read_table
 from svskde.io.writing.echo import echoed
+from svskde.io.writing.filling import with_cells
 
 _SCORE = "log_density"
 
@@ -44,11 +46,26 @@ class Source:
         return read_table(self.path, self.options, keep_text)
 
     def numbers(
-        self, table: Table, wanted: Sequence[str] | None, exclude: Sequence[str] = ()
+        self,
+        table: Table,
+        tolerance: Tolerance,
+        wanted: Sequence[str] | None,
+        exclude: Sequence[str] = (),
     ) -> Numbers:
-        found = numeric_columns(table, wanted, self.drop_missing, exclude)
+        found = numeric_columns(table, wanted, self.drop_missing, exclude, tolerance)
         say(*found.notices)
         return found
+
+
+@dataclass(frozen=True)
+class Choice:
+    """Which columns to fit, and what the user says of them, as typed."""
+
+    columns: Sequence[str]
+    exclude: Sequence[str]
+    categories: bool
+    kinds: Sequence[str]
+    bounds: Sequence[str]
 
 
 def _is_behind_stdin(path: Path) -> bool:
@@ -85,8 +102,7 @@ def fit(
     source: Source,
     output: Path,
     report: Path | None,
-    columns: Sequence[str],
-    exclude: Sequence[str],
+    choice: Choice,
     method: str,
     options: dict[str, Any],
 ) -> None:
@@ -94,8 +110,17 @@ def fit(
         raise ValueError("The model and the report must go to files, not to stdout.")
     _check_outputs([source.path], [output, report])
     table = source.table()
-    numbers = source.numbers(table, _split(columns, table), _split(exclude, table))
-    model = (SVSKDE if method == "svs" else BlockKDE)(**options)
+    is_block = method != "svs"
+    tolerance = Tolerance(is_block, is_block, choice.categories)
+    wanted, exclude = _split(choice.columns, table), _split(choice.exclude, table)
+    numbers = source.numbers(table, tolerance, wanted, exclude)
+    model: Estimator
+    if is_block:
+        names = list(numbers.values)
+        kinds, bounds = values.kinds(choice.kinds, names), values.bounds(choice.bounds, names)
+        model = BlockKDE(kinds=kinds, bounds=bounds, **options)
+    else:
+        model = SVSKDE(**options)
     notices = list(numbers.notices)
     with plain_warnings(notices), progress_bar("Fitting") as progress:
         inside.fit_with_progress(model, numbers.values, progress)
@@ -111,44 +136,110 @@ def fit(
 
 def _model_columns(model: DensityMethods, source: Source, table: Table) -> pd.DataFrame:
     """By name where the model and the table both have names, and by position otherwise."""
-    names = inside.names(model)
+    names, known = inside.names(model), inside.known_labels(model)
+    tolerance = Tolerance(inside.allows_gaps(model))
     if names and (table.named or all(map(table.has, names))):
-        return source.numbers(table, names).values
-    values = source.numbers(table, None).values
-    if values.shape[1] != model.n_features_in_:
+        return source.numbers(table, replace(tolerance, known=known), names).values
+    found = source.numbers(table, replace(tolerance, all_labels=bool(known)), None).values
+    if found.shape[1] != model.n_features_in_:
         raise ValueError(
             f"The model has {model.n_features_in_} variables, but the table's numeric columns are "
-            f"{listed(values.columns)}. Without names on both, they are matched by position."
+            f"{listed(found.columns)}. Without names on both, they are matched by position."
         )
-    return values
+    return found
+
+
+def _by_position(frame: pd.DataFrame) -> pd.DataFrame:
+    return frame.set_axis(range(frame.shape[1]), axis=1)
+
+
+def _echo(table: Table, frame: pd.DataFrame, output: Path | None) -> list[Column]:
+    measured = [name for name, column in frame.items() if column.dtype.kind == "f"]
+    return echoed(table, measured, is_typed(output))
+
+
+def _beside(columns: list[Column], new: list[Column]) -> list[Column]:
+    """The input's columns, renamed where they clash with the new ones, and then those."""
+    for name in (column.name for column in new):
+        kept = name
+        while any(column.name == kept for column in columns):
+            kept = f"input_{kept}"
+        if kept != name:
+            say(f"The input's own column {name} is kept as {kept}.")
+        columns = [replace(c, name=kept, stored_as=None) if c.name == name else c for c in columns]
+    return [*columns, *new]
 
 
 def score(model_path: Path, source: Source, output: Path | None) -> None:
     _check_outputs([model_path, source.path], [output])
     check_format(output)
     model, table = load(model_path), source.table(keep_text=True)
-    values = _model_columns(model, source, table)
+    frame = _model_columns(model, source, table)
     logs = np.full(len(table.lines), np.nan)
-    logs[values.index] = model.score_samples(values.to_numpy())
-    kept = _SCORE
-    while kept in table.names:
-        kept = f"input_{kept}"
-    if kept != _SCORE:
-        say(f"The input's own column {_SCORE} is kept as {kept}.")
-    columns = [
-        replace(column, name=kept, stored_as=None) if column.name == _SCORE else column
-        for column in echoed(table, list(values), is_typed(output))
-    ]
-    write_table([*columns, number_column(_SCORE, logs)], output, table.metadata)
+    logs[frame.index] = model.score_samples(_by_position(frame))
+    columns = _beside(_echo(table, frame, output), [number_column(_SCORE, logs)])
+    write_table(columns, output, table.metadata)
 
 
-def sample(model_path: Path, count: int, seed: int | None, output: Path | None) -> None:
+def _as_written(model: DensityMethods, j: int, column: pd.Series) -> pd.Series:
+    """Whole numbers without a point, and others to the precision of the data."""
+    if inside.labels(model)[j] in inside.known_labels(model):
+        return column
+    if inside.variables(model)[j].kind == "integer":
+        return column.astype(np.int64)
+    return pd.Series(inside.rounded(model, j, column.to_numpy(np.float64)))
+
+
+def sample(
+    model_path: Path, count: int, given: Sequence[str], seed: int | None, output: Path | None
+) -> None:
     _check_outputs([model_path], [output])
     model = load(model_path)
     if count * model.n_features_in_ > limits.MOST_CELLS:
         raise ValueError(f"That is more than the limit of {limits.MOST_CELLS:,} cells. Lower -n.")
-    rows = np.asarray(model.sample(count, seed))
-    write_table(list(map(number_column, inside.labels(model), rows.T)), output)
+    names = inside.labels(model)
+    fixed = {
+        names.index(n): text for n, text in values.assignments(given, names, "--given").items()
+    }
+    with plain_warnings([]):
+        drawn = pd.DataFrame((model.conditional(fixed) if fixed else model).sample(count, seed))
+    free = iter(column for _, column in drawn.items())
+    columns = [
+        inside.repeated(model, j, fixed[j], count)
+        if j in fixed
+        else _as_written(model, j, next(free))
+        for j in range(len(names))
+    ]
+    write_table(list(map(values.as_column, names, columns)), output)
+
+
+def _block_model(path: Path, command: str) -> BlockKDE:
+    model = load(path)
+    if not isinstance(model, BlockKDE):
+        raise ValueError(f"{command} needs a BlockKDE, but {path} holds {type(model).__name__}.")
+    return model
+
+
+def impute(
+    model_path: Path, source: Source, draw: bool, seed: int | None, output: Path | None
+) -> None:
+    _check_outputs([model_path, source.path], [output])
+    check_format(output)
+    model, table = _block_model(model_path, "impute"), source.table(keep_text=True)
+    frame = _model_columns(model, source, table)
+    with plain_warnings([]):
+        filled = model.impute(_by_position(frame), draw, seed)
+    columns = _echo(table, frame, output)
+    for j, (name, column) in enumerate(frame.items()):
+        if len(rows := np.flatnonzero(column.isna())):
+            place = next(k for k, own in enumerate(table.columns) if own is table.column(name))
+            new = _as_written(model, j, filled[j].iloc[rows]).tolist()
+            columns[place] = with_cells(columns[place], rows.tolist(), new)
+    # pandas' own record of the types would contradict one that had to change.
+    pairs = zip(columns, table.columns, strict=True)
+    is_alike = all(new.cells.type == old.cells.type for new, old in pairs)
+    write_table(columns, output, table.metadata if is_alike else None)
+    say(f"Filled {frame.isna().sum().sum():,} cells in {frame.isna().any(axis=1).sum():,} rows.")
 
 
 def _json_ready(value: Any) -> Any:
@@ -174,6 +265,8 @@ def show(model_path: Path, as_json: bool) -> None:
             "rows": len(inside.training_rows(model)),
             "blocks": [[names[j] for j in b] for b in model.blocks_],
         }
+    if isinstance(model, BlockKDE):
+        facts["kinds"] = dict(zip(names, model.kinds_.values(), strict=True))
     for name in ("gain", "tau", "bandwidth", "marginal_bandwidths", "lscv", "search_rows"):
         if hasattr(model, f"{name}_"):
             facts[name] = _json_ready(getattr(model, f"{name}_"))

@@ -42,6 +42,7 @@ Output = Annotated[
     Path | None,
     Option("--output", "-o", help="Write to this .csv, .tsv, .xlsx or .parquet file, not stdout."),
 ]
+Seed = Annotated[int | None, Option(min=0, help="Makes the draw repeatable.")]
 DropMissing = Annotated[bool, Option("--drop-missing", help="Skip rows that have missing values.")]
 Encoding = Annotated[str | None, Option(help="The text's encoding, such as cp1250 or shift_jis.")]
 Sheet = Annotated[
@@ -72,7 +73,7 @@ def overview(
         bool, Option("--version", callback=_version, help="Show the version.")
     ] = False,
 ) -> None:
-    """Estimate the density of a table's numeric columns, then score rows or draw new ones.
+    """Estimate the density of a table, then score rows, fill their gaps or draw new ones.
 
     \b
       svskde fit data.csv -o model.svskde --report model.html
@@ -91,6 +92,18 @@ def fit(
         list[str] | None, Option(help="Columns to use, as a,b,c. Default: all but text and IDs.")
     ] = None,
     exclude: Annotated[list[str] | None, Option(help="Columns to leave out, as a,b,c.")] = None,
+    categories: Annotated[
+        bool, Option("--categories", help="Also model text and truth values, as labels.")
+    ] = False,
+    kinds: Annotated[
+        list[str] | None,
+        Option(
+            help="As age=continuous, integer or category; may be repeated. Or continuous, for all."
+        ),
+    ] = None,
+    bounds: Annotated[
+        list[str] | None, Option(help="A column's range, as mass=0: or share=0:1. May be repeated.")
+    ] = None,
     seed: Annotated[int, Option(min=0, help="The same seed gives the same model.")] = 0,
     report: Annotated[Path | None, Option(help="Also write an HTML page with plots.")] = None,
     drop_missing: DropMissing = False,
@@ -118,6 +131,9 @@ def fit(
     options: dict[str, object] = {name: value for name, value in given.items() if value is not None}
     if method == Method.svs:
         options["jitter"] = jitter
+        for flag, value in {"categories": categories, "kinds": kinds, "bounds": bounds}.items():
+            if value:
+                raise typer.BadParameter(f"--{flag} needs --method block.")
     elif options:
         raise typer.BadParameter(f"--{next(iter(options))} needs --method svs.")
     from svskde.cli import actions
@@ -125,9 +141,8 @@ def fit(
     reading = actions.Options(encoding, sheet, header_row, delimiter, rows, decimal, missing or ())
     source = actions.Source(data, reading, drop_missing)
     names = [*(columns or []), *context.args]
-    actions.fit(
-        source, output, report, names, exclude or [], method, options | {"random_state": seed}
-    )
+    choice = actions.Choice(names, exclude or [], categories, kinds or [], bounds or [])
+    actions.fit(source, output, report, choice, method, options | {"random_state": seed})
 
 
 @app.command()
@@ -146,7 +161,8 @@ def score(
 ) -> None:
     """Add a log_density column to DATA. The lowest values are the outliers.
 
-    Rows keep their order and their other columns. A skipped row gets an empty score.
+    Rows keep their order and their other columns. BlockKDE integrates a missing value out. A
+    skipped row gets an empty score.
     """
     from svskde.cli import actions
 
@@ -159,19 +175,44 @@ def sample(
     model: Model,
     count: Annotated[int, Option("-n", min=1, help="How many rows to draw.")] = 1000,
     output: Output = None,
-    seed: Annotated[int | None, Option(min=0, help="Makes the draw repeatable.")] = None,
+    seed: Seed = None,
+    given: Annotated[
+        list[str] | None, Option(help="Fix a column, as species=a. May be repeated.")
+    ] = None,
 ) -> None:
     """Draw new rows from a model."""
     from svskde.cli import actions
 
-    actions.sample(model, count, seed, output)
+    actions.sample(model, count, given or [], seed, output)
+
+
+@app.command()
+def impute(
+    model: Model,
+    data: Data,
+    output: Output = None,
+    draw: Annotated[bool, Option("--draw", help="Draw the values, to keep their spread.")] = False,
+    seed: Seed = None,
+    encoding: Encoding = None,
+    sheet: Sheet = None,
+    header_row: HeaderRow = None,
+    decimal: Decimal = None,
+    delimiter: Delimiter = None,
+    rows: Rows = None,
+    missing: Missing = None,
+) -> None:
+    """Fill the gaps of DATA with the median or the likeliest label, given the rest of each row."""
+    from svskde.cli import actions
+
+    reading = actions.Options(encoding, sheet, header_row, delimiter, rows, decimal, missing or ())
+    actions.impute(model, actions.Source(data, reading, False), draw, seed, output)
 
 
 @app.command()
 def show(
     model: Model, as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False
 ) -> None:
-    """Say which variables are joint, and what that gains."""
+    """Describe each variable, which are joint, and what that gains."""
     from svskde.cli import actions
 
     actions.show(model, as_json)

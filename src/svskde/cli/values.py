@@ -1,0 +1,58 @@
+"""Flags of the form NAME=VALUE, and the cells that the commands write."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+
+from svskde.core.errors import listed
+from svskde.io.reading.table import Column
+
+
+def assignments(words: Sequence[str], names: Sequence[str], flag: str) -> dict[str, str]:
+    """A name may itself hold an equals sign, so the longest that fits is taken."""
+    found: dict[str, str] = {}
+    for word in words:
+        fitting = [name for name in names if word.startswith(f"{name}=")]
+        if not fitting:
+            raise ValueError(
+                f"{flag} needs COLUMN=VALUE, not {word!r}. The columns are {listed(names, 30)}."
+            )
+        name = max(fitting, key=len)
+        if name in found:
+            raise ValueError(f"{flag} names {name!r} twice.")
+        found[name] = word[len(name) + 1 :]
+    return found
+
+
+def bounds(
+    words: Sequence[str], names: Sequence[str]
+) -> dict[str, tuple[float | None, ...]] | None:
+    found: dict[str, tuple[float | None, ...]] = {}
+    for name, text in assignments(words, names, "--bounds").items():
+        try:
+            low, high = (float(end) if end.strip() else None for end in text.split(":"))
+        except ValueError:
+            raise ValueError(
+                f"--bounds must be like {name}=0:1, {name}=0: or {name}=:1, not {text!r}."
+            ) from None
+        found[name] = (low, high)
+    return found or None
+
+
+def kinds(words: Sequence[str], names: Sequence[str]) -> Any:
+    if list(words) in (["continuous"], ["auto"]):
+        return words[0]
+    return assignments(words, names, "--kinds") or "auto"
+
+
+def as_column(name: str, values: pd.Series) -> Column:
+    """Labels that Arrow has no plain type for, such as intervals, become text."""
+    try:
+        cells = pa.array(
+            values.astype(object) if values.dtype == "category" else values, from_pandas=True
+        )
+    except (pa.ArrowException, TypeError):
+        cells = pa.array([str(value) for value in values])
+    return Column(name, pa.chunked_array([cells]))
