@@ -9,6 +9,7 @@ SNAKEMAKE = $(BIN)/python -m snakemake $(ARGS) --cores $(CORES)
 FOR_PAPER := .venv/.installed-paper
 FOR_WORKFLOW := .venv/.installed-workflow
 READY := .venv/.installed
+BENCH := build/bench/.installed
 # A run that names a profile or an executor may need Slurm's plugin too.
 SLURM_PLUGIN := .venv/.installed-slurm-plugin
 ELSEWHERE := $(SNAKEMAKE_PROFILE)$(filter --profile% --workflow-profile% --executor% -e,$(ARGS))
@@ -91,8 +92,14 @@ format: $(READY)
 	$(BIN)/ruff check --fix .
 	$(BIN)/snakefmt Snakefile workflow/rules
 
-bench: $(READY)
-	$(BIN)/python -m benchmarks.run $(ONLY)
+# The peers need older versions than the lock file's, so they get an environment of their own.
+$(BENCH): pyproject.toml | $(READY)
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(@D)
+	$(BIN)/uv pip install --quiet --python $(@D) --editable '.[bench]'
+	@touch $@
+
+bench: $(BENCH)
+	$(<D)/bin/python -m benchmarks.run $(ONLY)
 
 # One file for all platforms. LOCK= keeps the versions that it has.
 LOCK ?= --upgrade

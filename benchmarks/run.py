@@ -1,30 +1,24 @@
-"""Runs every benchmark, or those named, and rewrites their tables in docs/performance.md."""
+"""Runs every benchmark, or those named, and rewrites their tables in the docs."""
 
 import json
 import os
-import platform
 import subprocess
 import sys
 import time
-from collections.abc import Iterable, Iterator, Sequence
-from importlib.metadata import version
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 
+from benchmarks import page
+from benchmarks.page import met
 from benchmarks.ratios import races
 from benchmarks.reading import readings
 from benchmarks.scale import CASES
-from svskde.io.atomic import write_text
-from svskde.replication.tables import markdown_table
 
-_PAGE = Path("docs/performance.md")
+_PACKAGES = ("numpy", "numba", "scipy", "scikit-learn")
 _FIRST_RESULT = (
     "import numpy as np; from svskde import SVSKDE;"
     "rows = np.random.default_rng(0).normal(size=(250, 10)); SVSKDE().fit(rows).score(rows)"
 )
-
-
-def _met(met: bool, target: str) -> str:
-    return f"{target}: {'met' if met else '**missed**'}"
 
 
 def _ratio_lines() -> Iterator[list[str]]:
@@ -34,8 +28,8 @@ def _ratio_lines() -> Iterator[list[str]]:
         ratio = f"{race.ratio:.{digits}f}× {'the time' if race.at_most else 'faster'}"
         target = ""
         if race.target:
-            met = race.ratio <= race.target if race.at_most else race.ratio >= race.target
-            target = _met(met, f"{'within ' * race.at_most}{race.target:g}×")
+            is_met = race.ratio <= race.target if race.at_most else race.ratio >= race.target
+            target = met(is_met, f"{'within ' * race.at_most}{race.target:g}×")
         times = (f"{float(f'{1000 * seconds:.3g}'):g}" for seconds in (race.ours, race.theirs))
         yield [race.work, race.against, *times, ratio, target]
 
@@ -51,13 +45,13 @@ def _scale_lines() -> Iterator[list[str]]:
             continue
         seconds, megabytes, remark = json.loads(done.stdout.splitlines()[-1])
         limits = (seconds, case.seconds, "s"), (megabytes, case.megabytes, "MB")
-        target = "".join(_met(used < most, f"{most} {unit}") for used, most, unit in limits if most)
+        target = "".join(met(used < most, f"{most} {unit}") for used, most, unit in limits if most)
         yield [case.name, f"{seconds:.1f}", f"{megabytes:.0f}", remark, target]
     started = time.perf_counter()
     subprocess.run([sys.executable, "-c", _FIRST_RESULT], env=two, check=True)
     seconds = time.perf_counter() - started
     name = "A new process imports, fits SVSKDE at N = 250 and scores"
-    yield [name, f"{seconds:.1f}", "", "", _met(seconds < 3, "3 s")]
+    yield [name, f"{seconds:.1f}", "", "", met(seconds < 3, "3 s")]
 
 
 def _reading_lines() -> Iterator[list[str]]:
@@ -65,44 +59,33 @@ def _reading_lines() -> Iterator[list[str]]:
     for name, ours, theirs in readings():
         seconds, megabytes = f"{ours.seconds:.2f}", f"{ours.megabytes:.0f}"
         if theirs is None:
-            yield [name, seconds, "", megabytes, "", "", _met(ours.megabytes < 1000, "1000 MB")]
+            yield [name, seconds, "", megabytes, "", "", met(ours.megabytes < 1000, "1000 MB")]
             continue
         ratios = ours.seconds / theirs.seconds, ours.megabytes / theirs.megabytes
         figures = seconds, f"{theirs.seconds:.2f}", megabytes, f"{theirs.megabytes:.0f}"
         shown = "{:.1f}× the time, {:.1f}× the memory".format(*ratios)
-        yield [name, *figures, shown, _met(max(ratios) <= 2, "within 2×")]
+        yield [name, *figures, shown, met(max(ratios) <= 2, "within 2×")]
 
 
-def _shown(lines: Iterable[list[str]]) -> str:
-    kept = []
-    for line in lines:
-        print(" | ".join(line), flush=True)
-        kept.append(line)
-    return markdown_table(kept)
+def _tables() -> Iterator[page.Lines]:
+    from benchmarks.tables.run import tables
+
+    return tables()
 
 
-def _machine() -> str:
-    from llvmlite.binding import get_host_cpu_name
-
-    packages = ("numpy", "numba", "scipy", "scikit-learn", "statsmodels", "pandas", "pyarrow")
-    return (
-        f"Measured on {os.cpu_count()} cores of an {platform.machine()} CPU "
-        f"({get_host_cpu_name()}), with Python {platform.python_version()}, "
-        f"{', '.join(f'{name} {version(name)}' for name in packages)}.\n"
-    )
-
-
-_PARTS = {"estimators": (_ratio_lines, _scale_lines), "reading": (_reading_lines,)}
+_PARTS: dict[str, tuple[str, Callable[[], Iterable[page.Lines]], tuple[str, ...]]] = {
+    "estimators": ("performance", lambda: (_ratio_lines(), _scale_lines()), ("statsmodels",)),
+    "reading": ("performance", lambda: (_reading_lines(),), ("pandas", "pyarrow")),
+    "tables": ("tables", _tables, ("statsmodels", "arfpy", "pylace")),
+}
 
 
 def main(parts: Sequence[str]) -> None:
     if unknown := set(parts) - set(_PARTS):
         sys.exit(f"There is no benchmark {unknown.pop()}. There are {', '.join(_PARTS)}.")
     for part in parts:
-        tables = "\n".join([_machine(), *(_shown(lines()) for lines in _PARTS[part])])
-        start, end = f"<!-- make bench: {part} -->\n", "<!-- make bench: end -->"
-        before, rest = _PAGE.read_text("utf-8").split(start)
-        write_text(_PAGE, f"{before}{start}\n{tables}\n{rest[rest.index(end) :]}")
+        name, tables, packages = _PARTS[part]
+        page.rewrite(Path(f"docs/{name}.md"), part, tables(), (*_PACKAGES, *packages))
 
 
 if __name__ == "__main__":

@@ -1,0 +1,1 @@
+"""BlockKDE on real, mixed tables, against other generators: `make bench ONLY=tables`."""

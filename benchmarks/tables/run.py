@@ -1,0 +1,101 @@
+"""Fits half of each table, and judges each method's draws and answers by the other half."""
+
+import time
+import warnings
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.stats import binom
+from threadpoolctl import threadpool_limits
+
+from benchmarks.page import met
+from benchmarks.tables import answers, data, measures
+from benchmarks.tables.peers import GENERATORS
+from svskde import BlockKDE
+
+# The defaults were tuned with seeds 1 to 3.
+_SEED = 0
+
+
+def _measured(name: str) -> dict[Any, float]:
+    warnings.simplefilter("ignore")
+    whole = data.table(name, _SEED)
+    fitted, other = data.halves(whole)
+    found: dict[Any, float] = {}
+    with threadpool_limits(1):
+        for method, draw in GENERATORS.items():
+            drawn = draw(fitted, _SEED)
+            found[method, "auc"] = measures.auc(other, drawn)
+            found[method, "nearer"] = measures.nearer(fitted, other, drawn)
+        with_gaps = BlockKDE(random_state=_SEED, n_jobs=1).fit(whole[: len(whole) // 2])
+        found["whole"] = float(np.isfinite(with_gaps.score_samples(whole)).all())
+        model = BlockKDE(random_state=_SEED, n_jobs=1).fit(fitted)
+        found["lead"] = answers.likelihood_lead(model, fitted, other)
+        found["rmse"], found["mae"] = answers.imputation_ratios(model, fitted, other, _SEED)
+        found["fine"], found["every"] = answers.coverage(model, fitted, other)
+    print(name, flush=True)
+    return found
+
+
+def _median(values: pd.Series, digits: int = 3) -> str:
+    """With a 95% interval from the order statistics."""
+    ordered = np.sort(values.dropna())
+    k = max(int(binom.ppf(0.025, len(ordered), 0.5)) - 1, 0)
+    return (
+        f"{np.median(ordered):.{digits}f} ({ordered[k]:.{digits}f} to {ordered[-1 - k]:.{digits}f})"
+    )
+
+
+def _fit_seconds() -> float:
+    rows = data.table("causaldata/cps_mixtape", _SEED)[:1500].drop(columns=["data_id", "treat"])
+    rows = rows.join(data.table("survival/nwtco", _SEED)[["stage", "edrel", "rel"]])
+    seconds = []
+    for _ in range(3):
+        started = time.perf_counter()
+        BlockKDE(random_state=_SEED).fit(rows)
+        seconds.append(time.perf_counter() - started)
+    return min(seconds)
+
+
+def tables() -> Iterator[list[list[str]]]:
+    with ProcessPoolExecutor(2, get_context("spawn")) as pool:
+        found = pd.DataFrame(pool.map(_measured, data.TABLES), index=list(data.TABLES))
+    lines = [["Median of 20 tables", "AUC", "Nearer to the fitted half", "Target"]]
+    for method in GENERATORS:
+        auc, nearer = found[method, "auc"], found[method, "nearer"]
+        target = f"{met(auc.median() <= 0.57, '0.57')}; {met(nearer.median() <= 0.58, '0.58')}"
+        lines.append([method, _median(auc), _median(nearer), target * (method == "BlockKDE")])
+    yield lines
+
+    seconds, covered = _fit_seconds(), found["fine"].median()
+    yield [
+        ["BlockKDE", "Median", "Target"],
+        [
+            "Tables fitted with their gaps, all scores finite",
+            f"{found['whole'].sum():.0f} of 20",
+            met(found["whole"].all(), "all"),
+        ],
+        ["Held-out log density, less statsmodels' mixed KDE's", _median(found["lead"], 2), ""],
+        ["Imputation RMSE, over `IterativeImputer`'s", _median(found["rmse"], 2), ""],
+        ["Imputation MAE, over `IterativeImputer`'s", _median(found["mae"], 2), ""],
+        [
+            "Coverage of 90% intervals, columns with few ties",
+            _median(found["fine"]),
+            met(0.87 <= covered <= 0.93, "0.87 to 0.93"),
+        ],
+        [
+            "The same, with counts and spikes",
+            _median(found["every"]),
+            met(0.87 <= found["every"].median() <= 0.93, "0.87 to 0.93"),
+        ],
+        ["Seconds to fit 1,500 × 12", f"{seconds:.1f}", met(seconds <= 3, "3 s")],
+    ]
+    aucs = found[[(method, "auc") for method in GENERATORS]]
+    yield [
+        ["AUC", *GENERATORS],
+        *([name, *(f"{v:.2f}" for v in row)] for name, row in aucs.iterrows()),
+    ]
