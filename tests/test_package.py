@@ -40,7 +40,8 @@ def run_command_example(folder, programs):
 
 
 @pytest.mark.parametrize(
-    ("page", "word"), [("README.md", "BlockKDE"), ("docs/library.md", "plot_joint")]
+    ("page", "word"),
+    [("README.md", "BlockKDE"), ("docs/library.md", "plot_joint"), ("docs/tables.md", "impute")],
 )
 def test_the_library_examples(page, word, tmp_path):
     printed = run(sys.executable, "-c", example("python", word, page), cwd=tmp_path).stdout
