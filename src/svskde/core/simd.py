@@ -190,18 +190,24 @@ where_less = _masked("<")
 where_unequal = _masked("!=")
 
 
-@intrinsic
-def total(typing: Any, vector: Any) -> Any:
-    """The sum of the lanes."""
+def _folded(combine: Callable[..., Any]) -> Any:
+    @intrinsic
+    def fold(typing: Any, vector: Any) -> Any:
+        def emit(builder: Any, value: Any) -> Any:
+            while (half := value.type.count // 2) > 0:
+                low = builder.shuffle_vector(value, value, _indices(list(range(half))))
+                high = builder.shuffle_vector(value, value, _indices(list(range(half, 2 * half))))
+                value = combine(builder, low, high)
+            return builder.extract_element(value, ir.IntType(32)(0))
 
-    def emit(builder: Any, value: Any) -> Any:
-        while (half := value.type.count // 2) > 0:
-            low = builder.shuffle_vector(value, value, _indices(list(range(half))))
-            high = builder.shuffle_vector(value, value, _indices(list(range(half, 2 * half))))
-            value = builder.fadd(low, high)
-        return builder.extract_element(value, ir.IntType(32)(0))
+        return _emit(types.float64, emit, vector)
 
-    return _emit(types.float64, emit, vector)
+    return fold
+
+
+# The sum of the lanes, and the largest of them.
+total = _folded(lambda builder, a, b: builder.fadd(a, b))
+largest = _folded(_larger)
 
 
 @intrinsic
@@ -279,3 +285,4 @@ def _define(symbol: Any, instruction: str) -> None:
 _define(operator.add, "fadd")
 _define(operator.sub, "fsub")
 _define(operator.mul, "fmul")
+_define(operator.truediv, "fdiv")

@@ -7,7 +7,7 @@ never changes an answer.
 import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, nullcontext
 from functools import cache
 from numbers import Integral
 from typing import Any, TypeVar
@@ -61,6 +61,6 @@ def over_slices(work: Callable[[slice], object], count: int, cost: int, threads:
 _controller = cache(ThreadpoolController)
 
 
-def serial_blas() -> AbstractContextManager[Any]:
+def serial_blas(is_needed: bool = True) -> AbstractContextManager[Any]:
     """Keep BLAS on one thread: its idle threads spin, and would compete with ours."""
-    return _controller().limit(limits=1, user_api="blas")
+    return _controller().limit(limits=1, user_api="blas") if is_needed else nullcontext()

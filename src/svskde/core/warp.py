@@ -30,6 +30,14 @@ class Warp:
     def _bends(self) -> Array:
         return np.concatenate([[0.0], np.diff(self.slopes) / np.diff(self.knots), [0.0]])
 
+    @cached_property
+    def pieces(self) -> Array:
+        """For each piece, from the one before the first knot: its knot, value, slope and bend."""
+        left = np.maximum(np.arange(len(self.knots) + 1) - 1, 0)
+        return np.column_stack(
+            [self.knots[left], self._values[left], self.slopes[left], self._bends]
+        )
+
     def forward(self, x: Array) -> tuple[Array, Array]:
         """The warped values, and the log of the slope at each."""
         piece = np.searchsorted(self.knots, x)
