@@ -20,6 +20,16 @@ def is_constant(rows: Array) -> Array:
     return np.ptp(rows, axis=0) <= 4 * np.spacing(np.abs(rows).max(axis=0))
 
 
+def row_keys(rows: Array) -> Array:
+    """A 64-bit hash of each row, since those sort many times faster than rows."""
+    keys = np.zeros(len(rows), np.uint64)
+    for column in rows.T:
+        keys ^= np.where(np.isnan(column), np.nan, column + 0.0).view(np.uint64)
+        for factor in (0xBF58476D1CE4E5B9, 0x94D049BB133111EB):
+            keys = (keys ^ (keys >> np.uint64(31))) * np.uint64(factor)
+    return keys
+
+
 def tied_columns(rows: Array) -> list[int]:
     """Columns in which equal values are common."""
     pairs = len(rows) * (len(rows) - 1)
@@ -34,21 +44,23 @@ def _is_finely_measured(column: Array) -> bool:
 
 
 def merge_copies(rows: Array, mass: Array, generator: np.random.Generator) -> tuple[Array, Array]:
-    """Replace copies of a row by the first, with their total weight.
+    """The positions of the rows that are no copies of earlier ones, and their total weights.
 
     Rows that are equal by chance, as coarse values often are, stay. So do those of a large
     clump, such as all zeros, which is a feature of the data.
     """
-    _, first, group, counts = np.unique(rows, True, True, True, axis=0)
-    rare_by_chance = len(np.unique(generator.permuted(rows, axis=0), axis=0)) > 0.95 * len(rows)
+    _, first, group, counts = np.unique(row_keys(rows), True, True, True)
+    if len(first) == len(rows):
+        return np.arange(len(rows)), mass
+    rare_by_chance = len(np.unique(row_keys(generator.permuted(rows, axis=0)))) > 0.95 * len(rows)
     if not (
         rare_by_chance or (np.mean(counts > 1) > 0.2 and any(map(_is_finely_measured, rows.T)))
     ):
-        return rows, mass
-    clumped = counts[group.ravel()] > max(0.05 * len(rows), 3 * np.median(counts))
-    owners = np.where(clumped, np.arange(len(rows)), first[group.ravel()])
+        return np.arange(len(rows)), mass
+    clumped = counts[group] > max(0.05 * len(rows), 3 * np.median(counts))
+    owners = np.where(clumped, np.arange(len(rows)), first[group])
     kept = np.unique(owners)
-    return rows[kept], np.bincount(owners, mass)[kept]
+    return kept, np.bincount(owners, mass)[kept]
 
 
 def warn_of_ties(rows: Array, names: Sequence[object], consequence: str) -> None:
@@ -56,7 +68,7 @@ def warn_of_ties(rows: Array, names: Sequence[object], consequence: str) -> None
     findings = []
     if tied := tied_columns(rows):
         findings.append(f"there are many ties in {listed(names[j] for j in tied)}")
-    repeats = len(rows) - len(np.unique(rows, axis=0))
+    repeats = len(rows) - len(np.unique(row_keys(rows)))
     if repeats >= _REPEATED_ROWS * len(rows):
         findings.append(f"{repeats} of {len(rows)} rows are duplicates (ties in every column)")
     if findings:
