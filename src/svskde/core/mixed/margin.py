@@ -41,6 +41,9 @@ class Margin:
         scores = ndtri(levels)
         return scores + np.interp(scores, self.scores, self.shifts)
 
+    def latent_of(self, values: Array) -> Array:
+        return self.latent_at(self.cdf(values))
+
     def level_at(self, latents: Array) -> Array:
         return ndtr(latents - np.interp(latents, self.scores + self.shifts, self.shifts))
 
@@ -52,7 +55,7 @@ class Margin:
         first, last = self.edges[0], self.edges[-1]
         levels = np.clip(self.cdf(values), _LEAST_LEVEL, 1 - _LEAST_LEVEL)
         levels[values == first], levels[values == last] = _END_LEVEL, 1 - _END_LEVEL
-        densities = np.maximum(_slopes(self.edges, self.levels, values), 1e-300)
+        densities = np.maximum(slopes_at(self.edges, self.levels, values), 1e-300)
         # Halving first keeps the distance of any finite value finite.
         half_range = last / 2 - first / 2
         beyond = np.maximum(first / 2 - values / 2, values / 2 - last / 2).clip(0)
@@ -61,12 +64,12 @@ class Margin:
 
         scores = ndtri(levels)
         is_shifted = (self.scores[0] < scores) & (scores < self.scores[-1])
-        stretch = 1 + is_shifted * _slopes(self.scores, self.shifts, scores)
+        stretch = 1 + is_shifted * slopes_at(self.scores, self.shifts, scores)
         log_slopes = log_densities + scores**2 / 2 + _LOG_ROOT_2PI + np.log(stretch)
         return self.latent_at(levels), log_slopes
 
 
-def _slopes(knots: Array, heights: Array, places: Array) -> Array:
+def slopes_at(knots: Array, heights: Array, places: Array) -> Array:
     """The slope of a broken line at each place. Outside, that of its nearest piece."""
     piece = np.clip(np.searchsorted(knots, places) - 1, 0, len(knots) - 2)
     return (heights[piece + 1] - heights[piece]) / (knots[piece + 1] - knots[piece])
