@@ -8,6 +8,7 @@ import numpy as np
 
 from svskde.core.mixed.mixture import Mixture
 from svskde.core.simd import vectorised
+from svskde.core.ties import row_keys
 from svskde.core.types import Array
 
 _STEPS, _FEWEST_STEPS = 25, 6
@@ -164,6 +165,26 @@ def log_density(rows: Rows, mixture: Mixture) -> Array:
     logs = np.empty(len(rows.order))
     logs[rows.order] = _swept(rows, mixture, False)[0]
     return logs
+
+
+def filled(latents: Array, gaussian: Mixture, generator: np.random.Generator | None) -> Array:
+    """A copy whose gaps are drawn from one cluster, or with no generator are its means."""
+    gaps, latents = np.isnan(latents), latents.copy()
+    mean, precision = gaussian.centres[0], np.linalg.inv(gaussian.covariances[0])
+    gappy = np.flatnonzero(gaps.any(axis=1))
+    keys = row_keys(gaps[gappy].astype(np.float64))
+    order = np.argsort(keys, kind="stable")
+    for rows in (
+        np.split(gappy[order], np.flatnonzero(np.diff(keys[order])) + 1) if len(gappy) else []
+    ):
+        is_gap = gaps[rows[0]]
+        covariance = np.linalg.inv(precision[is_gap][:, is_gap])
+        pulls = np.nan_to_num(latents[rows] - mean) @ precision[:, is_gap]
+        values = mean[is_gap] - pulls @ covariance
+        if generator:
+            values += generator.standard_normal(values.shape) @ np.linalg.cholesky(covariance).T
+        latents[np.ix_(rows, is_gap)] = values
+    return latents
 
 
 def _shares(tallies: Array, sizes: Array) -> Array:
