@@ -6,14 +6,21 @@ from scipy.stats import kstest, multivariate_normal
 
 from svskde import BlockKDE
 from svskde.comparison import designs
-from svskde.core.blocks import Term
-from svskde.core.clusters import Shrinkage, fit_clusters
+from svskde.core.clusters import Shrinkage, fit_clusters, seeded_labels
 from svskde.core.dependence import CopulaScore, pair_p_values, uniform_scores
+from svskde.core.layers import Layer, LayeredBlock
 from svskde.replication.designs import Mixture, ar1
 
 
 def even(rows):
     return np.full(len(rows), 1 / len(rows))
+
+
+def clusters(rows, draws, shrinkage):
+    found = fit_clusters(
+        rows, even(rows), seeded_labels(rows, even(rows), draws), len(rows), shrinkage
+    )
+    return found, found.roots @ found.roots.transpose(0, 2, 1)
 
 
 def test_it_finds_several_blocks(rng):
@@ -47,12 +54,14 @@ def test_the_reported_gain_predicts_new_rows(rng):
 
 def test_one_cluster_is_the_sample_gaussian_and_kernels_keep_its_variance(rng):
     rows = rng.exponential(size=(500, 3)).cumsum(axis=1)
-    found = fit_clusters(rows, even(rows), np.zeros(1), Shrinkage())
-    np.testing.assert_allclose(found.covariances[0], np.cov(rows.T), rtol=1e-6)
-    (kernels,) = found.kernels(rows, even(rows), 0.4)
-    np.testing.assert_allclose(
-        np.cov(kernels.centres.T) + kernels.covariance, np.cov(rows.T), rtol=1e-6
+    found, covariances = clusters(rows, np.zeros(1), Shrinkage())
+    np.testing.assert_allclose(covariances[0], np.cov(rows.T), rtol=1e-6)
+    layer = Layer(
+        (), np.zeros(1), found.means, found.roots, found.labels, np.array([0.4]), np.ones(1)
     )
+    (kernels,) = LayeredBlock((0, 1, 2), (layer,), rows, even(rows)).normals
+    within = kernels.roots[0] @ kernels.roots[0].T
+    np.testing.assert_allclose(np.cov(kernels.centres.T) + within, np.cov(rows.T), rtol=1e-6)
 
 
 def test_em_recovers_a_mixture_and_its_fast_density_is_right(rng):
@@ -60,19 +69,18 @@ def test_em_recovers_a_mixture_and_its_fast_density_is_right(rng):
     rows = Mixture(np.array([0.3, 0.7]), np.array([[0, 0], [5.0, 0]]), covariances).sample(
         3000, rng
     )
-    found = fit_clusters(rows, even(rows), np.array([0.2, 0.7]), Shrinkage())
+    found, fitted = clusters(rows, np.array([0.2, 0.7]), Shrinkage())
     order = np.argsort(found.weights)
-    np.testing.assert_allclose(found.covariances[order], covariances, atol=0.15)
-    expected = Mixture(found.weights, found.means, found.covariances).log_density(rows)
+    np.testing.assert_allclose(fitted[order], covariances, atol=0.15)
+    expected = Mixture(found.weights, found.means, fitted).log_density(rows)
     np.testing.assert_allclose(found.log_density(rows), expected, rtol=1e-10)
-    np.testing.assert_allclose(Term(found.kernels(rows, even(rows), 1)).log_density(rows), expected)
 
 
 def test_shrinking_to_the_tree_keeps_a_chain_and_drops_the_rest(rng):
     order = [3, 0, 4, 1, 2]
     rows = ar1(5, 0.7).sample(400, rng)
-    found = fit_clusters(rows[:, order], even(rows), np.zeros(1), Shrinkage(to_tree=1))
-    covariance = found.covariances[0][np.ix_(np.argsort(order), np.argsort(order))]
+    _, fitted = clusters(rows[:, order], np.zeros(1), Shrinkage(to_tree=1))
+    covariance = fitted[0][np.ix_(np.argsort(order), np.argsort(order))]
     np.testing.assert_allclose(np.diag(covariance, 1), np.diag(np.cov(rows.T), 1), rtol=1e-6)
     np.testing.assert_allclose(np.triu(np.linalg.inv(covariance), 2), 0, atol=1e-6)
 
@@ -81,12 +89,12 @@ def test_pair_tests_keep_their_level(rng):
     rows = rng.standard_cauchy((300, 60))
     scores = uniform_scores(rows, even(rows))
     assert kstest(scores[:, 0], "uniform").statistic < 1 / 300
-    p_values = pair_p_values(scores, even(rows))[np.triu_indices(60, 1)]
+    p_values = pair_p_values(scores, even(rows), 300)[np.triu_indices(60, 1)]
     assert 0.02 < np.mean(p_values < 0.05) < 0.06
 
 
 def test_the_merging_score_measures_mutual_information(rng):
     rows = ar1(2, 0.8).sample(1000, rng)
-    score = CopulaScore(uniform_scores(np.exp(rows), even(rows)), even(rows))
+    score = CopulaScore(uniform_scores(np.exp(rows), even(rows)), even(rows), 1000)
     gain = (score((0, 1)) - score((0,)) - score((1,))) / 1000
     assert gain == pytest.approx(-np.log(1 - 0.8**2) / 2, abs=0.06)

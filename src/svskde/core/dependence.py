@@ -4,7 +4,6 @@ import numpy as np
 from numpy.polynomial import legendre
 from scipy.special import chdtrc, ndtri
 
-from svskde.core.bandwidths import effective_size
 from svskde.core.kernel_sums import log_kernel_sums
 from svskde.core.types import Array, Columns
 
@@ -23,8 +22,8 @@ def uniform_scores(rows: Array, mass: Array) -> Array:
     return np.clip(scores, 1e-12, 1 - 1e-12)
 
 
-def pair_p_values(scores: Array, mass: Array) -> Array:
-    """For each pair of columns, a smooth test of independence.
+def pair_p_values(scores: Array, mass: Array, worth: float) -> Array:
+    """For each pair of columns, a smooth test of independence, on rows worth this many.
 
     Under independence, the correlations between Legendre polynomials of two ranks are
     independent normals. Their squares are summed up to each of a few degrees.
@@ -37,7 +36,7 @@ def pair_p_values(scores: Array, mass: Array) -> Array:
         terms = legendre.legvander(2 * scores[part] - 1, top)[:, :, 1:] * norms
         terms = terms.reshape(len(terms), -1) * np.sqrt(mass[part, None])
         moments += terms.T @ terms
-    squares = effective_size(mass) * moments.reshape(size, top, size, top) ** 2
+    squares = worth * moments.reshape(size, top, size, top) ** 2
     tests = [chdtrc(k * k, squares[:, :k, :, :k].sum(axis=(1, 3))) for k in _DEGREES]
     p_values = np.minimum(len(tests) * np.min(tests, axis=0), 1.0)
     np.fill_diagonal(p_values, 1.0)
@@ -50,11 +49,11 @@ class CopulaScore:
     Scores add over blocks, so the gain of a merge owes nothing to the other variables.
     """
 
-    def __init__(self, scores: Array, mass: Array) -> None:
+    def __init__(self, scores: Array, mass: Array, worth: float) -> None:
         self._normal = ndtri(scores)
         self._normal -= mass @ self._normal
         self._mass = mass
-        self._count = effective_size(mass)
+        self._count = worth
 
     def __call__(self, columns: Columns) -> float:
         rows, mass, size = self._normal[:, columns], self._mass, len(columns)

@@ -32,7 +32,7 @@ def _power_family() -> tuple[Array, Array, Array]:
     return slopes, values, np.count_nonzero(shapes, axis=1).astype(float)
 
 
-def power_warp(column: Array, mass: Array) -> Warp:
+def power_warp(column: Array, mass: Array, worth: float) -> Warp:
     """The member of a family of smooth skew and tail corrections with the best likelihood."""
     slopes, values, penalties = _power_family()
     count = min(len(column), _FITTED_POINTS)
@@ -50,7 +50,7 @@ def power_warp(column: Array, mass: Array) -> Warp:
     np.put_along_axis(basis, left[..., None] + 1, share[..., None], axis=2)
     deviations = (basis @ values.T).std(axis=1) * places[:, 1:] + 1e-300
     fits = basis.mean(axis=1) @ np.log(slopes).T - np.log(deviations)
-    place, shape = np.unravel_index(np.argmax(fits * effective_size(mass) - penalties), fits.shape)
+    place, shape = np.unravel_index(np.argmax(fits * worth - penalties), fits.shape)
     knots = places[place, 0] + places[place, 1] * np.sinh(_U)
     return Warp(knots, slopes[shape] / deviations[place, shape])
 

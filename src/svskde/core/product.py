@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy.stats import qmc
@@ -24,10 +25,13 @@ _FEWEST_EFFECTIVE_KERNELS = 200
 
 @dataclass(frozen=True, eq=False)
 class ProductDensity:
-    """f(x) = |∂z/∂x| · Π block(z[block.columns]), with z = linear.forward(x)."""
+    """f(x) = |∂z/∂x| · Π block(z[block.columns]), with z = linear.forward(x).
+
+    The blocks are `Block`s or `LayeredBlock`s. `TableDensity` conditions the latter.
+    """
 
     linear: LinearMap
-    blocks: tuple[Block, ...]
+    blocks: tuple[Any, ...]
 
     def __post_init__(self) -> None:
         if sorted(j for block in self.blocks for j in block.columns) != list(range(self.size)):
@@ -44,7 +48,7 @@ class ProductDensity:
     def log_density(self, points: Array, threads: int = 1) -> Array:
         result = np.full(len(points), self.linear.log_jacobian)
         step = max(1024, _CHUNK_VALUES // self.size)
-        with serial_blas(), np.errstate(over="ignore", invalid="ignore"):
+        with serial_blas(len(points) > 1), np.errstate(over="ignore", invalid="ignore"):
             for start in range(0, len(points), step):
                 part = result[start : start + step]
                 mapped = self.linear.forward(points[start : start + step])
@@ -102,7 +106,7 @@ class ProductDensity:
         sizes = [len(kernels.weights) for kernels in self._plain_kernels()]
         return len(sizes) == 1 or math.prod(sizes) <= _UNMIXED_KERNELS
 
-    def unmixed(self) -> tuple[Block, ...]:
+    def unmixed(self) -> tuple[Any, ...]:
         """The blocks in the scaled but unmixed variables.
 
         Mixing ties all blocks into one, with a kernel for each choice of one kernel from every

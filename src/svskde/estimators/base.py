@@ -30,6 +30,9 @@ class Training:
     generator: np.random.Generator
     threads: int
     progress: Progress | None
+    # Each row's place in the caller's table, and the number of its group.
+    places: Array
+    groups: Array | None
 
     def subsample(self, most: int | None) -> Array:
         """The positions of all rows, or of a seeded sample of `most`."""
@@ -68,15 +71,21 @@ class Estimator(DensityMethods, DensityMixin, BaseEstimator):
         """
         return self._fit_showing(X, sample_weight, None)
 
-    def _fit_showing(self, X: Any, sample_weight: Any, progress: Progress | None) -> Self:
+    def _fit_showing(
+        self, X: Any, sample_weight: Any, progress: Progress | None, groups: Any = None
+    ) -> Self:
         table = frames.with_columns(X)
         names = inputs.column_names(table)
         codings = self._codings_of(table, names)
         rows = frames.coded(table, codings, self._allows_gaps)
         labels, codings = list(names or range(rows.shape[1])), codings or [Coding()] * rows.shape[1]
+        places = np.flatnonzero(inputs.row_weights(sample_weight, len(rows)) > 0)
+        numbers = inputs.group_numbers(groups, len(rows), places)
         rows, mass = inputs.weighted_rows(rows, sample_weight, labels)
         generator, threads = inputs.generator_from(self.random_state), thread_count(self.n_jobs)
-        training = Training(rows, mass, labels, codings, generator, threads, progress)
+        training = Training(
+            rows, mass, labels, codings, generator, threads, progress, places, numbers
+        )
         with serial_blas():
             density, results = self._fit(training)
         stored = {"density": density, "names": names, "codings": codings}

@@ -1,8 +1,9 @@
 """BlockKDE: a product of low-dimensional densities, with nothing to tune."""
 
 import warnings
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
@@ -12,10 +13,12 @@ from svskde.core.mixed import draws
 from svskde.core.mixed.density import TableDensity
 from svskde.core.product import ProductDensity
 from svskde.core.threads import thread_count
+from svskde.core.types import Array
 from svskde.estimators import describing, frames, inputs, questions
 from svskde.estimators.base import Estimator, Fitted, Training
 from svskde.estimators.block_fit import Recipe
 from svskde.estimators.imputing import central_values
+from svskde.estimators.outliers import Panel
 from svskde.estimators.table_fit import fit_table
 from svskde.estimators.wishes import wishes_from
 
@@ -72,6 +75,11 @@ class BlockKDE(Estimator):
     gain_: float
     history_: pd.DataFrame
     kinds_: dict[Any, str]
+    # An old model has none of these.
+    _notes: Sequence[str] = ()
+    _groups: Array | None = None
+    # The fitted rows' positions in X, if some had no weight.
+    _places: Array | None = None
 
     def __init__(
         self,
@@ -95,6 +103,15 @@ class BlockKDE(Estimator):
         # An old pickle has neither argument.
         super().__setstate__({"kinds": "auto", "bounds": None} | state)
 
+    def fit(self, X: Any, y: Any = None, sample_weight: Any = None, groups: Any = None) -> Self:
+        """Fit the density to the rows of X. y is ignored.
+
+        Only the ratios of `sample_weight` matter. A row of weight zero is left out. `groups` has a
+        label for each row, such as its subject or chain. One group's rows never straddle a fold.
+        Without it, rows that form a series are detected, and folded by runs.
+        """
+        return self._fit_showing(X, sample_weight, None, groups)
+
     def _codings_of(self, table: Any, names: list[str] | None) -> list[Coding] | None:
         if not isinstance(table, pd.DataFrame):
             return None
@@ -105,7 +122,13 @@ class BlockKDE(Estimator):
     def _fit(self, training: Training) -> Fitted:
         names = training.labels if isinstance(training.labels[0], str) else None
         wishes = wishes_from(self.kinds, self.bounds, names, len(training.labels))
-        density, results = fit_table(training, wishes, self._recipe)
+        (density, results), folds = fit_table(training, wishes, self._recipe)
+        notes = describing.worth_notes(folds, training.mass, training.groups is not None)
+        for note in notes if folds.is_serial or folds.worth < describing.FEW_ROWS else ():
+            warnings.warn(note, stacklevel=4)
+        results |= {"_notes": notes, "_groups": training.groups}
+        is_whole = training.places[-1] == len(training.places) - 1
+        results["_places"] = None if is_whole else training.places
         if found := describing.redundancies(
             TableDensity.of(density), training.codings, training.labels
         ):
@@ -116,10 +139,11 @@ class BlockKDE(Estimator):
         if stored.get("version") == 1:
             stored = stored | {"density": _with_guards_marked(stored["density"])}
         super()._restore(stored)
+        self._panel: Panel | None = None
         self.kinds_ = {key: v.kind for key, v in zip(self._keys(), self._variables(), strict=True)}
 
     def _restored_names(self) -> set[str]:
-        return {*super()._restored_names(), "kinds_"}
+        return {*super()._restored_names(), "kinds_", "_panel"}
 
     def impute(self, X: Any, draw: bool = False, random_state: Any = None) -> Any:
         """A copy of X with its gaps filled, given the rest of each row.
@@ -144,10 +168,30 @@ class BlockKDE(Estimator):
             frame.isetitem(place, frames.filled(frame.iloc[:, place], is_gap[:, j], values, coding))
         return frames.like(X, frame)
 
+    def outliers(self, X: Any = None) -> pd.DataFrame:
+        """How odd each row of X is, or with no X each fitted row, judged as if it were left out.
+
+        The result is in the rows' order. A higher `score` is odder. `p_value` is the chance that
+        a row like the fitted ones scores as high, and `column` is the one most to blame. The first
+        call fits its own judges, which docs/outliers.md describes.
+        """
+        density = self._table()
+        if self._panel is None:
+            self._panel = Panel(density, self._rows, self._groups, thread_count(self.n_jobs))
+        index = self._places if X is None else getattr(self._as_table(X), "index", None)
+        scores, p_values, columns = self._panel.verdicts(None if X is None else self._points(X))
+        found = {
+            "score": scores,
+            "p_value": p_values,
+            "column": np.array(self._keys(), dtype=object)[columns],
+        }
+        return pd.DataFrame(found, index if isinstance(index, pd.Index | np.ndarray) else None)
+
     def _findings(self) -> list[str]:
         table, keys = self._table(), self._labels()
         return [
             f"Gain over independence, cross-validated: {self.gain_:.3f} in log density per row.",
+            *self._notes,
             *describing.redundancies(table, self._codings, keys),
             *describing.lookups(table, keys),
         ]

@@ -1,25 +1,35 @@
 """Fitting the density of one block: candidates on each fold, then their best mixture."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
 
-from svskde.core.bandwidths import effective_size
-from svskde.core.blocks import Block, Term
-from svskde.core.clusters import Clusters, Shrinkage, fit_clusters
-from svskde.core.kernels import Kernels
+from svskde.core.clusters import Clusters, Shrinkage, fit_clusters, seeded_labels, split_labels
+from svskde.core.layer_sums import LayerSums, Sheet
+from svskde.core.layers import MOST_EXACT_NUMBERS, Layer, LayeredBlock
 from svskde.core.margins import power_warp, rank_warps
 from svskde.core.threads import thread_map
 from svskde.core.types import Array, Columns
 from svskde.core.warp import Warp, warp_rows
+from svskde.estimators.folding import FOLDS, Folds
 from svskde.search.stacking import mixed, stack
 
-_FOLDS = 5
-# With more rows, each fold trains on its own sample of this size, and tests on another.
-_MOST_TRAINING_ROWS = 20_000
+# Blocks are tried on this many training rows. Those that are kept are then fitted to all.
+_SCOUTING_ROWS = 2_000
 _MOST_TEST_ROWS = 1_000
+_MOST_WARP_ROWS = 40_000
+# From this many rows on, a row has a kernel in only one of the folds' fits, and not in four.
+_THINNED_ROWS = 1_500
+# Then the fold whose fit has the kernels of each fold's rows. Few and full sets are the quickest.
+_CARRIERS = (1, 0, 0, 0, 1)
+# Past the recipe's counts, clusters are split in two, this often at most.
+_SPLITS = 6
+# In mean log density.
+_LEAST_GAIN = 0.015
+_SHARPENED_VIEWS = 2
 _WINDOWS = (0.3, 0.1, 0.04, 0.015, 0.006)
 _WINDOW_ROWS = 4
 _SHRINKAGES = ((0, 0), (0.15, 0), (0.4, 0), (0.7, 0), (1, 0), (0.15, 0.1), (0.4, 0.3))
@@ -28,6 +38,8 @@ _SHRINKAGES = ((0, 0), (0.15, 0), (0.4, 0), (0.7, 0), (1, 0), (0.15, 0.1), (0.4,
 _CLEAR_GAIN = 6.0
 # Wide Gaussians, by S.D. multiple and rows' worth of weight, keep a stray point's score sane.
 _GUARDS = ((2.0, 0.4), (6.0, 0.1), (30.0, 0.02))
+# With fewer rows than this, such weights would widen every interval.
+_FEWEST_GUARDED_ROWS = 50
 
 
 @dataclass(frozen=True)
@@ -45,20 +57,14 @@ class Recipe:
 
 
 @dataclass(frozen=True, eq=False)
-class BlockFit:
-    """A fitted block, and its held-out log density on each test row."""
-
-    block: Block
-    held_out: Array
-
-
-@dataclass(frozen=True, eq=False)
 class _Fold:
-    """One fold of one block, in one view."""
+    """One fold of one block, in one view. `train` holds the rows at `places`, warped."""
 
     warps: tuple[Warp, ...]
+    places: Array
     train: Array
     mass: Array
+    worth: float
     test: Array
     log_jacobian: Array
     draws: Array
@@ -72,34 +78,37 @@ class _Candidate:
     bandwidth: float
     held_out: Array
 
-    def terms(self, weight: float) -> list[Term]:
-        """The average of the folds' fits. It is steadier than one fit to all rows."""
-        return [
-            Term(found.kernels(fold.train, fold.mass, self.bandwidth), fold.warps).scaled(
-                weight / len(self.folds)
-            )
-            for fold, found in zip(self.folds, self.clusters, strict=True)
-        ]
+
+@dataclass(frozen=True, eq=False)
+class BlockFit:
+    """The candidates that have weight, and the blend's log density on each test row."""
+
+    columns: Columns
+    blend: list[tuple[float, _Candidate]]
+    held_out: Array
+    # For each view, its way to steady a covariance and its best number of clusters.
+    starts: list[tuple[str, Shrinkage, int]]
 
 
 class BlockFitter:
     """Fits any block of one standardised data set. All blocks share the folds and the warps."""
 
     def __init__(
-        self, rows: Array, mass: Array, recipe: Recipe, generator: np.random.Generator, threads: int
+        self,
+        rows: Array,
+        mass: Array,
+        folds: Folds,
+        recipe: Recipe,
+        generator: np.random.Generator,
+        threads: int,
     ) -> None:
         self._rows, self._mass, self._recipe, self._threads = rows, mass, recipe, threads
-        parts = np.array_split(generator.permutation(len(rows)), min(_FOLDS, len(rows)))
-        self._tests = [part[:_MOST_TEST_ROWS] for part in parts]
-        self._trains = [
-            np.concatenate(parts[k + 1 :] + parts[:k])[:_MOST_TRAINING_ROWS]
-            for k in range(len(parts))
-        ]
-        self._draws = generator.random((len(parts), max(recipe.cluster_counts, default=1)))
+        self._split, self._tests = folds, folds.tests(_MOST_TEST_ROWS)
+        self._draws = generator.random((len(self._tests), max(recipe.cluster_counts, default=1)))
         tested = mass[np.concatenate(self._tests)]
         self.test_mass = tested / tested.sum()
-        self._test_count = effective_size(self.test_mass)
-        self._warps = [self._column_warps(column) for column in rows.T]
+        self._test_count = folds.worth_of(tested)
+        self._warps = thread_map(self._column_warps, rows.T, threads if len(rows) > 5000 else 1)
         self._fits: dict[Columns, BlockFit] = {}
 
     def total(self, held_out: Array) -> float:
@@ -111,27 +120,39 @@ class BlockFitter:
 
     def _column_warps(self, column: Array) -> dict[str, list[Warp]]:
         """For each warped view, this column's warp in each fold."""
-        if len(column) < 4 * _FOLDS:
+        worth = self._split.worth
+        if worth < 20:
             return {}
         # Two shape parameters cannot overfit much, so all folds share one power warp.
-        power = power_warp(column, self._mass)
+        power = power_warp(column, self._mass, worth)
         # A window of only a few rows would trace the heaps that rounding leaves.
-        windows = tuple(window for window in _WINDOWS if window * len(column) >= _WINDOW_ROWS)
+        windows = tuple(window for window in _WINDOWS if window * worth >= _WINDOW_ROWS)
         options, held_out = [], []
-        for train, test in zip(self._trains, self._tests, strict=True):
-            options.append(rank_warps(column[train], self._train_mass(train), power, windows))
+        for train, test in zip(self._split.trains(_MOST_WARP_ROWS), self._tests, strict=True):
+            mass = self._train_mass(train)
+            options.append(rank_warps(column[train], mass, power, windows))
+            few = train[:: -(-len(train) // 5000)]
+            few_mass = self._train_mass(few)
             held_out.append(
-                [_marginal_logs(warp, column[train], column[test]) for warp in options[-1]]
+                [_marginal_logs(w, column[few], few_mass, column[test]) for w in options[-1]]
             )
         best = int(np.argmax(np.hstack(held_out) @ self.test_mass))
         return {"power": [power] * len(options), "rank": [option[best] for option in options]}
 
-    def _folds(self, columns: Columns, view: str) -> list[_Fold]:
+    def _folds(self, columns: Columns, view: str, most: int | None) -> list[_Fold]:
         rows, folds = self._rows[:, columns], []
-        for k, (train, test) in enumerate(zip(self._trains, self._tests, strict=True)):
+        for k, (train, test) in enumerate(zip(self._split.trains(most), self._tests, strict=True)):
             warps = tuple(self._warps[j][view][k] for j in columns if view != "plain")
-            warped, mass = warp_rows(rows[train], warps)[0], self._train_mass(train)
-            folds.append(_Fold(warps, warped, mass, *warp_rows(rows[test], warps), self._draws[k]))
+            warped, mass = (
+                np.ascontiguousarray(warp_rows(rows[train], warps)[0]),
+                self._train_mass(train),
+            )
+            worth = self._split.worth_of(mass, 1 - 1 / len(self._tests))
+            folds.append(
+                _Fold(
+                    warps, train, warped, mass, worth, *warp_rows(rows[test], warps), self._draws[k]
+                )
+            )
         return folds
 
     def _each_fold(self, work: Callable[..., object], folds: list[_Fold], *more: list) -> list:
@@ -139,21 +160,47 @@ class BlockFitter:
         threads = self._threads if folds[0].train.size > 3000 else 1
         return thread_map(lambda item: work(*item), zip(folds, *more, strict=True), threads)
 
-    def _mixture(self, view: str, folds: list[_Fold], count: int, how: Shrinkage) -> _Candidate:
+    def _mixture(
+        self, view: str, folds: list[_Fold], how: Shrinkage, start: Callable[[_Fold], Array]
+    ) -> _Candidate:
         def work(fold: _Fold) -> tuple[Clusters, Array]:
-            found = fit_clusters(fold.train, fold.mass, fold.draws[:count], how)
+            found = fit_clusters(fold.train, fold.mass, start(fold), fold.worth, how)
             return found, found.log_density(fold.test) + fold.log_jacobian
 
         clusters, logs = zip(*self._each_fold(work, folds), strict=True)
         return _Candidate(view, folds, list(clusters), 1.0, np.concatenate(logs))
 
-    def _sharpened(self, base: _Candidate, bandwidth: float) -> _Candidate:
-        def work(fold: _Fold, found: Clusters) -> Array:
-            term = Term(found.kernels(fold.train, fold.mass, bandwidth))
-            return term.log_density(fold.test) + fold.log_jacobian
+    def _seeded(self, view: str, folds: list[_Fold], how: Shrinkage, count: int) -> _Candidate:
+        return self._mixture(
+            view, folds, how, lambda fold: seeded_labels(fold.train, fold.mass, fold.draws[:count])
+        )
 
-        logs = self._each_fold(work, base.folds, base.clusters)
-        return replace(base, bandwidth=bandwidth, held_out=np.concatenate(logs))
+    def _halved(self, base: _Candidate, how: Shrinkage) -> _Candidate:
+        def start(fold: _Fold) -> Array:
+            found = base.clusters[base.folds.index(fold)]
+            generator = np.random.default_rng([int(fold.draws[0] * 2**32), len(found.weights)])
+            return split_labels(fold.train, found.labels, 4 * fold.train.shape[1], generator)
+
+        return self._mixture(base.view, base.folds, how, start)
+
+    def _sharpened(self, base: _Candidate) -> list[_Candidate]:
+        """The base with kernels of ever smaller bandwidths."""
+
+        def prepare(fold: _Fold, found: Clusters) -> LayerSums:
+            none, rows = np.empty(0), (fold.train, fold.mass, found.labels)
+            return LayerSums(
+                [((), [Sheet(0 * found.weights, found.means, found.roots, *rows, none, none)])]
+            )
+
+        def at(bandwidth: float) -> _Candidate:
+            def work(fold: _Fold, own: LayerSums) -> Array:
+                return own.log_density(fold.test, bandwidth=bandwidth) + fold.log_jacobian
+
+            logs = self._each_fold(work, base.folds, sums)
+            return replace(base, bandwidth=bandwidth, held_out=np.concatenate(logs))
+
+        sums = self._each_fold(prepare, base.folds, base.clusters)
+        return self._climb(base, [partial(at, h) for h in self._recipe.bandwidths])[1:]
 
     def _score(self, candidate: _Candidate) -> float:
         return self.total(candidate.held_out)
@@ -163,27 +210,32 @@ class BlockFitter:
         found = [start]
         for step in steps:
             found.append(step())
-            if np.argmax([self._score(candidate) for candidate in found]) < len(found) - 2:
+            if self._has_peaked(found):
                 break
         return found
 
+    def _has_peaked(self, found: list[_Candidate]) -> bool:
+        return bool(np.argmax([self._score(candidate) for candidate in found]) < len(found) - 2)
+
     def _gaussian(self, columns: Columns, view: str) -> tuple[_Candidate, Shrinkage]:
-        folds = self._folds(columns, view)
+        folds = self._folds(columns, view, _SCOUTING_ROWS)
         shrinks = self._recipe.shrinkage and len(columns) > 2
         ways = [Shrinkage(*way) for way in (_SHRINKAGES if shrinks else _SHRINKAGES[:1])]
-        fits = [(self._mixture(view, folds, 1, way), way) for way in ways]
+        fits = [(self._seeded(view, folds, way, 1), way) for way in ways]
         return max(fits, key=lambda fit: self._score(fit[0]))
 
-    def _candidates(self, columns: Columns, view: str) -> list[_Candidate]:
-        gaussian, way = self._gaussian(columns, view)
-        folds = gaussian.folds
-        way = replace(way, prior_rows=len(columns) / 2 + 1)
-        counts = [k for k in self._recipe.cluster_counts if 8 * k <= len(folds[0].train)]
-        found = self._climb(gaussian, [partial(self._mixture, view, folds, k, way) for k in counts])
-        for base in dict.fromkeys([gaussian, max(found, key=self._score)]):
-            steps = [partial(self._sharpened, base, h) for h in self._recipe.bandwidths]
-            found += self._climb(base, list(steps))[1:]
-        return found
+    def _mixtures(
+        self, gaussian: _Candidate, way: Shrinkage, counts: tuple[int, ...]
+    ) -> list[_Candidate]:
+        view, folds = gaussian.view, gaussian.folds
+        worth = np.median([fold.worth for fold in folds]) + 1e-6
+        fewest = min(len(fold.train) for fold in folds)
+        steps = [
+            partial(self._seeded, view, folds, way, k)
+            for k in counts
+            if 8 * k <= min(worth, fewest)
+        ]
+        return self._climb(gaussian, list(steps))
 
     def _views(self) -> list[str]:
         return [view for view in self._recipe.views if view == "plain" or self._warps[0]]
@@ -192,18 +244,78 @@ class BlockFitter:
         """A quick guide to a block's worth: its best Gaussian, in the first warped view."""
         return self._score(self._gaussian(columns, self._views()[:2][-1])[0])
 
-    def fit(self, columns: Columns) -> BlockFit:
+    def scout(self, columns: Columns) -> BlockFit:
+        """A fit to some of the rows, which are all of them in a small table."""
         if columns not in self._fits:
-            self._fits[columns] = self._fit(columns)
+            candidates, starts = [], []
+            for view in self._views():
+                gaussian, way = self._gaussian(columns, view)
+                way = replace(way, prior_rows=len(columns) / 2 + 1)
+                found = self._mixtures(gaussian, way, self._recipe.cluster_counts)
+                best = max(found, key=self._score)
+                for base in dict.fromkeys([gaussian, best]):
+                    found += self._sharpened(base)
+                candidates += found
+                starts.append((view, way, len(best.clusters[0].weights)))
+            self._fits[columns] = self._blended(columns, candidates, starts)
         return self._fits[columns]
 
-    def _fit(self, columns: Columns) -> BlockFit:
-        candidates = [found for view in self._views() for found in self._candidates(columns, view)]
-        guard, guard_share = self._guard(columns)
-        tested = self._rows[np.concatenate(self._tests)][:, columns]
+    def fit(self, columns: Columns) -> BlockFit:
+        """A fit to all rows, with as many clusters as they can bear."""
+        scouted = self.scout(columns)
+        if sum(map(len, self._split.trains(_SCOUTING_ROWS))) == sum(map(len, self._split.trains())):
+            return scouted
+        ladders = [self._ladder(columns, *start) for start in scouted.starts]
+        leaders = sorted(
+            zip(ladders, scouted.starts, strict=True), key=lambda own: -self._best_score(own[0])
+        )
+        for ladder, (_, way, _) in leaders:
+            self._extend(ladder, way, max(map(self._best_score, ladders)))
+        candidates = [found for ladder in ladders for found in ladder]
+        for ladder in sorted(ladders, key=self._best_score)[-_SHARPENED_VIEWS:]:
+            candidates += self._sharpened(max(ladder, key=self._score))
+        return self._blended(columns, candidates, scouted.starts)
+
+    def _ladder(
+        self, columns: Columns, view: str, way: Shrinkage, scouted: int
+    ) -> list[_Candidate]:
+        """Mixtures on all rows. They can bear at least the clusters that the scout's rows did."""
+        folds = self._folds(columns, view, None)
+        counts = tuple(k for k in self._recipe.cluster_counts if k >= scouted)
+        return self._mixtures(self._seeded(view, folds, way, 1), way, counts)
+
+    def _extend(self, ladder: list[_Candidate], way: Shrinkage, rival: float) -> None:
+        """Split the clusters for as long as that pays, and may yet beat the rival's score."""
+        fold = ladder[0].folds[0]
+        for _ in range(_SPLITS if len(ladder) > 1 else 0):
+            last, gain = self._score(ladder[-1]), self._score(ladder[-1]) - self._score(ladder[-2])
+            has_rows = (
+                fold.worth / len(ladder[-1].clusters[0].weights) >= 4 * fold.train.shape[1] + 8
+            )
+            pays = gain > _LEAST_GAIN * self._test_count and last + 3 * gain > rival
+            if not (has_rows and pays):
+                return
+            ladder.append(self._halved(ladder[-1], way))
+
+    def _best_score(self, candidates: list[_Candidate]) -> float:
+        return max(map(self._score, candidates))
+
+    def _blended(
+        self,
+        columns: Columns,
+        candidates: list[_Candidate],
+        starts: list[tuple[str, Shrinkage, int]],
+    ) -> BlockFit:
         logs = np.array([candidate.held_out for candidate in candidates])
         if self._recipe.guards:
-            logs = np.logaddexp(logs + np.log1p(-guard_share), guard.log_density(tested))
+            guard, tested = (
+                self._guard(columns),
+                self._rows[np.concatenate(self._tests)][:, columns],
+            )
+            guarded = Clusters(guard.weights, guard.means, guard.roots, np.empty(0)).log_density(
+                tested
+            )
+            logs = np.logaddexp(logs + np.log1p(-guard.weights.sum()), guarded)
         choices = np.eye(len(candidates))
         if self._recipe.stacking:
             weights = stack(logs, self.test_mass)
@@ -211,26 +323,66 @@ class BlockFitter:
             weights = choices[np.argmax(logs @ self.test_mass)]
         if self.total(mixed(logs, weights) - logs[0]) < _CLEAR_GAIN:
             weights = choices[0]
-        terms = [guard] if self._recipe.guards else []
-        share = 1 - guard_share if self._recipe.guards else 1.0
-        for k in np.flatnonzero(weights):
-            terms += candidates[k].terms(weights[k] * share)
-        return BlockFit(Block(columns, tuple(terms)), mixed(logs, weights))
+        blend = [(float(weights[k]), candidates[k]) for k in np.flatnonzero(weights)]
+        return BlockFit(columns, blend, mixed(logs, weights), starts)
 
-    def _guard(self, columns: Columns) -> tuple[Term, float]:
-        """The wide Gaussians, and their total weight."""
-        rows, count = self._rows[:, columns], effective_size(self._mass)
+    def _guard(self, columns: Columns) -> Layer:
+        rows, count = self._rows[:, columns], max(self._split.worth, _FEWEST_GUARDED_ROWS)
         # Most of the correlation stays, so that a guard also helps just off a thin ridge.
-        covariance = 0.95 * (rows.T * self._mass) @ rows + 0.05 * np.eye(len(columns))
-        centre = np.zeros((1, len(columns)))
-        kernels = [Kernels(centre, np.array([w / count]), k * k * covariance) for k, w in _GUARDS]
-        return Term(tuple(kernels), is_guard=True), sum(weight for _, weight in _GUARDS) / count
+        root = np.linalg.cholesky(0.95 * (rows.T * self._mass) @ rows + 0.05 * np.eye(len(columns)))
+        widths, weights = np.array(_GUARDS).T
+        means, roots = np.zeros((len(widths), len(columns))), widths[:, None, None] * root
+        return Layer((), weights / count, means, roots, is_guard=True)
+
+    def block(self, fit: BlockFit) -> LayeredBlock:
+        """The average of the folds' fits. It is steadier than one fit to all rows."""
+        layers = [self._guard(fit.columns)] if self._recipe.guards else []
+        share = (1 - sum(guard.weights.sum() for guard in layers)) / len(self._tests)
+        widths: dict[tuple[int, _Fold, Clusters], dict[float, float]] = defaultdict(dict)
+        for weight, candidate in fit.blend:
+            for k, (fold, found) in enumerate(
+                zip(candidate.folds, candidate.clusters, strict=True)
+            ):
+                widths[k, fold, found][candidate.bandwidth] = weight * share
+        is_large = sum(found.roots.size for _, _, found in widths) > MOST_EXACT_NUMBERS
+        precision = np.float32 if is_large else np.float64
+        for (k, fold, found), shares in widths.items():
+            weights = found.weights * shares.pop(1.0, 0.0)
+            means, roots = found.means.astype(precision), found.roots.astype(precision)
+            layer = Layer(fold.warps, weights, means, roots)
+            labels, part = self._labels(k, fold, found)
+            if shares and part:
+                bandwidths, own = np.array(list(shares.items())).T.copy()
+                layer = replace(layer, labels=labels, bandwidths=bandwidths, shares=own * part)
+            if not (weights.any() or layer.labels is not None):
+                continue
+            layers.append(layer)
+        is_sharp = any(layer.labels is not None for layer in layers)
+        rows, mass = self._rows[:, fit.columns], self._mass
+        return LayeredBlock(
+            fit.columns,
+            tuple(layers),
+            rows if is_sharp else rows[:0],
+            mass if is_sharp else mass[:0],
+        )
+
+    def _labels(self, k: int, fold: _Fold, found: Clusters) -> tuple[Array, float]:
+        """The cluster of each row that gets a kernel in fold k, and a factor for their weight."""
+        labels, parts = np.full(len(self._rows), -1, np.int16), self._split.parts
+        labels[fold.places] = found.labels
+        if len(labels) < _THINNED_ROWS or len(parts) < FOLDS:
+            return labels, 1.0
+        for part, carrier in zip(parts, _CARRIERS, strict=True):
+            if carrier != k:
+                labels[part] = -1
+        return labels, FOLDS * float(self._mass[labels >= 0].sum())
 
 
-def _marginal_logs(warp: Warp, train: Array, test: Array) -> Array:
+def _marginal_logs(warp: Warp, train: Array, mass: Array, test: Array) -> Array:
     """Log densities of `test`, under the normal that fits the warped training values."""
     fitted, (warped, log_slopes) = warp.forward(train)[0], warp.forward(test)
-    deviation = fitted.std() + 1e-12
+    mean = mass @ fitted
+    deviation = np.sqrt(mass @ (fitted - mean) ** 2) + 1e-12
     # The cap stands in for the guards, so that one stray value cannot pick the window.
-    squares = np.minimum(((warped - fitted.mean()) / deviation) ** 2, 30.0)
+    squares = np.minimum(((warped - mean) / deviation) ** 2, 30.0)
     return log_slopes - np.log(deviation) - squares / 2

@@ -12,7 +12,8 @@ from svskde.core.threads import thread_map
 from svskde.core.types import Array, Columns
 from svskde.core.whitening import fit_map
 from svskde.estimators.base import Training
-from svskde.estimators.block_fit import BlockFitter, Recipe
+from svskde.estimators.block_fit import BlockFit, BlockFitter, Recipe
+from svskde.estimators.folding import Folds
 from svskde.search.merging import linked_groups, merge_greedily
 
 _MERGING_ROWS = 1000
@@ -21,26 +22,30 @@ _LARGEST_MERGE = 6
 _PARTNERS, _PARTNER_LEVEL = 5, 0.1
 
 
-def fit_kernels(training: Training, recipe: Recipe) -> tuple[ProductDensity, dict[str, Any]]:
+def fit_kernels(
+    training: Training, folds: Folds, recipe: Recipe
+) -> tuple[ProductDensity, dict[str, Any]]:
     """The density, and the fitted attributes. The rows must hold no ties."""
     rows, mass = training.rows, training.mass
     linear = fit_map(rows, "standardize", mass)
     rows = linear.forward(rows)
     size = rows.shape[1]
-    fitter = BlockFitter(rows, mass, recipe, training.generator, training.threads)
+    fitter = BlockFitter(rows, mass, folds, recipe, training.generator, training.threads)
     for j in range(size):
-        fitter.fit((j,))
+        fitter.scout((j,))
         if training.progress:
             training.progress(j + 1, 2 * size)
 
+    kept: dict[Columns, BlockFit] = {}
+
     def gain(block: Columns) -> float:
-        apart = sum(fitter.fit((j,)).held_out for j in block)
-        return float(fitter.test_mass @ (fitter.fit(block).held_out - apart))
+        apart = sum(fitter.scout((j,)).held_out for j in block)
+        return float(fitter.test_mass @ ((kept.get(block) or fitter.scout(block)).held_out - apart))
 
     def total(blocks: list[Columns]) -> float:
-        return sum(fitter.total(fitter.fit(block).held_out) for block in blocks)
+        return sum(fitter.total(fitter.scout(block).held_out) for block in blocks)
 
-    merged, groups = _proposals(rows, mass, training, recipe)
+    merged, groups = _proposals(rows, training, folds, recipe)
     tried: list[Columns] = []
     chosen: list[Columns] = []
     for group in groups:
@@ -51,7 +56,7 @@ def fit_kernels(training: Training, recipe: Recipe) -> tuple[ProductDensity, dic
             training.progress(size + sum(map(len, chosen)), 2 * size)
 
     # Dependence too weak to show in any pair can still add up over all of them.
-    whole, margin = tuple(range(size)), _threshold(rows)
+    whole, margin = tuple(range(size)), _threshold(folds.worth, size)
     if recipe.linking and len(groups) > 1:
         apart = sum(fitter.gaussian_total(group) for group in groups)
         if fitter.gaussian_total(whole) > apart + margin / 2:
@@ -59,45 +64,48 @@ def fit_kernels(training: Training, recipe: Recipe) -> tuple[ProductDensity, dic
             if total([whole]) > total(chosen) + margin / 2:
                 chosen = [whole]
 
-    chosen.sort()
+    kept |= {block: fitter.fit(block) for block in sorted(chosen)}
     joint = [block for block in dict.fromkeys(tried) if len(block) > 1]
     history = {
         "columns": ["+".join(map(str, block)) for block in joint],
         "gain": np.array([gain(block) for block in joint]),
         "kept": np.array([block in chosen for block in joint], dtype=bool),
     }
-    results = {"gain_": sum(map(gain, chosen)), "history_": pd.DataFrame(history)}
-    return ProductDensity(linear, tuple(fitter.fit(block).block for block in chosen)), results
+    results = {
+        "gain_": float(sum(gain(block) for block in kept if len(block) > 1)),
+        "history_": pd.DataFrame(history),
+    }
+    return ProductDensity(linear, tuple(map(fitter.block, kept.values()))), results
 
 
 def _proposals(
-    rows: Array, mass: Array, training: Training, recipe: Recipe
+    rows: Array, training: Training, folds: Folds, recipe: Recipe
 ) -> tuple[list[Columns], list[Columns]]:
     """Two nested partitions: small blocks from merging, and the groups that link them."""
-    size = rows.shape[1]
-    p_values = pair_p_values(uniform_scores(rows, mass), mass)
+    size, mass, threshold = rows.shape[1], training.mass, _threshold(folds.worth, rows.shape[1])
+    p_values = pair_p_values(uniform_scores(rows, mass), mass, folds.worth)
     merged: list[Columns] = [(j,) for j in range(size)]
-    if recipe.merging:
+    # Leaving one row out says little if its neighbours stay in.
+    if recipe.merging and folds.units is None:
         part = training.generator.permutation(len(rows))[:_MERGING_ROWS]
         shares = mass[part] / mass[part].sum()
-        score = CopulaScore(uniform_scores(rows[part], shares), shares)
+        score = CopulaScore(uniform_scores(rows[part], shares), shares, folds.worth_of(shares))
         order = p_values.argsort(axis=1, kind="stable").argsort(axis=1)
         near = (order < _PARTNERS) & (p_values < _PARTNER_LEVEL)
         merged = merge_greedily(
             lambda blocks: thread_map(score, blocks, training.threads),
             near | near.T,
-            _threshold(rows),
+            threshold,
             _LARGEST_MERGE,
         )
-    links = p_values < math.exp(-_threshold(rows))
+    links = p_values < math.exp(-threshold)
     return merged, linked_groups(merged, links & recipe.linking)
 
 
-def _threshold(rows: Array) -> float:
+def _threshold(count: float, size: int) -> float:
     """The gain in total log likelihood, or the −log p, that counts as dependence.
 
     Independent variables reach t with a chance of about exp(−t). This t makes a false link, over
     all pairs, about as likely as 2/N: rare, and rarer as the data grow.
     """
-    count, size = rows.shape
     return math.log(max(math.comb(size, 2), 1) * max(count / 2, 10))

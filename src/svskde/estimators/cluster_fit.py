@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from svskde.core.bandwidths import effective_size
 from svskde.core.mixed import em
 from svskde.core.mixed.evening import evened
 from svskde.core.mixed.factor import Factor, Part
@@ -13,6 +12,7 @@ from svskde.core.mixed.mixture import Mixture
 from svskde.core.mixed.variable import Cells, Variable
 from svskde.core.threads import thread_map
 from svskde.core.types import Array, Columns
+from svskde.estimators.folding import Folds
 from svskde.search.stacking import mixed, stack
 
 _COUNTS = (1, 2, 4, 8, 16, 32, 64, 128, 256, 512)
@@ -23,6 +23,9 @@ _MOST_STARTS, _ROWS_OF_STARTS = 8, 4000
 # Independent columns get this many rows' worth of weight, so that no combination is impossible.
 _INDEPENDENT_ROWS = 0.05
 _CLEAR_GAIN = 4.0
+# EM solves each pattern of gaps in each cluster. Past this many patterns times columns cubed, it
+# learns from gaps that were drawn once, from one Gaussian.
+_MOST_GAP_WORK, _GAUSSIAN_ROWS = 1e6, 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,24 +43,20 @@ class _Candidate:
 
 
 class ClusterFitter:
-    """`cells` hold a latent point for each measured value. `parts` are the folds' rows."""
+    """`cells` hold a latent point for each measured value."""
 
     def __init__(
         self,
         variables: Sequence[Variable],
         cells: Cells,
         mass: Array,
-        parts: list[Array],
+        folds: Folds,
         generator: np.random.Generator,
         threads: int,
     ) -> None:
         self._variables, self._cells, self._generator = variables, cells, generator
-        self._counts, self._threads = mass * effective_size(mass), threads
-        self._tests = [part[:_MOST_TEST_ROWS] for part in parts]
-        self._trains = [
-            np.concatenate(parts[k + 1 :] + parts[:k])[:_MOST_TRAINING_ROWS]
-            for k in range(len(parts))
-        ]
+        self._counts, self._threads = mass * folds.worth, threads
+        self._tests, self._trains = folds.tests(_MOST_TEST_ROWS), folds.trains(_MOST_TRAINING_ROWS)
         self._test_counts = self._counts[np.concatenate(self._tests)]
 
     def fit(self, columns: Columns) -> ClusterFit:
@@ -67,33 +66,39 @@ class ClusterFitter:
         states, latents = self._cells.states[:, tabled], self._cells.low[:, measured]
         places = np.where(states < 0, -1, states + np.cumsum(sizes) - sizes)
 
-        def rows_at(positions: Array) -> em.Rows:
+        def rows_at(positions: Array, latents: Array = latents) -> em.Rows:
             return em.Rows.of(latents[positions], places[positions], self._counts[positions])
 
         everything = rows_at(np.arange(len(places)))
         mixture, gain = em.independent(everything, sizes), 0.0
         if len(columns) > 1:
-            folds = [
-                (rows_at(a), rows_at(b)) for a, b in zip(self._trains, self._tests, strict=True)
-            ]
-            mixture, gain = self._blend(folds, sizes, mixture)
-        mixture = evened(mixture, everything, sizes)
+            trained, starts = latents, np.clip(_ROWS_OF_STARTS // len(places), 1, _MOST_STARTS)
+            if len(everything.starts) * len(measured) ** 3 > _MOST_GAP_WORK:
+                gaussian = em.fit_mixture(
+                    rows_at(self._trains[0][:_GAUSSIAN_ROWS]), sizes, 1, self._generator
+                )
+                trained, starts = em.filled(latents, gaussian, self._generator), 1
+            pairs = zip(self._trains, self._tests, strict=True)
+            folds = [(rows_at(train, trained), rows_at(test)) for train, test in pairs]
+            mixture, gain = self._blend(folds, sizes, mixture, int(starts))
+        mixture = evened(mixture, everything, sizes).shortened()
         scaling = np.zeros(len(measured)), np.ones(len(measured))
         factor = Factor(measured, tabled, tuple(sizes.tolist()), (Part(mixture),), *scaling)
         return ClusterFit(factor, gain)
 
     def _blend(
-        self, folds: list[tuple[em.Rows, em.Rows]], sizes: Array, apart: Mixture
+        self, folds: list[tuple[em.Rows, em.Rows]], sizes: Array, apart: Mixture, starts: int
     ) -> tuple[Mixture, float]:
         baseline = np.concatenate(
             [em.log_density(test, em.independent(train, sizes)) for train, test in folds]
         )
         share = _INDEPENDENT_ROWS / self._counts.sum()
         most = min(min(len(train.counts), train.counts.sum()) for train, _ in folds)
+        fewest = max(_ROWS_PER_CLUSTER, apart.centres.shape[1] - _ROWS_PER_CLUSTER)
         candidates: list[_Candidate] = []
         logs = np.empty((0, len(baseline)))
-        for count in (k for k in _COUNTS if k == 1 or k * _ROWS_PER_CLUSTER <= most):
-            candidates.append(self._candidate(folds, sizes, count))
+        for count in (k for k in _COUNTS if k == 1 or k * fewest <= most):
+            candidates.append(self._candidate(folds, sizes, count, starts if count > 1 else 1))
             guarded = np.logaddexp(candidates[-1].held_out, baseline + np.log(share))
             logs = np.vstack([logs, guarded])
             weights = stack(logs, self._test_counts / self._test_counts.sum())
@@ -110,12 +115,8 @@ class ClusterFitter:
         return Mixture.joined(mixtures, shares), float(gain)
 
     def _candidate(
-        self, folds: list[tuple[em.Rows, em.Rows]], sizes: Array, count: int
+        self, folds: list[tuple[em.Rows, em.Rows]], sizes: Array, count: int, starts: int
     ) -> _Candidate:
-        starts = (
-            1 if count == 1 else int(np.clip(_ROWS_OF_STARTS // len(self._counts), 1, _MOST_STARTS))
-        )
-
         def work(task: tuple[em.Rows, em.Rows, np.random.Generator]) -> tuple[list[Mixture], Array]:
             train, test, generator = task
             found = [em.fit_mixture(train, sizes, count, generator) for _ in range(starts)]

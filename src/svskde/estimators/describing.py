@@ -6,14 +6,36 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from svskde.core.bandwidths import effective_size
 from svskde.core.coding import Coding
 from svskde.core.mixed.association import Associations
 from svskde.core.mixed.density import TableDensity
 from svskde.core.mixed.rules import Linear, Lookup
 from svskde.core.mixed.variable import Variable
 from svskde.core.types import Array
+from svskde.estimators.folding import Folds
 
+FEW_ROWS = 50
 _PARTNERS, _NAMED_LEVELS, _LONGEST_LABEL = 2, 3, 20
+
+
+def worth_notes(folds: Folds, mass: Array, is_grouped: bool) -> list[str]:
+    """Why the rows count for fewer than they are, if that is so."""
+    rows, notes = f"{len(mass):,} rows", []
+    worth = f"worth about {folds.worth:,.0f} independent ones"
+    if folds.is_serial:
+        notes.append(
+            f"Successive rows are alike (serial dependence), so the {rows} are {worth}, and were "
+            "folded by runs. If their order means nothing, shuffle them."
+        )
+    elif is_grouped and folds.units is not None:
+        notes.append(f"The {rows} are in {len(np.unique(folds.units)):,} groups, and are {worth}.")
+    if (by_weight := effective_size(mass)) < min(FEW_ROWS, len(mass) / 2):
+        notes.append(
+            f"The weights are so uneven that the {rows} are worth only {by_weight:.0f} effective "
+            "rows. The density is a rough one."
+        )
+    return notes
 
 
 def aligned(table: pd.DataFrame) -> list[str]:

@@ -82,7 +82,7 @@ def weighted_rows(rows: Array, sample_weight: Any, labels: Sequence[Any]) -> tup
     """A copy of the rows that have weight, and their weights scaled to sum to one."""
     weights = row_weights(sample_weight, len(rows))
     mass = weights / weights.max()
-    rows, mass = rows[mass > 0], mass[mass > 0] / mass.sum()
+    rows, mass = rows[weights > 0], np.maximum(mass[weights > 0] / mass.sum(), 1e-300)
     if len(rows) < 2:
         raise ValueError("A density needs at least 2 rows, but X has 1 sample with any weight.")
     if mass.max() > 1 - 1e-9:
@@ -106,7 +106,7 @@ def refuse_constants(rows: Array, labels: Sequence[Any]) -> None:
     _refuse(is_constant(rows), labels, "constant")
 
 
-def _refuse(flagged: Array, labels: Sequence[Any], problem: str) -> None:
+def _refuse(flagged: Any, labels: Sequence[Any], problem: str) -> None:
     if flagged.any():
         names = listed(labels[j] for j in np.flatnonzero(flagged).tolist())
         raise ValueError(f"Column {names} is {problem}, so it has no density. Leave it out.")
@@ -123,6 +123,22 @@ def row_weights(sample_weight: Any, count: int) -> Array:
     if not weights.any():
         raise ValueError("sample_weight must contain at least one non-zero weight.")
     return weights
+
+
+def group_numbers(groups: Any, count: int, places: Array) -> Array | None:
+    """A number from 0 for the group of each row at `places`."""
+    if groups is None:
+        return None
+    if np.shape(groups) != (count,):
+        raise ValueError(
+            f"groups must hold one label for each of the {count} rows, not {np.shape(groups)}."
+        )
+    numbers, distinct = pd.factorize(np.asarray(groups)[places])
+    if (numbers < 0).any():
+        raise ValueError(f"groups has no label for row {places[numbers.argmin()]}.")
+    if len(distinct) < 2:
+        raise ValueError("groups must hold at least 2 groups. For one series, leave it out.")
+    return numbers
 
 
 def positions(columns: Sequence[Any], names: Sequence[str] | None, size: int) -> list[int]:

@@ -1,15 +1,14 @@
 """From a table's columns to its density: kernels if all are smooth and complete, else clusters."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import Any
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from svskde.core import ties
-from svskde.core.bandwidths import effective_size
 from svskde.core.mixed import variable_fit
 from svskde.core.mixed.association import Associations, code_columns
 from svskde.core.mixed.calibration import calibrated
@@ -18,15 +17,16 @@ from svskde.core.mixed.rule_search import find_rules
 from svskde.core.mixed.rules import Rule
 from svskde.core.mixed.variable import CATEGORY, CONTINUOUS, INTEGER, Cells, Variable
 from svskde.core.mixed.variable_fit import Wish
+from svskde.core.product import ProductDensity
 from svskde.core.types import Array, Columns
 from svskde.estimators.base import Fitted, Training
 from svskde.estimators.block_fit import Recipe
 from svskde.estimators.block_search import fit_kernels
 from svskde.estimators.cluster_fit import ClusterFitter
+from svskde.estimators.folding import Folds, fold
 from svskde.estimators.wishes import check_wish
 from svskde.search.merging import linked_groups
 
-_FOLDS = 5
 # The chance of a link between any two independent columns.
 _FALSE_LINK = 0.05
 _TIES = (
@@ -35,7 +35,7 @@ _TIES = (
 )
 
 
-def fit_table(training: Training, wishes: Sequence[Wish], recipe: Recipe) -> Fitted:
+def fit_table(training: Training, wishes: Sequence[Wish], recipe: Recipe) -> tuple[Fitted, Folds]:
     rows = training.rows
     variables = [_sketched(training, j, wish) for j, wish in enumerate(wishes)]
     varied = [j for j, variable in enumerate(variables) if variable.is_varied]
@@ -45,27 +45,31 @@ def fit_table(training: Training, wishes: Sequence[Wish], recipe: Recipe) -> Fit
     )
     if is_smooth and varied and not find_rules(rows, variables, numbers, exact_only=True):
         return _by_kernels(training, variables, varied, recipe)
+    folds = fold(rows, training.mass, numbers, training.groups, training.generator)
     is_plain = all(wish.kind == CONTINUOUS for wish in wishes)
     rules = find_rules(rows, variables, numbers, exact_only=is_plain)
-    for j in _codes(training, variables, numbers):
+    for j in _codes(training, variables, numbers, folds):
         variables[j] = Variable(
             INTEGER, np.unique(_known(rows[:, j])), False, bounds=variables[j].bounds
         )
         numbers.remove(j)
     columns = zip(variables, wishes, rows.T, strict=True)
-    variables = [_finished(*column, training.mass) for column in columns]
-    return _by_clusters(training, variables, _blocks(training, varied, numbers, rules), rules)
+    variables = [_finished(*column, training.mass * folds.worth) for column in columns]
+    blocks = _blocks(training, varied, numbers, rules, folds)
+    return _by_clusters(training, variables, blocks, rules, folds), folds
 
 
 def _known(column: Array) -> Array:
     return column[~np.isnan(column)]
 
 
-def _codes(training: Training, variables: list[Variable], numbers: list[int]) -> list[int]:
+def _codes(
+    training: Training, variables: list[Variable], numbers: list[int], folds: Folds
+) -> list[int]:
     rows = training.rows
     candidates = [j for j in numbers if variable_fit.may_be_codes(variables[j], _known(rows[:, j]))]
     is_label = [j not in numbers for j in range(len(variables))]
-    return code_columns(rows, training.mass, is_label, candidates)
+    return code_columns(rows, training.mass, is_label, candidates, folds.worth)
 
 
 def _sketched(training: Training, j: int, wish: Wish) -> Variable:
@@ -76,38 +80,47 @@ def _sketched(training: Training, j: int, wish: Wish) -> Variable:
 
 def _by_kernels(
     training: Training, variables: list[Variable], varied: list[int], recipe: Recipe
-) -> Fitted:
+) -> tuple[Fitted, Folds]:
     rows, generator = np.ascontiguousarray(training.rows[:, varied]), training.generator
     if any(variables[j].kind == CONTINUOUS for j in varied):
         ties.warn_of_ties(rows, [training.labels[j] for j in varied], _TIES)
     # Equal values would give the likelihood something to spike on.
-    distinct, mass = ties.merge_copies(rows, training.mass, generator)
+    kept, mass = ties.merge_copies(rows, training.mass, generator)
+    distinct, groups = rows[kept], None if training.groups is None else training.groups[kept]
+    folds = fold(distinct, mass, list(range(len(varied))), groups, generator)
     latents = ties.jittered(distinct, generator)
-    counts = mass * effective_size(mass)
+    kernels, results = fit_kernels(replace(training, rows=latents, mass=mass), folds, recipe)
     for k, j in enumerate(varied):
-        if variable_fit.is_crowded(variables[j], distinct[:, k]):
-            variables[j] = variable_fit.with_margin(variables[j], distinct[:, k], counts, False)
-            latents[:, k] = variables[j].spread(distinct[:, k], generator).low
-    kernels, results = fit_kernels(replace(training, rows=latents, mass=mass), recipe)
-    if all(variable.is_plain for variable in variables):
-        return kernels, results
+        own, variables[j] = (
+            partial(_margin_logs, kernels, k),
+            replace(variables[j], levels=np.empty(0)),
+        )
+        variables[j] = variable_fit.with_squeeze(
+            variables[j], distinct[:, k], mass * folds.worth, own
+        )
     history = results["history_"]
     tried = (text.split("+") for text in history["columns"])
     history["columns"] = [_joined(varied[int(k)] for k in block) for block in tried]
-    density = TableDensity(tuple(variables), kernels)
-    return calibrated(density, training.rows, training.mass, generator), results
+    return (TableDensity(tuple(variables), kernels), results), folds
 
 
-def _joined(columns: Any) -> str:
+def _margin_logs(kernels: ProductDensity, column: int, values: Array) -> Array:
+    return kernels.marginal([column]).log_density(values[:, None])
+
+
+def _joined(columns: Iterable[int]) -> str:
     return "+".join(map(str, columns))
 
 
 def _by_clusters(
-    training: Training, variables: list[Variable], blocks: list[Columns], rules: tuple[Rule, ...]
+    training: Training,
+    variables: list[Variable],
+    blocks: list[Columns],
+    rules: tuple[Rule, ...],
+    folds: Folds,
 ) -> Fitted:
     rows, mass, generator = training.rows, training.mass, training.generator
     cells = Cells.beside([v.spread(c, generator) for v, c in zip(variables, rows.T, strict=True)])
-    folds = _folds(rows, generator)
     fitter = ClusterFitter(variables, cells, mass, folds, generator, training.threads)
     fits = []
     for block in blocks:
@@ -125,34 +138,23 @@ def _by_clusters(
     return calibrated(density, rows, mass, generator), results
 
 
-def _finished(variable: Variable, wish: Wish, column: Array, mass: Array) -> Variable:
+def _finished(variable: Variable, wish: Wish, column: Array, counts: Array) -> Variable:
     if not variable.is_measured:
         return variable
     is_known = ~np.isnan(column)
-    values, counts = column[is_known], mass[is_known] * effective_size(mass)
+    values, counts = column[is_known], counts[is_known]
     is_asked = wish.kind == CONTINUOUS
     if not is_asked and wish.bounds is None:
         variable = variable_fit.with_observed_ends(variable, values)
     return variable_fit.with_margin(variable, values, counts, heaped=not is_asked)
 
 
-def _folds(rows: Array, generator: np.random.Generator) -> list[Array]:
-    """Copies of a finely measured row stay in one fold, or the sharpest fit would always win."""
-    _, first, groups = np.unique(np.nan_to_num(rows, nan=np.inf), True, True, axis=0)
-    shuffled = generator.permuted(np.nan_to_num(rows[first], nan=np.inf), axis=0)
-    are_chance = len(np.unique(shuffled, axis=0)) < 0.99 * len(first) or len(first) < 4 * _FOLDS
-    groups = np.arange(len(rows)) if are_chance else groups.ravel()
-    count = min(_FOLDS, groups.max() + 1)
-    folds = generator.permutation(groups.max() + 1)[groups] % count
-    return [generator.permutation(np.flatnonzero(folds == k)) for k in range(count)]
-
-
 def _blocks(
-    training: Training, varied: list[int], numbers: list[int], rules: tuple[Rule, ...]
+    training: Training, varied: list[int], numbers: list[int], rules: tuple[Rule, ...], folds: Folds
 ) -> list[Columns]:
     """The groups of columns that dependent pairs and rules connect."""
     is_label = [j not in numbers for j in range(len(training.labels))]
-    p_values = Associations(training.rows, training.mass, is_label).p_values
+    p_values = Associations(training.rows, training.mass, is_label, folds.worth).p_values
     links = p_values < _FALSE_LINK / max(math.comb(len(varied), 2), 5)
     groups = linked_groups([(rule.target, *rule.sources) for rule in rules], links)
     return [group for group in groups if group[0] in varied]

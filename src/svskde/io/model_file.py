@@ -21,11 +21,13 @@ import pandas as pd
 from svskde.core.blocks import Block, Term
 from svskde.core.coding import Coding
 from svskde.core.kernels import Kernels
+from svskde.core.layers import Layer, LayeredBlock
 from svskde.core.mixed.density import TableDensity
 from svskde.core.mixed.factor import Factor, Part
 from svskde.core.mixed.margin import Margin
 from svskde.core.mixed.mixture import Mixture
 from svskde.core.mixed.rules import Linear, Lookup
+from svskde.core.mixed.squeeze import Squeeze
 from svskde.core.mixed.variable import Variable
 from svskde.core.product import ProductDensity
 from svskde.core.warp import Warp
@@ -45,12 +47,18 @@ _TYPES: dict[str, tuple[type, tuple[str, ...]]] = {
     "term": (Term, ("kernels", "warps", "is_guard")),
     "kernels": (Kernels, ("centres", "weights", "covariance")),
     "warp": (Warp, ("knots", "slopes")),
+    "layered": (LayeredBlock, ("columns", "layers", "rows", "mass")),
+    "layer": (
+        Layer,
+        ("warps", "weights", "means", "roots", "labels", "bandwidths", "shares", "is_guard"),
+    ),
     "table": (TableDensity, ("variables", "kernels", "clusters", "rules", "fixed")),
     "variable": (
         Variable,
         ("kind", "levels", "is_measured", "margin", "limits", "bounds", "step", "heaps"),
     ),
     "margin": (Margin, ("edges", "levels", "scores", "shifts")),
+    "squeeze": (Squeeze, ("knots", "shifts", "ends", "insets", "scale")),
     "factor": (Factor, ("measured", "tabled", "sizes", "parts", "offset", "scale")),
     "part": (Part, ("mixture",)),
     "mixture": (Mixture, ("weights", "centres", "covariances", "tables")),

@@ -19,9 +19,14 @@ _CODE_FACTOR, _CODE_MARGIN = 1.5, 0.1
 
 
 class Associations:
-    """`p_values` test each pair for independence, on the rows that hold both columns."""
+    """`p_values` test each pair for independence, on the rows that hold both columns.
 
-    def __init__(self, rows: Array, mass: Array, is_label: Sequence[bool]) -> None:
+    The rows count for at most `worth` independent ones.
+    """
+
+    def __init__(
+        self, rows: Array, mass: Array, is_label: Sequence[bool], worth: float = np.inf
+    ) -> None:
         kept = slice(None, None, -(-len(rows) // _MOST_ROWS))
         rows, mass = rows[kept], mass[kept] / mass[kept].sum()
         features = [_features(c, mass, label) for c, label in zip(rows.T, is_label, strict=True)]
@@ -30,7 +35,7 @@ class Associations:
         self._firsts = self._ends - sizes
         is_known, weighted = ~np.isnan(rows), np.hstack(features) * np.sqrt(mass[:, None])
         overlaps = np.maximum((is_known.T * mass) @ is_known, 1e-300)
-        self._counts = effective_size(mass) * overlaps
+        self._counts = min(effective_size(mass), worth) * overlaps
         self._correlations = weighted.T @ weighted / overlaps.repeat(sizes, 0).repeat(sizes, 1)
 
         squares = self._correlations**2
@@ -58,7 +63,7 @@ class Associations:
 
 
 def code_columns(
-    rows: Array, mass: Array, is_label: Sequence[bool], candidates: list[int]
+    rows: Array, mass: Array, is_label: Sequence[bool], candidates: list[int], worth: float = np.inf
 ) -> list[int]:
     """Those candidates whose numbers are codes, such as of a state or a subject.
 
@@ -68,7 +73,7 @@ def code_columns(
         return []
     size = rows.shape[1]
     found = Associations(
-        np.hstack([rows, rows[:, candidates]]), mass, [*is_label, *[True] * len(candidates)]
+        np.hstack([rows, rows[:, candidates]]), mass, [*is_label, *[True] * len(candidates)], worth
     )
     codes = []
     for k, j in enumerate(candidates, size):

@@ -12,11 +12,9 @@ from svskde.core.mixed.density import TableDensity
 from svskde.core.mixed.draws import draw_cells
 from svskde.core.mixed.factor import Factor
 from svskde.core.mixed.margin import Margin
-from svskde.core.product import ProductDensity
 from svskde.core.types import Array
 
-# Even near zero, and reaching as far as the widest guard needs.
-_LATENTS = 2 * np.sinh(np.linspace(-5.6, 5.6, 1401))
+_LATENTS = 2 * np.sinh(np.linspace(-2.5, 2.5, 501))
 _FARTHEST_SCORE = 7.2
 _IMPUTED_ROWS = 4000
 _IMPUTED_WIDTH = 0.1
@@ -27,16 +25,15 @@ def calibrated(
 ) -> TableDensity:
     """`rows` are those that it was fitted to."""
     scores: dict[int, Array] = {}
-    if density.kernels is not None:
-        with_margins = ((k, j) for k, j in enumerate(density.varied) if density.variables[j].margin)
-        scores = {j: _kernel_scores(density.kernels, k) for k, j in with_margins}
     for factor in (factor for factor in density.clusters if len(factor.columns) > 1):
         imputed = _imputed(density, factor, rows, mass, generator)
         for axis, j in enumerate(factor.measured):
             own = _cluster_scores(factor, axis)
             scores[j] = _with_gaps(own, *imputed[j]) if j in imputed else own
     variables = (
-        replace(v, margin=_shifted(v.margin, scores[j])) if v.margin and j in scores else v
+        replace(v, margin=_shifted(v.margin, scores[j]))
+        if isinstance(v.margin, Margin) and j in scores
+        else v
         for j, v in enumerate(density.variables)
     )
     return replace(density, variables=tuple(variables))
@@ -77,22 +74,11 @@ def _cluster_scores(factor: Factor, axis: int) -> Array:
     weights = mixture.weights
     if column in factor.tabled:
         weights = weights * mixture.tables[:, factor.places_of(column)][:, -1]
-    near = np.abs(_LATENTS) < 12
-    standard = (_LATENTS[near, None] - mixture.centres[:, axis]) / np.sqrt(
-        mixture.covariances[:, axis, axis]
-    )
-    # Only the tail on the far side of the data's middle is needed to full precision.
-    tails = ndtr(np.where(_LATENTS[near, None] < 0, standard, -standard)) @ weights / weights.sum()
-    scores = np.full(len(_LATENTS), np.nan)
-    scores[near] = np.where(_LATENTS[near] < 0, 1, -1) * ndtri(tails)
-    return scores
-
-
-def _kernel_scores(kernels: ProductDensity, column: int) -> Array:
-    densities = np.exp(kernels.marginal([column]).log_density(_LATENTS[:, None]))
-    pieces = np.diff(_LATENTS) * (densities[1:] + densities[:-1]) / 2
-    below, above = np.cumsum([0, *pieces]), np.cumsum([0, *pieces[::-1]])[::-1]
-    return _normal_scores(below, above)
+    deviations = np.sqrt(mixture.covariances[:, axis, axis])
+    # Each is taken from its own tail, which keeps its digits.
+    signs = np.where(_LATENTS < 0, 1, -1)
+    standard = signs[:, None] * (_LATENTS[:, None] - mixture.centres[:, axis]) / deviations
+    return signs * ndtri(ndtr(standard) @ weights / weights.sum())
 
 
 def _with_gaps(scores: Array, imputed: Array, weights: Array) -> Array:

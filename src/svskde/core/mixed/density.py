@@ -109,7 +109,7 @@ class TableDensity:
     def log_density(self, points: Array, threads: int = 1) -> Array:
         """A gap is integrated out."""
         step, logs = max(256, _CHUNK_VALUES // len(self.variables)), np.empty(len(points))
-        with serial_blas(), np.errstate(over="ignore", invalid="ignore"):
+        with serial_blas(len(points) > 1), np.errstate(over="ignore", invalid="ignore"):
             for start in range(0, len(points), step):
                 part = slice(start, start + step)
                 logs[part] = self._joint_logs(self.widened(points[part]), threads)
@@ -125,15 +125,34 @@ class TableDensity:
         is_lone_integer = self.size == 1 and self.variables[self.free[0]].kind == INTEGER
         return self.kernels is None or is_lone_integer
 
+    @cached_property
+    def _simple(self) -> tuple[Array, list[int]]:
+        """Which columns only need rounding to be latent, and those that need more than that."""
+        are_whole = np.array([v.is_own_latent_if_rounded for v in self.variables])
+        return are_whole, [
+            j for j, v in enumerate(self.variables) if not (v.is_own_latent or are_whole[j])
+        ]
+
+    def _kernel_logs(self, kernels: ProductDensity, rows: Array, threads: int) -> Array:
+        """For complete rows. Coding only the columns that need it keeps one point quick."""
+        are_whole, others = self._simple
+        latents, logs = np.where(are_whole, np.round(rows), rows), np.zeros(len(rows))
+        for j in others:
+            cells = self.variables[j].encode(rows[:, j], intervals=False)
+            latents[:, j] = cells.low
+            logs += cells.logs
+        return logs + kernels.log_density(latents[:, self.varied], threads)
+
     def _joint_logs(self, rows: Array, threads: int) -> Array:
-        cells = self.cells(rows, self._needs_intervals)
-        logs, is_slow = cells.logs.sum(axis=1), np.ones(len(rows), bool)
+        logs, is_slow = np.zeros(len(rows)), np.ones(len(rows), bool)
         if self.kernels is not None and not self._needs_intervals:
-            latents = cells.low[:, self.varied]
-            is_slow = np.isnan(latents).sum(axis=1) > 0
-            logs[~is_slow] += self.kernels.log_density(latents[~is_slow], threads)
+            is_slow = np.isnan(rows).sum(axis=1) > 0
+            logs[~is_slow] = self._kernel_logs(self.kernels, rows[~is_slow], threads)
         if is_slow.any():
-            logs[is_slow] += sum(f.log_density(cells[is_slow], threads) for f in self.factors)
+            cells = self.cells(rows[is_slow], self._needs_intervals)
+            logs[is_slow] = cells.logs.sum(axis=1) + sum(
+                f.log_density(cells, threads) for f in self.factors
+            )
         return logs
 
     def marginal(self, keep: Sequence[int]) -> "TableDensity":

@@ -12,7 +12,6 @@ from svskde.core.mixed.em import Rows
 from svskde.core.mixed.mixture import Mixture
 from svskde.core.types import Array
 
-
 # Tilting one table moves the shares of the others, so all are tilted in turn a few times.
 _ROUNDS = 4
 

@@ -1,8 +1,8 @@
 """One block of columns: mixtures over their latent numbers and states, and what a row implies."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy.special import logsumexp
@@ -106,6 +106,12 @@ class Factor:
         sizes = tuple(self.sizes[k] for k in tables)
         return Factor(measured, tabled, sizes, parts, self.offset[axes], self.scale[axes])
 
+    @cached_property
+    def _chains(self) -> Callable[[Columns, Columns], list[Chain]]:
+        """The last few are kept, since setting them up takes longer than one row does."""
+        mixtures = [part.mixture for part in self.parts]
+        return lru_cache(2)(lambda known, free: [own.chain([*known], [*free]) for own in mixtures])
+
     def batches(self, cells: Cells, free: list[int]) -> Iterator["Batch"]:
         """The rows, in groups that know the same axes in the same way, and fit in memory."""
         low, high = cells.low[:, self.measured], cells.high[:, self.measured]
@@ -118,7 +124,7 @@ class Factor:
             way = ways[rows[0], :-1]
             known = [*np.flatnonzero(way == 0).tolist(), *np.flatnonzero(way == 1).tolist()]
             unknown = [axis for axis in free if axis not in known]
-            chains = [part.mixture.chain(known, unknown) for part in self.parts]
+            chains = self._chains(tuple(known), tuple(unknown))
             for start in range(0, len(rows), step):
                 own = rows[start : start + step]
                 yield Batch(self, own, cells[own], known, unknown, chains)

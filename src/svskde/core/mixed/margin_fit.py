@@ -1,6 +1,6 @@
 """Fitting one column's distribution: a penalised spline for the log density of fine bins.
 
-The spline lives within the bounds, so the density there is not pulled down as a kernel estimate's is.
+It lives within the bounds, so the density there is not pulled down as a kernel estimate's is.
 """
 
 import numpy as np

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from svskde.core.layers import MOST_EXACT_NUMBERS
 from svskde.core.simd import compiled, vectorised
 from svskde.core.types import Array
 
@@ -50,6 +51,19 @@ class Mixture:
         weights = [share * mixture.weights for share, mixture in zip(shares, mixtures, strict=True)]
         parts = ((mixture.centres, mixture.covariances, mixture.tables) for mixture in mixtures)
         return cls(np.concatenate(weights), *map(np.concatenate, zip(*parts, strict=True)))
+
+    def shortened(self) -> "Mixture":
+        """A large mixture with the digits of 32 bits, which more than halves its file."""
+        if self.covariances.size + self.tables.size < MOST_EXACT_NUMBERS:
+            return self
+        # More than the rounding, so that no covariance becomes singular.
+        size = self.centres.shape[1]
+        covariances = self.covariances * (1 + 2e-7 * size * np.eye(size))
+        arrays = (
+            own.astype(np.float32).astype(np.float64)
+            for own in (self.centres, covariances, self.tables)
+        )
+        return Mixture(self.weights, *arrays)
 
     def marginal(self, axes: list[int], places: Array) -> "Mixture":
         covariances = self.covariances[:, axes][:, :, axes]

@@ -7,6 +7,7 @@ import numpy as np
 
 from svskde.core.blocks import Block
 from svskde.core.kernels import Kernels
+from svskde.core.layers import LayeredBlock, Normals
 from svskde.core.mixed.factor import Factor, Part
 from svskde.core.mixed.mixture import Mixture
 from svskde.core.product import ProductDensity
@@ -22,8 +23,10 @@ def factors_of(product: ProductDensity, columns: Sequence[int]) -> tuple[Factor,
     )
 
 
-def _parts(block: Block) -> tuple[Part, ...]:
+def _parts(block: Block | LayeredBlock) -> tuple[Part, ...]:
     """One for each distinct set of warps."""
+    if isinstance(block, LayeredBlock):
+        return tuple(Part(_spelled_out(own), own.warps, own.is_guard) for own in block.normals)
     alike = defaultdict(list)
     for term in block.terms:
         alike[tuple((id(w.knots), id(w.slopes)) for w in term.warps), term.is_guard].append(term)
@@ -41,3 +44,9 @@ def _mixture(sets: list[Kernels]) -> Mixture:
         np.empty((len(sets), 0)),
         np.repeat(np.arange(len(sets)), [len(kernels.weights) for kernels in sets]),
     )
+
+
+def _spelled_out(normals: Normals) -> Mixture:
+    covariances = normals.roots @ normals.roots.transpose(0, 2, 1)
+    tables = np.empty((len(covariances), 0))
+    return Mixture(normals.weights, normals.centres, covariances, tables, normals.shapes)

@@ -7,6 +7,7 @@ import numpy as np
 
 from svskde.core.mixed.rules import Linear, Lookup, Rule
 from svskde.core.mixed.variable import CONTINUOUS, Variable
+from svskde.core.ties import row_keys
 from svskde.core.types import Array
 
 _SCREENED_ROWS = 3000
@@ -139,7 +140,7 @@ def _lookups(
     sample = _spread_rows(rows)
     varied = [j for j, variable in enumerate(variables) if not variable.is_constant]
     targets = np.array([j for j in varied if len(np.unique(rows[:, j])) <= len(rows) / 2], int)
-    distinct_rows = len(np.unique(np.nan_to_num(rows, nan=np.inf), axis=0))
+    distinct_rows = len(np.unique(row_keys(rows)))
     for source in varied:
         ordered = sample[np.argsort(sample[:, source])]
         is_tie = np.diff(ordered[:, source]) == 0

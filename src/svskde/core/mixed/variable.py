@@ -3,14 +3,15 @@
 import math
 from dataclasses import dataclass, field
 from decimal import Decimal
+from functools import cached_property
 
 import numpy as np
 
 from svskde.core.mixed.margin import STRAY, Margin
-from svskde.core.types import Array
+from svskde.core.mixed.squeeze import Squeeze
+from svskde.core.types import OPEN, Array
 
 CONTINUOUS, INTEGER, CATEGORY = KINDS = ("continuous", "integer", "category")
-OPEN = (-math.inf, math.inf)
 UNKNOWN = -1
 # A narrower interval of latent numbers has lost its digits, and is scored as a point.
 _NARROWEST = 1e-7
@@ -50,7 +51,7 @@ class Variable:
     kind: str = CONTINUOUS
     levels: Array = field(default_factory=lambda: np.empty(0))
     is_measured: bool = True
-    margin: Margin | None = None
+    margin: Margin | Squeeze | None = None
     limits: tuple[float, float] = OPEN
     bounds: tuple[float, float] = OPEN
     step: float = 0.0
@@ -70,10 +71,13 @@ class Variable:
         return not self.is_constant
 
     @property
-    def is_plain(self) -> bool:
-        """Whether nothing is known of it, but that it is a number."""
+    def is_own_latent(self) -> bool:
+        return self.kind == CONTINUOUS and self.margin is None and not len(self.levels)
+
+    @property
+    def is_own_latent_if_rounded(self) -> bool:
         return (
-            self.kind == CONTINUOUS and self.limits == OPEN and not (self.step or len(self.levels))
+            self.kind == INTEGER and self.step == 1 and self.margin is None and not len(self.levels)
         )
 
     def nearest_level(self, values: Array) -> Array:
@@ -94,6 +98,13 @@ class Variable:
         """An integer is an interval, or else its middle times its width."""
         logs = np.zeros(len(values))
         is_outside = self.forbids(values)
+        if self.kind == CONTINUOUS and not len(self.levels):
+            points, logs = self.margin.point(values) if self.margin else (values, logs)
+            states, logs = (
+                np.where(np.isnan(values), UNKNOWN, 0),
+                np.where(np.isnan(values), 0, logs),
+            )
+            return Cells(states, points, points, np.where(is_outside, -np.inf, logs))
         if self.kind == INTEGER and self.is_measured:
             on_grid = np.where(np.isin(values, self.levels), values, self.on_grid(values))
             logs[np.abs(values - on_grid) > 0.5] = math.log(STRAY)
@@ -128,10 +139,9 @@ class Variable:
 
     def spread(self, values: Array, generator: np.random.Generator) -> Cells:
         """For fitting: each value as a point, drawn from the stretch that rounds or heaps to it."""
-        assert self.margin or not self.is_measured
         states, latents = self.states_of(values), np.full(len(values), np.nan)
         measured = states == len(self.levels)
-        if self.margin:
+        if isinstance(self.margin, Margin):
             values = values[measured]
             low, high = (self.margin.cdf(values + side * self.step / 2) for side in (-1, 1))
             if self.heaps:
@@ -146,7 +156,7 @@ class Variable:
 
     def latent_of(self, values: Array) -> Array:
         """The latent number below which the measured values are below these."""
-        return self.margin.latent_at(self.margin.cdf(values)) if self.margin else values
+        return self.margin.latent_of(values) if self.margin else values
 
     def latent_range(self, low: float, high: float) -> Array:
         """The latent numbers of the measured values from `low` to `high`, inclusive."""
@@ -169,7 +179,7 @@ class Variable:
         return values
 
     def _recorded(self, values: Array, latents: Array) -> Array:
-        if not (self.heaps and self.margin):
+        if not (self.heaps and isinstance(self.margin, Margin)):
             return self.rounded(values)
         edges, levels = self.heaps
         values = np.interp(self.margin.level_at(latents), levels, edges)
@@ -186,13 +196,16 @@ class Variable:
             found = self.on_grid(found + inwards * self.step)
         return found
 
+    @cached_property
+    def _decimals(self) -> int:
+        return max(0, -int(Decimal(repr(self.step)).normalize().as_tuple().exponent))
+
     def on_grid(self, values: Array) -> Array:
         """The nearest multiples of the step, if there is one."""
         if not self.step:
             return values
-        decimals = max(0, -int(Decimal(repr(self.step)).normalize().as_tuple().exponent))
         with np.errstate(over="ignore", invalid="ignore"):
-            found = np.round(np.round(values / self.step) * self.step, decimals) + 0.0
+            found = np.round(np.round(values / self.step) * self.step, self._decimals) + 0.0
         return np.where(np.isfinite(found), found, values)
 
     def allows(self, values: Array) -> Array:

@@ -1,16 +1,19 @@
 """Telling what kind of column this is: its levels, spikes, limits and precision."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import bdtrc
 
+from svskde.core.bandwidths import quantiles
 from svskde.core.mixed.heaps import find_heaps, with_heaps
 from svskde.core.mixed.margin import Margin
 from svskde.core.mixed.margin_fit import fit_margin
-from svskde.core.mixed.variable import CATEGORY, CONTINUOUS, INTEGER, OPEN, Variable
+from svskde.core.mixed.squeeze import fit_squeeze
+from svskde.core.mixed.variable import CATEGORY, CONTINUOUS, INTEGER, Variable
 from svskde.core.ties import is_constant
-from svskde.core.types import Array
+from svskde.core.types import OPEN, Array
 
 # A column with at most this many values, each seen a few times on average, has only levels.
 _MOST_LEVELS, _ROWS_PER_LEVEL = 8, 3
@@ -22,7 +25,9 @@ _MOST_SPIKES = 3
 # An integer with this share is too wide a stretch of a latent number, and becomes a level.
 _WIDE_SHARE = 0.2
 # Integers are as good as continuous if two rows agree less often than this.
-_RARE_TIES = 0.02
+_RARE_TIES = 0.06
+# A smaller spike is no reason to give up kernels, if they suit the rest of the table.
+_SMALL_SPIKE = 0.035
 _MOST_CODES = 100
 _MOST_DECIMALS = 6
 _LARGEST_INTEGER = 1e15
@@ -103,7 +108,9 @@ def _spikes(distinct: Array, repeats: Array, kind: str) -> Array:
         around = np.delete(repeats[first : first + _NEIGHBOURS + 1], k - first)
         # Every value here was seen once, so only its further rows are evidence.
         chance = bdtrc(repeats[k] - 2, repeats[k] - 1 + (around - 1).sum(), 1 / (len(around) + 1))
-        if repeats[k] >= _SPIKE_HEIGHT * around.mean() and chance < _SPIKE_CHANCE:
+        is_special = k in (0, len(distinct) - 1) or distinct[k] == 0
+        floor = _SPIKE_HEIGHT * (around.mean() if is_special else 1.5 * around.max())
+        if repeats[k] >= floor and chance < _SPIKE_CHANCE:
             found.append(k)
     if len(found) > _MOST_SPIKES:
         found = [k for k in found if k in (0, len(distinct) - 1) or shares[k] >= _WIDE_SHARE]
@@ -124,20 +131,65 @@ def may_be_codes(variable: Variable, values: Array) -> bool:
 
 def is_smooth(variable: Variable, values: Array) -> bool:
     """Whether a density for continuous data suits the column."""
-    if len(variable.levels) or variable.kind != INTEGER:
-        return not len(variable.levels)
+    if not variable.is_measured or any(
+        np.mean(values == v) > _SMALL_SPIKE for v in variable.levels
+    ):
+        return False
+    if variable.kind != INTEGER:
+        return True
     repeats = np.unique(values, return_counts=True)[1]
     is_wide = values.std() > 5 * variable.step
     pairs = len(values) * (len(values) - 1)
     return bool(is_wide and repeats @ (repeats - 1) < _RARE_TIES * pairs)
 
 
-def is_crowded(variable: Variable, values: Array) -> bool:
-    """Whether the values press against a limit, so that kernels would spill over it."""
+def _crowded_ends(variable: Variable, values: Array) -> list[bool]:
+    """Whether the values press against each limit, so that kernels would spill over it."""
     ordered, depth = np.sort(values), min(max(4, len(values) // 50), len(values) - 1)
     gaps = ordered[0] - variable.limits[0], variable.limits[1] - ordered[-1]
     spans = ordered[depth] - ordered[0], ordered[-1] - ordered[-1 - depth]
-    return variable.bounds != OPEN or any(g <= s for g, s in zip(gaps, spans, strict=True))
+    return [bool(gap <= span) for gap, span in zip(gaps, spans, strict=True)]
+
+
+def with_squeeze(
+    variable: Variable, values: Array, counts: Array, log_density: Callable[[Array], Array]
+) -> Variable:
+    """For a column of a kernel model, whose margin there has this log density."""
+    crowded = _crowded_ends(variable, values)
+    if variable.bounds == OPEN and not any(crowded):
+        return variable
+    distances = values - _support(variable)[0], _support(variable)[1] - values
+    cliffs = [own and _is_cliff(d, counts) for own, d in zip(crowded, distances, strict=True)]
+    margin = _smooth_margin(variable, values, counts) if any(cliffs) else None
+    margins = [margin if is_cliff else None for is_cliff in cliffs]
+    is_hard = np.isfinite(variable.bounds)
+    ends = np.where(crowded | is_hard, _support(variable), OPEN)
+    scale = float(np.ptp(values) * np.std(values / np.ptp(values)))
+    return replace(
+        variable, margin=fit_squeeze(log_density, ends, is_hard, margins, scale, counts.sum())
+    )
+
+
+def _is_cliff(distances: Array, counts: Array) -> bool:
+    """Whether the density keeps about half its height right up to an end, or more."""
+    share = min(max(6 / len(counts), 0.0025), 0.05)
+    nearest, inner, outer = quantiles(
+        distances, counts / counts.sum(), np.array([share, 0.05, 0.25])
+    )
+    return bool(share * (outer - inner) > 0.42 * 0.2 * nearest)
+
+
+def _support(variable: Variable) -> tuple[float, float]:
+    """The limits, widened to whole cells for an integer."""
+    (low, high), step = variable.limits, variable.step
+    if variable.kind != INTEGER:
+        return low, high
+    return float(np.ceil(low / step) - 0.5) * step, float(np.floor(high / step) + 0.5) * step
+
+
+def _smooth_margin(variable: Variable, values: Array, counts: Array) -> Margin:
+    holes = variable.levels if variable.kind == INTEGER else np.empty(0)
+    return fit_margin(values, counts, _support(variable), variable.step, holes)
 
 
 def with_observed_ends(variable: Variable, values: Array) -> Variable:
@@ -155,12 +207,7 @@ def with_margin(variable: Variable, values: Array, counts: Array, heaped: bool) 
     """`counts` are the values' weights, in rows. `heaped` lets recurring values recur in draws."""
     measured = variable.states_of(values) == len(variable.levels)
     values, counts, step = values[measured], counts[measured], variable.step
-    low, high = variable.limits
-    if variable.kind == INTEGER:
-        support = (np.ceil(low / step) - 0.5) * step, (np.floor(high / step) + 0.5) * step
-        margin = fit_margin(values, counts, support, step, variable.levels)
-    else:
-        margin = fit_margin(values, counts, (low, high), step, np.empty(0))
+    margin = _smooth_margin(variable, values, counts)
     heaps = find_heaps(values, counts, margin, step) if heaped else None
     if heaps is None:
         return replace(variable, margin=margin)
