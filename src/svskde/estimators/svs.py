@@ -21,6 +21,7 @@ from svskde.search.fitness import CachedFitness, Fitness
 from svskde.search.genetic import GeneticSettings, History, evolve
 
 _LARGEST_BUDGET = 10_000
+_WILD_INFLATION, _FEWEST_CHECKED_ROWS = 3, 20
 _TIES = (
     "LSCV then favours bandwidths that are too small. If values were rounded, set jitter=True "
     "(--jitter). If rows are copies, keep one of each and pass the counts as sample_weight."
@@ -151,6 +152,7 @@ class SVSKDE(Estimator):
         rows, mass = training.rows, training.mass
         inputs.refuse_constants(rows, training.labels)
         search = self._plan(training)
+        _warn_of_wild_cells(training)
         if self.jitter:
             rows = ties.jittered(rows, training.generator)
         else:
@@ -285,6 +287,27 @@ class SVSKDE(Estimator):
     def _details(self) -> dict[str, Any]:
         widths = kernel_widths(self.tau_, self.bandwidth_, self.marginal_bandwidths_)
         return {"sharpness (tau)": self.tau_, "kernel S.D. (scaled)": widths}
+
+
+def _warn_of_wild_cells(training: Training) -> None:
+    """Bandwidths follow the S.D., so a few cells that inflate it blur all the others."""
+    count, found = len(training.rows), []
+    for j, column in enumerate(training.rows.T if count >= _FEWEST_CHECKED_ROWS else ()):
+        distances = np.abs(column - np.median(column)) / np.ptp(column)
+        squares = np.sort(training.mass * distances**2)
+        usual = squares[: -max(1, count // 100)].sum()
+        if 0 < usual * _WILD_INFLATION**2 < squares.sum():
+            row = (training.mass * distances**2).argmax()
+            found.append(
+                f"{column[row]:g} at row {training.places[row]} of column {training.labels[j]!r}"
+            )
+    if found:
+        warnings.warn(
+            f"Extreme cells inflate a column's S.D. over {_WILD_INFLATION} times, which hides its "
+            f"dependence on the others: {'; '.join(found[:5])} (counting from 0). Check them, or "
+            "use BlockKDE.",
+            stacklevel=5,
+        )
 
 
 def _warn_of_edge(bandwidth: float, grid: Array) -> None:
