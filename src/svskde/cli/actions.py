@@ -16,6 +16,7 @@ import pandas as pd
 from svskde.cli import values
 from svskde.cli.console import plain_warnings, progress_bar, say
 from svskde.core.errors import listed
+from svskde.core.types import Array
 from svskde.estimators import inside
 from svskde.estimators.base import Estimator
 from svskde.estimators.block import BlockKDE
@@ -66,6 +67,7 @@ class Choice:
     categories: bool
     kinds: Sequence[str]
     bounds: Sequence[str]
+    groups: str | None
 
 
 def _is_behind_stdin(path: Path) -> bool:
@@ -98,6 +100,18 @@ def _split(words: Sequence[str], table: Table) -> list[str]:
     return [name.strip() for group in groups for name in group]
 
 
+def _groups(table: Table, name: str, rows: pd.Index) -> Array:
+    column = numeric_columns(
+        table, [name], tolerance=Tolerance(gaps=True, known={name: ()})
+    ).values[name]
+    codes = column.cat.codes.to_numpy()[rows]
+    if (codes < 0).any():
+        raise ValueError(
+            f"Row {table.lines[rows[codes.argmin()]]} has no group in column {name!r}."
+        )
+    return codes
+
+
 def fit(
     source: Source,
     output: Path,
@@ -113,7 +127,10 @@ def fit(
     is_block = method != "svs"
     tolerance = Tolerance(is_block, is_block, choice.categories)
     wanted, exclude = _split(choice.columns, table), _split(choice.exclude, table)
+    if choice.groups and choice.groups not in wanted:
+        exclude.append(choice.groups)
     numbers = source.numbers(table, tolerance, wanted, exclude)
+    groups = _groups(table, choice.groups, numbers.values.index) if choice.groups else None
     model: Estimator
     if is_block:
         names = list(numbers.values)
@@ -123,7 +140,7 @@ def fit(
         model = SVSKDE(**options)
     notices = list(numbers.notices)
     with plain_warnings(notices), progress_bar("Fitting") as progress:
-        inside.fit_with_progress(model, numbers.values, progress)
+        inside.fit_with_progress(model, numbers.values, progress, groups)
     model.save(output)
     say(model.summary(), "", f"Saved the model to {output}.")
     if report:
@@ -240,6 +257,31 @@ def impute(
     is_alike = all(new.cells.type == old.cells.type for new, old in pairs)
     write_table(columns, output, table.metadata if is_alike else None)
     say(f"Filled {frame.isna().sum().sum():,} cells in {frame.isna().any(axis=1).sum():,} rows.")
+
+
+def outliers(model_path: Path, source: Source | None, count: int, output: Path | None) -> None:
+    _check_outputs([model_path, *([source.path] if source else [])], [output])
+    check_format(output)
+    model = _block_model(model_path, "outliers")
+    names = inside.labels(model)
+    if source:
+        table = source.table(keep_text=True)
+        frame = _model_columns(model, source, table)
+        found, columns = model.outliers(_by_position(frame)), _echo(table, frame, output)
+        places, lines = frame.index.to_numpy(), table.lines
+    else:
+        found, rows = model.outliers(), inside.training_frame(model)
+        columns = [values.as_column(name, rows[name]) for name in names]
+        places, lines = np.arange(len(found)), found.index.to_numpy() + 1
+    order = np.argsort(-found["score"].to_numpy(), kind="stable")[: count or None]
+    blamed = [key if isinstance(key, str) else names[key] for key in found["column"].iloc[order]]
+    new = [
+        number_column("row", lines[places[order]]),
+        *(number_column(name, found[name].to_numpy()[order]) for name in ("score", "p_value")),
+        values.as_column("column", pd.Series(blamed)),
+    ]
+    chosen = _beside([values.taken(column, places[order]) for column in columns], new)
+    write_table([*new, *chosen[: -len(new)]], output)
 
 
 def _json_ready(value: Any) -> Any:

@@ -104,6 +104,9 @@ def fit(
     bounds: Annotated[
         list[str] | None, Option(help="A column's range, as mass=0: or share=0:1. May be repeated.")
     ] = None,
+    groups: Annotated[
+        str | None, Option(help="The column that says which rows belong together, such as a chain.")
+    ] = None,
     seed: Annotated[int, Option(min=0, help="The same seed gives the same model.")] = 0,
     report: Annotated[Path | None, Option(help="Also write an HTML page with plots.")] = None,
     drop_missing: DropMissing = False,
@@ -131,7 +134,8 @@ def fit(
     options: dict[str, object] = {name: value for name, value in given.items() if value is not None}
     if method == Method.svs:
         options["jitter"] = jitter
-        for flag, value in {"categories": categories, "kinds": kinds, "bounds": bounds}.items():
+        flags = {"categories": categories, "kinds": kinds, "bounds": bounds, "groups": groups}
+        for flag, value in flags.items():
             if value:
                 raise typer.BadParameter(f"--{flag} needs --method block.")
     elif options:
@@ -141,7 +145,7 @@ def fit(
     reading = actions.Options(encoding, sheet, header_row, delimiter, rows, decimal, missing or ())
     source = actions.Source(data, reading, drop_missing)
     names = [*(columns or []), *context.args]
-    choice = actions.Choice(names, exclude or [], categories, kinds or [], bounds or [])
+    choice = actions.Choice(names, exclude or [], categories, kinds or [], bounds or [], groups)
     actions.fit(source, output, report, choice, method, options | {"random_state": seed})
 
 
@@ -159,7 +163,7 @@ def score(
     rows: Rows = None,
     missing: Missing = None,
 ) -> None:
-    """Add a log_density column to DATA. The lowest values are the outliers.
+    """Add a log_density column to DATA. To find odd rows, use `svskde outliers`.
 
     Rows keep their order and their other columns. BlockKDE integrates a missing value out. A
     skipped row gets an empty score.
@@ -206,6 +210,35 @@ def impute(
 
     reading = actions.Options(encoding, sheet, header_row, delimiter, rows, decimal, missing or ())
     actions.impute(model, actions.Source(data, reading, False), draw, seed, output)
+
+
+@app.command()
+def outliers(
+    model: Model,
+    data: Annotated[
+        Path | None, Argument(metavar="[DATA]", help="By default, the fitted rows.")
+    ] = None,
+    count: Annotated[int, Option("-n", min=0, help="How many rows to list; 0 for all.")] = 20,
+    output: Output = None,
+    drop_missing: DropMissing = False,
+    encoding: Encoding = None,
+    sheet: Sheet = None,
+    header_row: HeaderRow = None,
+    decimal: Decimal = None,
+    delimiter: Delimiter = None,
+    rows: Rows = None,
+    missing: Missing = None,
+) -> None:
+    """List the oddest rows, each with a p-value and the column most to blame.
+
+    A fitted row is judged as if it had been left out.
+    """
+    from svskde.cli import actions
+
+    reading = actions.Options(encoding, sheet, header_row, delimiter, rows, decimal, missing or ())
+    actions.outliers(
+        model, actions.Source(data, reading, drop_missing) if data else None, count, output
+    )
 
 
 @app.command()

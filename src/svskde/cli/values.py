@@ -1,12 +1,14 @@
 """Flags of the form NAME=VALUE, and the cells that the commands write."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 import pyarrow as pa
 
 from svskde.core.errors import listed
+from svskde.core.types import Array
 from svskde.io.reading.table import Column
 
 
@@ -56,3 +58,11 @@ def as_column(name: str, values: pd.Series) -> Column:
     except (pa.ArrowException, TypeError):
         cells = pa.array([str(value) for value in values])
     return Column(name, pa.chunked_array([cells]))
+
+
+def taken(column: Column, rows: Array) -> Column:
+    return replace(
+        column,
+        cells=column.cells.take(rows),
+        mixed=column.mixed and [column.mixed[k] for k in rows],
+    )

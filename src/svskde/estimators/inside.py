@@ -34,13 +34,28 @@ def training_rows(model: Estimator) -> Array:
     return model._rows
 
 
+def training_frame(model: Estimator) -> pd.DataFrame:
+    """The training rows with their labels, and their gaps."""
+    columns = {}
+    for name, column, coding, variable in zip(
+        model._labels(), model._rows.T, model._codings, model._variables(), strict=True
+    ):
+        known = np.flatnonzero(~np.isnan(column))
+        own = replace(coding, dtype="Int64") if variable.kind == INTEGER else coding
+        cells = pd.Series(frames.decoded(column[known], own)).set_axis(known)
+        columns[name] = cells.reindex(range(len(column)))
+    return pd.DataFrame(columns)
+
+
 def description(model: Estimator) -> tuple[list[str], pd.DataFrame]:
     """The summary's sentences, and its table."""
     return model._description()
 
 
-def fit_with_progress(model: Estimator, table: pd.DataFrame, progress: Progress) -> None:
-    model._fit_showing(table, None, progress)
+def fit_with_progress(
+    model: Estimator, table: pd.DataFrame, progress: Progress, groups: Any
+) -> None:
+    model._fit_showing(table, None, progress, groups)
 
 
 def allows_gaps(model: DensityMethods) -> bool:
