@@ -12,6 +12,7 @@ import pandas as pd
 from scipy.stats import multivariate_normal
 
 from svskde.comparison import peers
+from svskde.comparison.real_data import SERIES
 from svskde.core.ties import jittered
 from svskde.core.types import Array
 from svskde.core.whitening import fit_map
@@ -21,7 +22,7 @@ from svskde.estimators.ppde import PPDE
 from svskde.estimators.svs import SVSKDE
 from svskde.running.seeds import seed_for, stream
 
-Method = Callable[[Array, int], peers.LogDensity]
+Method = Callable[..., peers.LogDensity]
 
 
 def _block_kde(rows: Array, seed: int, **changes: Any) -> peers.LogDensity:
@@ -45,6 +46,7 @@ METHODS: dict[str, Method] = {
     "Vine": peers.vine,
     "Vine, parametric": peers.parametric_vine,
 }
+_TUNED_BY_FOLDS = (peers.scipy_kde, peers.sklearn_kde, peers.gaussian_mixture)
 ABLATIONS: dict[str, Method] = {
     "no warps": partial(_block_kde, views=("plain",)),
     "no clusters": partial(_block_kde, cluster_counts=()),
@@ -58,9 +60,10 @@ ABLATIONS: dict[str, Method] = {
 
 
 def prepared(name: str, rows: Array, most: int, root: int) -> Array:
-    """Jittered once for all methods, shuffled, cut to size, and in units of its own S.D.s."""
+    """Jittered once for all methods, shuffled unless a series, cut to size and standardised."""
     generator = stream(root, "comparison", name)
-    rows = generator.permutation(jittered(rows, generator))[:most]
+    rows = jittered(rows, generator)
+    rows = (rows if name in SERIES else generator.permutation(rows))[:most]
     return fit_map(rows, "standardize").forward(rows)
 
 
@@ -68,16 +71,18 @@ def held_out_logs(
     name: str, rows: Array, methods: Mapping[str, Method], folds: int, used: int, root: int
 ) -> pd.DataFrame:
     """Each method's log density at each row of the first `used` folds, and its time to fit."""
-    parts = []
+    parts, places = [], np.arange(len(rows))
+    fold_of = places * folds // len(rows) if name in SERIES else places % folds
     for fold in range(used):
-        tested = np.arange(len(rows)) % folds == fold
+        tested = fold_of == fold
         linear = fit_map(rows[~tested], "standardize")
         train, test = linear.forward(rows[~tested]), linear.forward(rows[tested])
         for method, fit in methods.items():
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")
                 started = time.perf_counter()
-                log_density = fit(train, seed_for(root, "comparison", name, fold))
+                by_runs = {"in_runs": True} if name in SERIES and fit in _TUNED_BY_FOLDS else {}
+                log_density = fit(train, seed_for(root, "comparison", name, fold), **by_runs)
                 seconds = time.perf_counter() - started
                 logs = log_density(test) + linear.log_jacobian
             keys = {"dataset": name, "N": len(rows), "d": rows.shape[1], "method": method}

@@ -1,6 +1,7 @@
 """Other people's estimators, each tuned on the training rows alone.
 
-Every function takes standardised rows and a seed, and returns a log-density function.
+Every function takes standardised rows and a seed, and returns a log-density function. With
+`in_runs`, the rows are a series, and tuning leaves out whole runs of them.
 """
 
 import warnings
@@ -21,31 +22,37 @@ LogDensity = Callable[[Array], Array]
 _BANDWIDTHS = np.geomspace(0.03, 2.0, 30)
 
 
-def _leave_one_out_bandwidth(rows: Array) -> float:
-    """The isotropic bandwidth with the best leave-one-out likelihood."""
-    mass = np.ones(len(rows))
+def _held_out_logs(rows: Array, in_runs: bool) -> Array:
+    """Under kernels of unit width, up to a constant."""
+    if not in_runs:
+        return log_kernel_sums(rows, rows, np.ones(len(rows)), leave_out=True)
+    folds = KFold(5).split(rows)
+    return np.concatenate([log_kernel_sums(rows[b], rows[a], np.ones(len(a))) for a, b in folds])
+
+
+def _best_bandwidth(rows: Array, in_runs: bool) -> float:
+    """The isotropic bandwidth with the best held-out likelihood."""
     scores = [
-        log_kernel_sums(rows / h, rows / h, mass, leave_out=True).mean() - rows.shape[1] * np.log(h)
-        for h in _BANDWIDTHS
+        _held_out_logs(rows / h, in_runs).mean() - rows.shape[1] * np.log(h) for h in _BANDWIDTHS
     ]
     return float(_BANDWIDTHS[np.argmax(scores)])
 
 
-def scipy_kde(rows: Array, seed: int) -> LogDensity:
-    """SciPy's full-covariance KDE, its factor chosen by leave-one-out likelihood."""
+def scipy_kde(rows: Array, seed: int, in_runs: bool = False) -> LogDensity:
+    """SciPy's full-covariance KDE, its factor chosen by held-out likelihood."""
     white = rows @ np.linalg.cholesky(np.linalg.inv(np.cov(rows.T)))
-    fitted = gaussian_kde(rows.T, bw_method=_leave_one_out_bandwidth(white))
+    fitted = gaussian_kde(rows.T, bw_method=_best_bandwidth(white, in_runs))
     return lambda points: fitted.logpdf(points.T)
 
 
-def sklearn_kde(rows: Array, seed: int) -> LogDensity:
-    """scikit-learn's KDE, its bandwidth chosen by leave-one-out likelihood."""
+def sklearn_kde(rows: Array, seed: int, in_runs: bool = False) -> LogDensity:
+    """scikit-learn's KDE, its bandwidth chosen by held-out likelihood."""
     # With one leaf the sum is exact. The tree's bounds lose accuracy far from the data.
-    model = KernelDensity(bandwidth=_leave_one_out_bandwidth(rows), leaf_size=len(rows))
+    model = KernelDensity(bandwidth=_best_bandwidth(rows, in_runs), leaf_size=len(rows))
     return model.fit(rows).score_samples
 
 
-def gaussian_mixture(rows: Array, seed: int) -> LogDensity:
+def gaussian_mixture(rows: Array, seed: int, in_runs: bool = False) -> LogDensity:
     """Components, covariance type and ridge chosen by three-fold cross-validation."""
 
     def model(settings: tuple[int, str, float], starts: int) -> GaussianMixture:
@@ -53,7 +60,8 @@ def gaussian_mixture(rows: Array, seed: int) -> LogDensity:
         options = {"covariance_type": kind, "reg_covar": ridge, "n_init": starts}
         return GaussianMixture(count, random_state=seed % 2**32, **options)
 
-    folds = list(KFold(3, shuffle=True, random_state=seed % 2**32).split(rows))
+    splitter = KFold(3) if in_runs else KFold(3, shuffle=True, random_state=seed % 2**32)
+    folds = list(splitter.split(rows))
     scores: dict[tuple[int, str, float], float] = {}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ConvergenceWarning)

@@ -23,6 +23,8 @@ _STATSMODELS = {
     "star98": "LOWINC PERASIAN PERBLACK PERHISP PERMINTE AVYRSEXP AVSALK PERSPENK PTRATIO PCTAF",
     "statecrime": "violent murder hs_grad poverty single white urban",
 }
+# Their rows are in the order of time, so they are tested by runs.
+SERIES = ("elnino", "grunfeld", "macrodata")
 
 
 def real_rows(name: str) -> Array:
