@@ -1,30 +1,26 @@
 """Fitting the density of one block: candidates on each fold, then their best mixture."""
 
-from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from svskde.core.clusters import Clusters, Shrinkage, fit_clusters, seeded_labels, split_labels
 from svskde.core.layer_sums import LayerSums, Sheet
-from svskde.core.layers import MOST_EXACT_NUMBERS, Layer, LayeredBlock
+from svskde.core.layers import Layer, LayeredBlock
 from svskde.core.margins import power_warp, rank_warps
 from svskde.core.threads import thread_map
 from svskde.core.types import Array, Columns
 from svskde.core.warp import Warp, warp_rows
-from svskde.estimators.folding import FOLDS, Folds
+from svskde.estimators.blends import BlockFit, Candidate, Fold, assembled, guard_layer
+from svskde.estimators.folding import Folds
 from svskde.search.stacking import mixed, stack
 
 # Blocks are tried on this many training rows. Those that are kept are then fitted to all.
 _SCOUTING_ROWS = 2_000
 _MOST_TEST_ROWS = 1_000
 _MOST_WARP_ROWS = 40_000
-# From this many rows on, a row has a kernel in only one of the folds' fits, and not in four.
-_THINNED_ROWS = 1_500
-# Then the fold whose fit has the kernels of each fold's rows. Few and full sets are the quickest.
-_CARRIERS = (1, 0, 0, 0, 1)
 # Past the recipe's counts, clusters are split in two, this often at most.
 _SPLITS = 6
 # In mean log density.
@@ -36,10 +32,6 @@ _SHRINKAGES = ((0, 0), (0.15, 0), (0.4, 0), (0.7, 0), (1, 0), (0.15, 0.1), (0.4,
 # The total held-out log likelihood that a mixture must gain to displace the plain Gaussian.
 # The best of some fifty candidates gains up to log(50), about 4, by luck.
 _CLEAR_GAIN = 6.0
-# Wide Gaussians, by S.D. multiple and rows' worth of weight, keep a stray point's score sane.
-_GUARDS = ((2.0, 0.4), (6.0, 0.1), (30.0, 0.02))
-# With fewer rows than this, such weights would widen every interval.
-_FEWEST_GUARDED_ROWS = 50
 
 
 @dataclass(frozen=True)
@@ -54,40 +46,6 @@ class Recipe:
     guards: bool = True
     merging: bool = True
     linking: bool = True
-
-
-@dataclass(frozen=True, eq=False)
-class _Fold:
-    """One fold of one block, in one view. `train` holds the rows at `places`, warped."""
-
-    warps: tuple[Warp, ...]
-    places: Array
-    train: Array
-    mass: Array
-    worth: float
-    test: Array
-    log_jacobian: Array
-    draws: Array
-
-
-@dataclass(frozen=True, eq=False)
-class _Candidate:
-    view: str
-    folds: list[_Fold] = field(repr=False)
-    clusters: list[Clusters] = field(repr=False)
-    bandwidth: float
-    held_out: Array
-
-
-@dataclass(frozen=True, eq=False)
-class BlockFit:
-    """The candidates that have weight, and the blend's log density on each test row."""
-
-    columns: Columns
-    blend: list[tuple[float, _Candidate]]
-    held_out: Array
-    # For each view, its way to steady a covariance and its best number of clusters.
-    starts: list[tuple[str, Shrinkage, int]]
 
 
 class BlockFitter:
@@ -139,7 +97,7 @@ class BlockFitter:
         best = int(np.argmax(np.hstack(held_out) @ self.test_mass))
         return {"power": [power] * len(options), "rank": [option[best] for option in options]}
 
-    def _folds(self, columns: Columns, view: str, most: int | None) -> list[_Fold]:
+    def _folds(self, columns: Columns, view: str, most: int | None) -> list[Fold]:
         rows, folds = self._rows[:, columns], []
         for k, (train, test) in enumerate(zip(self._split.trains(most), self._tests, strict=True)):
             warps = tuple(self._warps[j][view][k] for j in columns if view != "plain")
@@ -149,51 +107,51 @@ class BlockFitter:
             )
             worth = self._split.worth_of(mass, 1 - 1 / len(self._tests))
             folds.append(
-                _Fold(
+                Fold(
                     warps, train, warped, mass, worth, *warp_rows(rows[test], warps), self._draws[k]
                 )
             )
         return folds
 
-    def _each_fold(self, work: Callable[..., object], folds: list[_Fold], *more: list) -> list:
+    def _each_fold(self, work: Callable[..., object], folds: list[Fold], *more: list) -> list:
         # On small folds, threads would only fight over the interpreter.
         threads = self._threads if folds[0].train.size > 3000 else 1
         return thread_map(lambda item: work(*item), zip(folds, *more, strict=True), threads)
 
     def _mixture(
-        self, view: str, folds: list[_Fold], how: Shrinkage, start: Callable[[_Fold], Array]
-    ) -> _Candidate:
-        def work(fold: _Fold) -> tuple[Clusters, Array]:
+        self, view: str, folds: list[Fold], how: Shrinkage, start: Callable[[Fold], Array]
+    ) -> Candidate:
+        def work(fold: Fold) -> tuple[Clusters, Array]:
             found = fit_clusters(fold.train, fold.mass, start(fold), fold.worth, how)
             return found, found.log_density(fold.test) + fold.log_jacobian
 
         clusters, logs = zip(*self._each_fold(work, folds), strict=True)
-        return _Candidate(view, folds, list(clusters), 1.0, np.concatenate(logs))
+        return Candidate(view, folds, list(clusters), 1.0, np.concatenate(logs))
 
-    def _seeded(self, view: str, folds: list[_Fold], how: Shrinkage, count: int) -> _Candidate:
+    def _seeded(self, view: str, folds: list[Fold], how: Shrinkage, count: int) -> Candidate:
         return self._mixture(
             view, folds, how, lambda fold: seeded_labels(fold.train, fold.mass, fold.draws[:count])
         )
 
-    def _halved(self, base: _Candidate, how: Shrinkage) -> _Candidate:
-        def start(fold: _Fold) -> Array:
+    def _halved(self, base: Candidate, how: Shrinkage) -> Candidate:
+        def start(fold: Fold) -> Array:
             found = base.clusters[base.folds.index(fold)]
             generator = np.random.default_rng([int(fold.draws[0] * 2**32), len(found.weights)])
             return split_labels(fold.train, found.labels, 4 * fold.train.shape[1], generator)
 
         return self._mixture(base.view, base.folds, how, start)
 
-    def _sharpened(self, base: _Candidate) -> list[_Candidate]:
+    def _sharpened(self, base: Candidate) -> list[Candidate]:
         """The base with kernels of ever smaller bandwidths."""
 
-        def prepare(fold: _Fold, found: Clusters) -> LayerSums:
+        def prepare(fold: Fold, found: Clusters) -> LayerSums:
             none, rows = np.empty(0), (fold.train, fold.mass, found.labels)
             return LayerSums(
                 [((), [Sheet(0 * found.weights, found.means, found.roots, *rows, none, none)])]
             )
 
-        def at(bandwidth: float) -> _Candidate:
-            def work(fold: _Fold, own: LayerSums) -> Array:
+        def at(bandwidth: float) -> Candidate:
+            def work(fold: Fold, own: LayerSums) -> Array:
                 return own.log_density(fold.test, bandwidth=bandwidth) + fold.log_jacobian
 
             logs = self._each_fold(work, base.folds, sums)
@@ -202,10 +160,10 @@ class BlockFitter:
         sums = self._each_fold(prepare, base.folds, base.clusters)
         return self._climb(base, [partial(at, h) for h in self._recipe.bandwidths])[1:]
 
-    def _score(self, candidate: _Candidate) -> float:
+    def _score(self, candidate: Candidate) -> float:
         return self.total(candidate.held_out)
 
-    def _climb(self, start: _Candidate, steps: list[Callable[[], _Candidate]]) -> list[_Candidate]:
+    def _climb(self, start: Candidate, steps: list[Callable[[], Candidate]]) -> list[Candidate]:
         """Take ever more flexible steps, until two in a row fail to raise the best score."""
         found = [start]
         for step in steps:
@@ -214,10 +172,10 @@ class BlockFitter:
                 break
         return found
 
-    def _has_peaked(self, found: list[_Candidate]) -> bool:
+    def _has_peaked(self, found: list[Candidate]) -> bool:
         return bool(np.argmax([self._score(candidate) for candidate in found]) < len(found) - 2)
 
-    def _gaussian(self, columns: Columns, view: str) -> tuple[_Candidate, Shrinkage]:
+    def _gaussian(self, columns: Columns, view: str) -> tuple[Candidate, Shrinkage]:
         folds = self._folds(columns, view, _SCOUTING_ROWS)
         shrinks = self._recipe.shrinkage and len(columns) > 2
         ways = [Shrinkage(*way) for way in (_SHRINKAGES if shrinks else _SHRINKAGES[:1])]
@@ -225,8 +183,8 @@ class BlockFitter:
         return max(fits, key=lambda fit: self._score(fit[0]))
 
     def _mixtures(
-        self, gaussian: _Candidate, way: Shrinkage, counts: tuple[int, ...]
-    ) -> list[_Candidate]:
+        self, gaussian: Candidate, way: Shrinkage, counts: tuple[int, ...]
+    ) -> list[Candidate]:
         view, folds = gaussian.view, gaussian.folds
         worth = np.median([fold.worth for fold in folds]) + 1e-6
         fewest = min(len(fold.train) for fold in folds)
@@ -276,15 +234,13 @@ class BlockFitter:
             candidates += self._sharpened(max(ladder, key=self._score))
         return self._blended(columns, candidates, scouted.starts)
 
-    def _ladder(
-        self, columns: Columns, view: str, way: Shrinkage, scouted: int
-    ) -> list[_Candidate]:
+    def _ladder(self, columns: Columns, view: str, way: Shrinkage, scouted: int) -> list[Candidate]:
         """Mixtures on all rows. They can bear at least the clusters that the scout's rows did."""
         folds = self._folds(columns, view, None)
         counts = tuple(k for k in self._recipe.cluster_counts if k >= scouted)
         return self._mixtures(self._seeded(view, folds, way, 1), way, counts)
 
-    def _extend(self, ladder: list[_Candidate], way: Shrinkage, rival: float) -> None:
+    def _extend(self, ladder: list[Candidate], way: Shrinkage, rival: float) -> None:
         """Split the clusters for as long as that pays, and may yet beat the rival's score."""
         fold = ladder[0].folds[0]
         for _ in range(_SPLITS if len(ladder) > 1 else 0):
@@ -297,13 +253,13 @@ class BlockFitter:
                 return
             ladder.append(self._halved(ladder[-1], way))
 
-    def _best_score(self, candidates: list[_Candidate]) -> float:
+    def _best_score(self, candidates: list[Candidate]) -> float:
         return max(map(self._score, candidates))
 
     def _blended(
         self,
         columns: Columns,
-        candidates: list[_Candidate],
+        candidates: list[Candidate],
         starts: list[tuple[str, Shrinkage, int]],
     ) -> BlockFit:
         logs = np.array([candidate.held_out for candidate in candidates])
@@ -327,55 +283,11 @@ class BlockFitter:
         return BlockFit(columns, blend, mixed(logs, weights), starts)
 
     def _guard(self, columns: Columns) -> Layer:
-        rows, count = self._rows[:, columns], max(self._split.worth, _FEWEST_GUARDED_ROWS)
-        # Most of the correlation stays, so that a guard also helps just off a thin ridge.
-        root = np.linalg.cholesky(0.95 * (rows.T * self._mass) @ rows + 0.05 * np.eye(len(columns)))
-        widths, weights = np.array(_GUARDS).T
-        means, roots = np.zeros((len(widths), len(columns))), widths[:, None, None] * root
-        return Layer((), weights / count, means, roots, is_guard=True)
+        return guard_layer(self._rows[:, columns], self._mass, self._split.worth)
 
     def block(self, fit: BlockFit) -> LayeredBlock:
-        """The average of the folds' fits. It is steadier than one fit to all rows."""
-        layers = [self._guard(fit.columns)] if self._recipe.guards else []
-        share = (1 - sum(guard.weights.sum() for guard in layers)) / len(self._tests)
-        widths: dict[tuple[int, _Fold, Clusters], dict[float, float]] = defaultdict(dict)
-        for weight, candidate in fit.blend:
-            for k, (fold, found) in enumerate(
-                zip(candidate.folds, candidate.clusters, strict=True)
-            ):
-                widths[k, fold, found][candidate.bandwidth] = weight * share
-        is_large = sum(found.roots.size for _, _, found in widths) > MOST_EXACT_NUMBERS
-        precision = np.float32 if is_large else np.float64
-        for (k, fold, found), shares in widths.items():
-            weights = found.weights * shares.pop(1.0, 0.0)
-            means, roots = found.means.astype(precision), found.roots.astype(precision)
-            layer = Layer(fold.warps, weights, means, roots)
-            labels, part = self._labels(k, fold, found)
-            if shares and part:
-                bandwidths, own = np.array(list(shares.items())).T.copy()
-                layer = replace(layer, labels=labels, bandwidths=bandwidths, shares=own * part)
-            if not (weights.any() or layer.labels is not None):
-                continue
-            layers.append(layer)
-        is_sharp = any(layer.labels is not None for layer in layers)
-        rows, mass = self._rows[:, fit.columns], self._mass
-        return LayeredBlock(
-            fit.columns,
-            tuple(layers),
-            rows if is_sharp else rows[:0],
-            mass if is_sharp else mass[:0],
-        )
-
-    def _labels(self, k: int, fold: _Fold, found: Clusters) -> tuple[Array, float]:
-        """The cluster of each row that gets a kernel in fold k, and a factor for their weight."""
-        labels, parts = np.full(len(self._rows), -1, np.int16), self._split.parts
-        labels[fold.places] = found.labels
-        if len(labels) < _THINNED_ROWS or len(parts) < FOLDS:
-            return labels, 1.0
-        for part, carrier in zip(parts, _CARRIERS, strict=True):
-            if carrier != k:
-                labels[part] = -1
-        return labels, FOLDS * float(self._mass[labels >= 0].sum())
+        guards = [self._guard(fit.columns)] if self._recipe.guards else []
+        return assembled(fit, guards, self._rows[:, fit.columns], self._mass, self._split.parts)
 
 
 def _marginal_logs(warp: Warp, train: Array, mass: Array, test: Array) -> Array:

@@ -12,7 +12,8 @@ from svskde.core.threads import thread_map
 from svskde.core.types import Array, Columns
 from svskde.core.whitening import fit_map
 from svskde.estimators.base import Training
-from svskde.estimators.block_fit import BlockFit, BlockFitter, Recipe
+from svskde.estimators.blends import BlockFit
+from svskde.estimators.block_fit import BlockFitter, Recipe
 from svskde.estimators.folding import Folds
 from svskde.search.merging import linked_groups, merge_greedily
 

@@ -15,7 +15,7 @@ _FEWEST_ROWS = 10
 _MOST_TRAINING_ROWS = 5000
 # How much a view's size counts beside its rank, and the other views beside the oddest.
 _SIZE, _OTHERS = 0.25, 0.1
-# Added to the score of a row that breaks a rule, a bound or a set of levels, which no fitted row does.
+# Added to the score of a row that breaks a rule, a bound or a set of levels.
 _BROKEN = 20.0
 
 
