@@ -2,6 +2,7 @@
 
 import io
 import pickle
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -104,3 +105,9 @@ def test_the_command_lists_the_oddest_rows(svskde, survey):
     np.testing.assert_allclose(given["p_value"][:20], fitted["p_value"])
     svskde("fit data.csv -o s --method svs")
     assert "needs a BlockKDE" in svskde("outliers s", 1).err
+
+
+def test_the_callers_warning_filters_stay(curved):
+    model, before = BlockKDE(n_jobs=2).fit(curved), list(warnings.filters)
+    model.outliers(curved + 1)
+    assert warnings.filters == before

@@ -177,7 +177,7 @@ class BlockKDE(Estimator):
         """
         density = self._table()
         if self._panel is None:
-            self._panel = Panel(density, self._rows, self._groups, thread_count(self.n_jobs))
+            self._panel = Panel(density, self._rows, self._groups)
         index = self._places if X is None else getattr(self._as_table(X), "index", None)
         scores, p_values, columns = self._panel.verdicts(None if X is None else self._points(X))
         found = {

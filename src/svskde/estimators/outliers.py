@@ -5,7 +5,7 @@ import numpy as np
 from svskde.core.mixed import rules
 from svskde.core.mixed.density import TableDensity
 from svskde.core.mixed.variable import CATEGORY
-from svskde.core.threads import serial_blas, thread_map
+from svskde.core.threads import serial_blas
 from svskde.core.ties import row_keys
 from svskde.core.types import Array
 from svskde.estimators.folding import fold
@@ -22,9 +22,7 @@ _BROKEN = 20.0
 class Panel:
     """The judges of one model's rows, and what they said of the rows that they had not seen."""
 
-    def __init__(
-        self, density: TableDensity, rows: Array, groups: Array | None, threads: int
-    ) -> None:
+    def __init__(self, density: TableDensity, rows: Array, groups: Array | None) -> None:
         if len(rows) < _FEWEST_ROWS:
             raise ValueError(
                 f"outliers needs a model of at least {_FEWEST_ROWS} rows, not {len(rows)}."
@@ -34,19 +32,16 @@ class Panel:
         # A fixed seed gives a saved model the same verdicts as the one that was saved.
         generator, mass = np.random.default_rng(0), np.full(len(rows), 1 / len(rows))
         folds = fold(rows, mass, np.flatnonzero(~is_label).tolist(), groups, generator)
-        self._density, self._rows, self._threads = density, rows, threads
+        self._density, self._rows = density, rows
         self._views, self._cells = np.empty((len(rows), 3)), np.empty(rows.shape)
 
-        def work(task: tuple[Array, Array, np.random.Generator]) -> Judge:
-            train, test, stream = task
-            judge = Judge(rows[stream.permutation(train)], is_level, is_label, stream)
-            self._views[test], self._cells[test] = judge.views(rows[test])
-            return judge
-
-        streams = generator.spawn(len(folds.parts))
+        self._judges = []
+        # In threads, scikit-learn's forests would scramble the caller's warning filters.
         with serial_blas():
-            tasks = zip(folds.trains(_MOST_TRAINING_ROWS), folds.parts, streams, strict=True)
-            self._judges = thread_map(work, tasks, threads)
+            for train, test in zip(folds.trains(_MOST_TRAINING_ROWS), folds.parts, strict=True):
+                judge = Judge(rows[generator.permutation(train)], is_level, is_label, generator)
+                self._views[test], self._cells[test] = judge.views(rows[test])
+                self._judges.append(judge)
         self._ordered = np.sort(self._views, axis=0)
         self._usual_cells = np.median(self._cells, axis=0)
         self._scores = self._combined(self._views)
@@ -80,9 +75,7 @@ class Panel:
         scores, cells = self._scores[match], self._cells[match]
         if not is_fitted.all():
             with serial_blas():
-                found = thread_map(
-                    lambda judge: judge.views(points[~is_fitted]), self._judges, self._threads
-                )
+                found = [judge.views(points[~is_fitted]) for judge in self._judges]
             scores[~is_fitted] = np.mean([self._combined(views) for views, _ in found], axis=0)
             cells[~is_fitted] = np.mean([own for _, own in found], axis=0)
         is_broken = self._broken(points)
