@@ -8,11 +8,12 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 
-from benchmarks import page
+from benchmarks import block_kde, outliers, page
 from benchmarks.page import met
 from benchmarks.ratios import races
 from benchmarks.reading import readings
 from benchmarks.scale import CASES
+from benchmarks.tables.run import tables as real_tables
 
 _PACKAGES = ("numpy", "numba", "scipy", "scikit-learn")
 _FIRST_RESULT = (
@@ -67,16 +68,12 @@ def _reading_lines() -> Iterator[list[str]]:
         yield [name, *figures, shown, met(max(ratios) <= 2, "within 2×")]
 
 
-def _tables() -> Iterator[page.Lines]:
-    from benchmarks.tables.run import tables
-
-    return tables()
-
-
 _PARTS: dict[str, tuple[str, Callable[[], Iterable[page.Lines]], tuple[str, ...]]] = {
     "estimators": ("performance", lambda: (_ratio_lines(), _scale_lines()), ("statsmodels",)),
     "reading": ("performance", lambda: (_reading_lines(),), ("pandas", "pyarrow")),
-    "tables": ("tables", _tables, ("statsmodels", "arfpy", "pylace")),
+    "blockkde": ("performance", block_kde.tables, ()),
+    "outliers": ("outliers", outliers.tables, ("pyod",)),
+    "tables": ("tables", real_tables, ("statsmodels", "arfpy", "pylace")),
 }
 
 
