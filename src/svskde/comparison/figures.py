@@ -27,7 +27,9 @@ def _gaps(table: pd.DataFrame, label: str) -> Figure:
             cross = {"color": colours.RED, "label": "Some scores were not finite; mean of the rest"}
             axes.plot(gaps[lost], places[lost], "X", **cross)
         axes.set_xscale("symlog", linthresh=0.1)
-        axes.set_xticks([-10, -1, -0.1, 0, 0.1, 1])
+        axes.set_xticks(
+            [-1000, -10, -0.1, 0, 1] if limits[0] < -1000 else [-10, -1, -0.1, 0, 0.1, 1]
+        )
         axes.xaxis.set_major_formatter(lambda x, _: f"{x:g}".replace("-", "−"))
         first = axes.get_subplotspec().is_first_col()
         axes.set_yticks(range(len(names)), names if first else [""] * len(names), fontsize=7.5)
