@@ -106,6 +106,13 @@ def test_impute_fills_the_gaps_and_nothing_else(svskde, table, flags, tmp_path):
     assert heights == after["height"].astype(float).tolist()
 
 
+def test_unseen_labels_and_empty_rows_are_pointed_out(svskde, table, tmp_path):
+    svskde("fit survey.csv -o m --columns plan,height")
+    (tmp_path / "new.csv").write_text("height,plan\n170.5,Plus\nNA,NA\n165.5,plus\n")
+    assert "has not seen: 'Plus'." in svskde("score m new.csv").err
+    assert "Nothing at all is known of row 3" in svskde("impute m new.csv").err
+
+
 def test_impute_needs_a_block_model(svskde):
     svskde("fit data.csv -o m --method svs")
     assert "needs a BlockKDE" in svskde("impute m data.csv", 1).err

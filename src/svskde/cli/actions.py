@@ -27,7 +27,7 @@ from svskde.io import escape, limits
 from svskde.io.atomic import STANDARD_OUTPUT, check_writable, failures_naming, write_text
 from svskde.io.columns import Numbers, Tolerance, numeric_columns
 from svskde.io.output import check_format, is_typed, number_column, write_table
-from svskde.io.reading.table import Column, Options, Table
+from svskde.io.reading.table import Column, Options, Table, rows_named
 from svskde.io.tables import read_table
 from svskde.io.writing.echo import echoed
 from svskde.io.writing.filling import with_cells
@@ -156,7 +156,9 @@ def _model_columns(model: DensityMethods, source: Source, table: Table) -> pd.Da
     names, known = inside.names(model), inside.known_labels(model)
     tolerance = Tolerance(inside.allows_gaps(model))
     if names and (table.named or all(map(table.has, names))):
-        return source.numbers(table, replace(tolerance, known=known), names).values
+        found = source.numbers(table, replace(tolerance, known=known), names).values
+        say(*inside.unseen_labels(model, found))
+        return found
     found = source.numbers(table, replace(tolerance, all_labels=bool(known)), None).values
     if found.shape[1] != model.n_features_in_:
         raise ValueError(
@@ -244,6 +246,8 @@ def impute(
     check_format(output)
     model, table = _block_model(model_path, "impute"), source.table(keep_text=True)
     frame = _model_columns(model, source, table)
+    if len(empty := table.lines[frame.isna().all(axis=1).to_numpy()]):
+        say(f"Nothing at all is known of {rows_named(empty)}, so its values are only typical ones.")
     with plain_warnings([]):
         filled = model.impute(_by_position(frame), draw, seed)
     columns = _echo(table, frame, output)

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from svskde.core.coding import UNSEEN
+from svskde.core.errors import listed
 from svskde.core.mixed import draws
 from svskde.core.mixed.variable import CONTINUOUS, INTEGER, Variable
 from svskde.core.mixed.variable_fit import rounding_step
@@ -70,6 +72,18 @@ def known_labels(model: DensityMethods) -> dict[str, tuple[Any, ...]]:
     """For each column of labels, those that it has."""
     pairs = zip(model._labels(), model._codings, strict=True)
     return {name: coding.labels for name, coding in pairs if coding.labels}
+
+
+def unseen_labels(model: DensityMethods, table: pd.DataFrame) -> list[str]:
+    """A notice for each column with labels that the model lacks. They may be misspelt."""
+    notices = []
+    for (name, column), coding in zip(table.items(), model._codings, strict=True):
+        distinct = column.dropna().unique() if coding.labels else ()
+        if unseen := [label for label in distinct if coding.place_of(label) == UNSEEN]:
+            notices.append(
+                f"Column {name!r} has labels that the model has not seen: {listed(unseen)}."
+            )
+    return notices
 
 
 def level_names(model: DensityMethods, column: int) -> list[str]:
