@@ -1,7 +1,7 @@
-"""Three views of how odd a row is, given other rows. Higher is odder in all.
+"""Four views of how odd a row is, given other rows. Higher is odder in all.
 
-One flexible density is a poor judge: a rare class of rows becomes a cluster of its own. So two
-coarse views stand beside it, and it is fitted without the rows that they find oddest.
+One flexible density is a poor judge: a rare class of rows becomes a cluster of its own. So coarse
+views stand beside it, and two views are fitted without the rows that look oddest at first.
 """
 
 import numpy as np
@@ -14,9 +14,11 @@ from svskde.core.mixed.mixture import Mixture
 from svskde.core.types import Array
 
 _COUNTS, _ROWS_PER_CLUSTER = (1, 2, 4, 8, 16, 32), 15
-_NEIGHBOURS, _NEIGHBOUR_ROWS, _TREES = 5, 2000, 200
+_NEIGHBOURS, _NEIGHBOUR_ROWS, _TREES = 5, 2000, 150
 _TRIMMED = 0.2
-_GAUSSIAN_ROWS = 1000
+# Taken off each view's surprise. The last would otherwise drown out a rare class.
+HANDICAPS = np.array([0, 0, 0, 1.5])
+_GAUSSIAN_ROWS, _MISFIT_ROWS = 1000, 300
 _COMMON_LABELS = 50
 _CHUNK_VALUES = 2**21
 _GAP, _UNSEEN = -1, -2
@@ -85,6 +87,7 @@ class _Copula:
         fewest = max(_ROWS_PER_CLUSTER, len(self._measured))
         counts = [k for k in _COUNTS if k == 1 or k * fewest <= len(rows)]
         mixtures = [em.fit_mixture(complete, self._sizes, k, generator) for k in counts]
+        self._apart = em.independent(complete, self._sizes)
         self.mixture = Mixture.joined(mixtures, [1 / len(mixtures)] * len(mixtures))
 
     def _latent(
@@ -99,9 +102,9 @@ class _Copula:
             places[:, k] = np.where(states < 0, states, states + self._sizes[:k].sum())
         return latents, places
 
-    def surprises(self, rows: Array) -> tuple[Array, Array]:
+    def surprises(self, rows: Array, apart: bool = False) -> tuple[Array, Array]:
         """Minus the log density of each row, and of each cell given the rest, but for constants."""
-        mixture, (latents, places) = self.mixture, self._latent(rows)
+        mixture, (latents, places) = self._apart if apart else self.mixture, self._latent(rows)
         precisions = np.linalg.inv(mixture.covariances)
         gaps = em.filled(latents, self._gaussian, None) - mixture.centres[:, None]
         pulls, diagonals = gaps @ precisions, np.diagonal(precisions, axis1=1, axis2=2)[:, None]
@@ -121,6 +124,10 @@ class _Copula:
         return -totals, logsumexp(logs[:, :, None] - cells, axis=0) - totals[:, None]
 
 
+def _forest(places: Array, generator: np.random.Generator) -> IsolationForest:
+    return IsolationForest(n_estimators=_TREES, random_state=generator.integers(2**31)).fit(places)
+
+
 class Judge:
     """Fitted to coded rows. `is_level` marks the discrete columns, and `is_label` the unordered."""
 
@@ -130,16 +137,20 @@ class Judge:
         self._columns, self._is_label = [_Column(column) for column in rows.T], is_label
         places = self._places(rows)
         self._near = places[:_NEIGHBOUR_ROWS]
-        self._forest = IsolationForest(
-            n_estimators=_TREES, random_state=generator.integers(2**31)
-        ).fit(places)
         # A rare class has close neighbours of its own, but not a tenth of all rows.
         remoteness = self._distances(places, len(self._near) // 10 + 1).max(axis=1)
-        oddness = rankdata(remoteness) + rankdata(-self._forest.score_samples(places))
-        usual = rows[oddness <= np.quantile(oddness, 1 - _TRIMMED)]
-        self._copula = _Copula(
-            usual, is_level, [column.scale for column in self._columns], generator
-        )
+        oddness = rankdata(remoteness) + rankdata(-_forest(places, generator).score_samples(places))
+        is_usual = oddness <= np.quantile(oddness, 1 - _TRIMMED)
+        self._forest = _forest(places[is_usual], generator)
+        scales = [column.scale for column in self._columns]
+        self._usual = _Copula(rows[is_usual], is_level, scales, generator)
+        self._whole = _Copula(rows, is_level, scales, generator)
+        self._usual_misfits = np.median(self._misfits(rows[:_MISFIT_ROWS])[1], axis=0)
+
+    def _misfits(self, rows: Array) -> tuple[Array, Array]:
+        """Each cell's surprise given the rest of its row, and how far that exceeds its own."""
+        given = self._whole.surprises(rows)[1]
+        return given, given - self._whole.surprises(rows, apart=True)[1]
 
     def _places(self, rows: Array) -> Array:
         """Standard scores, with a gap at the median, and indicators for labels."""
@@ -163,14 +174,16 @@ class Judge:
 
     def views(self, rows: Array) -> tuple[Array, Array]:
         """A column for each view, and the surprise of each cell given the rest of its row."""
-        views, cells = np.empty((len(rows), 3)), np.empty(rows.shape)
+        views, cells = np.empty((len(rows), len(HANDICAPS))), np.empty(rows.shape)
         step = (
-            _CHUNK_VALUES // max(len(self._near), len(self._copula.mixture.weights) * rows.shape[1])
+            _CHUNK_VALUES // max(len(self._near), len(self._whole.mixture.weights) * rows.shape[1])
             + 1
         )
         places = self._places(rows)
         views[:, 0] = -self._forest.score_samples(places)
         for part in (slice(start, start + step) for start in range(0, len(rows), step)):
             views[part, 1] = self._distances(places[part], _NEIGHBOURS).mean(axis=1)
-            views[part, 2], cells[part] = self._copula.surprises(rows[part])
+            views[part, 2] = self._usual.surprises(rows[part])[0]
+            cells[part], misfits = self._misfits(rows[part])
+            views[part, 3] = (misfits - self._usual_misfits).max(axis=1)
         return views, cells

@@ -9,7 +9,7 @@ from svskde.core.threads import serial_blas
 from svskde.core.ties import row_keys
 from svskde.core.types import Array
 from svskde.estimators.folding import fold
-from svskde.estimators.judges import Judge
+from svskde.estimators.judges import HANDICAPS, Judge
 
 _FEWEST_ROWS = 10
 _MOST_TRAINING_ROWS = 5000
@@ -33,7 +33,7 @@ class Panel:
         generator, mass = np.random.default_rng(0), np.full(len(rows), 1 / len(rows))
         folds = fold(rows, mass, np.flatnonzero(~is_label).tolist(), groups, generator)
         self._density, self._rows = density, rows
-        self._views, self._cells = np.empty((len(rows), 3)), np.empty(rows.shape)
+        self._views, self._cells = np.empty((len(rows), len(HANDICAPS))), np.empty(rows.shape)
 
         self._judges = []
         # In threads, scikit-learn's forests would scramble the caller's warning filters.
@@ -54,7 +54,7 @@ class Panel:
             excess = np.maximum(own - high, 0) / ((high - middle) or 1.0)
             as_high = count - np.searchsorted(ordered, own)
             surprises.append(np.log((count + 1) / (as_high + 1)) + _SIZE * np.log1p(excess))
-        return np.max(surprises, axis=0) + _OTHERS * np.mean(surprises, axis=0)
+        return np.max(surprises - HANDICAPS[:, None], axis=0) + _OTHERS * np.mean(surprises, axis=0)
 
     def verdicts(self, points: Array | None) -> tuple[Array, Array, Array]:
         """Each point's score, p-value and most surprising column. None is the fitted rows."""
