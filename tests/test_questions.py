@@ -65,6 +65,12 @@ def test_a_far_condition_gets_a_warning_and_a_near_one_none(model, curved):
         model.conditional({"a": curved["a"].max() + 0.5})
 
 
+def test_a_level_that_was_never_seen_gives_way_to_the_nearest(survey, survey_model):
+    with pytest.warns(UserWarning, match=r"never 7 there\. The nearest value that it takes, 5"):
+        given = survey_model.conditional({"rating": 7})
+    assert given.score(survey[:9]) == survey_model.conditional({"rating": 5}).score(survey[:9])
+
+
 def test_discrete_events_are_sums_of_scores(survey_model):
     grid = pd.DataFrame(
         [(v, r, "top") for v in range(5, 13) for r in (4, 5)], columns=["visits", "rating", "plan"]
@@ -174,7 +180,6 @@ def test_impute_changes_only_the_gaps(survey_model, survey, rng):
         (lambda m: m.probability({"height": (2, 1)}), "range of 'height'"),
         (lambda m: m.probability({"height": "tall"}), "holds numbers"),
         (lambda m: m.conditional({"plan": "gold"}), "no label 'gold'.*'basic'"),
-        (lambda m: m.conditional({"rating": 7}), "never 7"),
         (lambda m: m.conditional({"height": np.nan}), "must be finite"),
     ],
 )

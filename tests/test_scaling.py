@@ -77,7 +77,7 @@ def test_a_warp_inverts_and_its_slope_is_its_derivative(seed):
 
 def test_warps_make_data_normal(rng):
     skewed = rng.lognormal(size=2000)
-    assert abs(stats.skew(power_warp(skewed, even(2000)).forward(skewed)[0])) < 0.5
+    assert abs(stats.skew(power_warp(skewed, even(2000), 2000).forward(skewed)[0])) < 0.5
     two_humps = rng.normal(size=2000) + 4 * rng.integers(2, size=2000)
-    (warp,) = rank_warps(two_humps, even(2000), power_warp(two_humps, even(2000)), (0.015,))
+    (warp,) = rank_warps(two_humps, even(2000), power_warp(two_humps, even(2000), 2000), (0.015,))
     assert stats.kstest(stats.zscore(warp.forward(two_humps)[0]), "norm").statistic < 0.03

@@ -221,13 +221,11 @@ def sample(
         names.index(n): text for n, text in values.assignments(given, names, "--given").items()
     }
     with plain_warnings([]):
+        constants = {j: inside.repeated(model, j, text, count) for j, text in fixed.items()}
         drawn = pd.DataFrame((model.conditional(fixed) if fixed else model).sample(count, seed))
     free = iter(column for _, column in drawn.items())
     columns = [
-        inside.repeated(model, j, fixed[j], count)
-        if j in fixed
-        else _as_written(model, j, next(free))
-        for j in range(len(names))
+        constants[j] if j in fixed else _as_written(model, j, next(free)) for j in range(len(names))
     ]
     write_table(list(map(values.as_column, names, columns)), output)
 

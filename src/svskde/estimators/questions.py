@@ -9,7 +9,7 @@ import numpy as np
 from svskde.core.coding import Coding
 from svskde.core.errors import listed
 from svskde.core.mixed.boxes import Side
-from svskde.core.mixed.variable import INTEGER, Variable
+from svskde.core.mixed.variable import Variable
 from svskde.core.types import Array
 from svskde.estimators.wishes import ends
 
@@ -33,13 +33,19 @@ def _place(value: Any, variable: Variable, coding: Coding, label: Any) -> float:
 
 
 def condition(value: Any, variable: Variable, coding: Coding, label: Any) -> float:
-    """The number for a value to condition on, which must be one that the column can take."""
+    """The number for a value to condition on, which must be a label that the column has."""
     if coding.labels:
         return _place(value, variable, coding, label)
     number = _number(value, label)
-    if not variable.is_measured and variable.states_of(np.array([number]))[0] < 0:
-        known = listed(variable.levels.astype(int if variable.kind == INTEGER else float).tolist())
-        raise ValueError(f"Column {label!r} is never {number:g} in the data. It takes {known}.")
+    point = np.array([number])
+    if not variable.is_measured and np.isfinite(number) and variable.states_of(point)[0] < 0:
+        nearest = float(variable.nearest_allowed(point)[0])
+        warnings.warn(
+            f"The condition lies outside the data: {label!r} is never {number:g} there. The "
+            f"nearest value that it takes, {nearest:g}, is used.",
+            stacklevel=5,
+        )
+        return nearest
     return number
 
 
