@@ -1,6 +1,6 @@
 """BlockKDE's speed, size and accuracy as the rows grow, and on rows that are not independent.
 
-Each fit runs in a new process, on one core: `python -m benchmarks.block_kde NAME ROWS`.
+Each fit runs in a new process, on one core: `python -m benchmarks.block_kde NAME ROWS nothing`.
 """
 
 import json
@@ -13,6 +13,7 @@ import timeit
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -23,10 +24,16 @@ from benchmarks.outlier_cases import packaged
 from svskde import BlockKDE
 from svskde.core.ties import jittered
 from svskde.core.types import Array
+from svskde.estimators.block_fit import Recipe
 
 # Each set's training rows. Up to 8,000 more are held out.
 _SIZES = {"ccpp": 8500, "abalone": 3700, "satimage": 5700, "diamonds": 46_000}
 _SIMULATED, _HELD_OUT = "simulated", 8000
+_WITHOUT: dict[str, dict[str, Any]] = {
+    "nothing": {},
+    "merging": {"merging": False},
+    "kernels": {"bandwidths": ()},
+}
 # The release before this design, to compare with.
 _EARLIER = "a69d6ae"
 
@@ -57,7 +64,7 @@ def _waves(count: int, seed: int) -> tuple[Array, Array]:
     return np.column_stack([x, y, z]), stats.norm.logpdf(noise).sum(axis=0) - 2 * np.log(0.25)
 
 
-def _measure(name: str, count: int) -> dict[str, float]:
+def _measure(name: str, count: int, without: str) -> dict[str, float]:
     warnings.simplefilter("ignore")
     if name == _SIMULATED:
         train, (test, truth) = _waves(count, 0)[0], _waves(5 * _HELD_OUT, 1)
@@ -66,8 +73,9 @@ def _measure(name: str, count: int) -> dict[str, float]:
         train, test = rows[:count], rows[_SIZES[name] :][:_HELD_OUT]
     # Loads the compiled code, which is not part of the time.
     BlockKDE().fit(_waves(300, 2)[0]).score_samples(np.ones((1, 3)))
+    kind = type("BlockKDE", (BlockKDE,), {"_recipe": Recipe(**_WITHOUT[without])})
     started = time.perf_counter()
-    model = BlockKDE(random_state=0).fit(train)
+    model = kind(random_state=0).fit(train)
     found = {
         "fit": time.perf_counter() - started,
         "log": model.score_samples(test).mean() - truth.mean(),
@@ -84,9 +92,11 @@ def _measure(name: str, count: int) -> dict[str, float]:
         return found | {"file": path.stat().st_size / 1e6, "data": train.nbytes / 1e6}
 
 
-def _run(name: str, count: int, source: str | None = None) -> dict[str, float]:
+def _run(
+    name: str, count: int, source: str | None = None, without: str = "nothing"
+) -> dict[str, float]:
     one_core = os.environ | {"OMP_NUM_THREADS": "1"} | ({"PYTHONPATH": source} if source else {})
-    command = [sys.executable, "-m", "benchmarks.block_kde", name, str(count)]
+    command = [sys.executable, "-m", "benchmarks.block_kde", name, str(count), without]
     return json.loads(
         subprocess.run(command, env=one_core, stdout=subprocess.PIPE, check=True).stdout
     )
@@ -167,6 +177,11 @@ def tables() -> Iterator[list[list[str]]]:
                 met(now >= old + wanted, f"{wanted:g} more" if wanted else "no loss"),
             ]
         )
+    for name, part in ("diamonds", "merging"), ("ccpp", "kernels"):
+        now, old = found[name, _SIZES[name]]["log"], _run(name, _SIZES[name], without=part)["log"]
+        lines.append(
+            [f"Held-out log density, {name}", f"{now:.3f}", f"{old:.3f} without {part}", ""]
+        )
     now, old = found["diamonds", _SIZES["diamonds"]]["fit"], earlier["diamonds"]["fit"]
     lines.append(
         [
@@ -198,4 +213,4 @@ def tables() -> Iterator[list[list[str]]]:
 
 
 if __name__ == "__main__":
-    print(json.dumps(_measure(sys.argv[1], int(sys.argv[2]))))
+    print(json.dumps(_measure(sys.argv[1], int(sys.argv[2]), sys.argv[3])))
