@@ -95,7 +95,8 @@ format: $(READY)
 # The peers need older versions than the lock file's, so they get an environment of their own.
 $(BENCH): pyproject.toml | $(READY)
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(@D)
-	$(BIN)/uv pip install --quiet --compile-bytecode --python $(@D) --editable '.[bench]'
+	$(BIN)/uv pip install --quiet --python $(@D) --editable '.[bench]'
+	-$(@D)/bin/python -m compileall -qq -j0 $(@D)/lib
 	@touch $@
 
 bench: $(BENCH)
