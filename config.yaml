@@ -84,12 +84,14 @@ datasets: {}
 # The audit.
 studies:
   samples: 200 # independent data sets for each design and N
-  table_samples: 40 # how many of them also get the larger budgets, and the controls
+  table_samples: 40 # how many of them also get the larger budgets, and build the joint test
+  fresh_samples: 20 # how many more get those and the controls, to try that test on
   shuffles: 99 # null data sets for the decathlon test
   folds: 10 # for the decathlon's held-out likelihood
   test_runs: 3 # those two take the best of this many GA runs, on real and shuffled data alike
   sensitivity_runs: 10 # GA runs under each reading with other decathlon data or another whitening
-  decathlon_repeats: 200 # repeats of Table 5's runs, under each of the other readings
+  decathlon_sets: 4000 # repeats of Table 5's set of runs, which build its joint test
+  decathlon_repeats: 200 # further repeats, to try that test, and under each of the other readings
   search_runs: 200 # runs of each search, against the exhaustive optimum
   theorems:
     sizes: [100, 1000, 10000, 100000]
@@ -97,8 +99,11 @@ studies:
     dependence_repeats: 200 # simulated samples that check Table 2, at each N up to 1,000
   budget:
     sizes: [100, 250, 600]
-    budgets: [2, 3, 4, 6, 10]
+    budgets: [2, 3, 4, 5, 10]
     samples: 20
+  power: # dependence that is planted among three shuffled decathlon columns
+    strengths: [0.1, 0.2, 0.4, 0.8] # the share of one column's variance that the other two set
+    samples: 20 # for each form and strength; at most studies.shuffles
   dimensions: # J1 with more variables
     variables: [5, 10, 20, 50, 100]
     rows: 250

@@ -18,10 +18,12 @@ studies:
   shuffles: 3
   folds: 2
   sensitivity_runs: 2
+  decathlon_sets: 12
   decathlon_repeats: 3
   search_runs: 4
   theorems: {sizes: [50, 200], repeats: 20, dependence_repeats: 3}
   budget: {sizes: [40], budgets: [2, 3], samples: 2}
+  power: {strengths: [0.8]}
   dimensions: {variables: [4, 12], rows: 60, budget: 3}
 comparison:
   simulated: [J1]

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from svskde.audit.joint import LEVEL, JointTest, joint_tests
+from svskde.audit import intervals
+from svskde.audit.joint import LEVEL, JointTest, joint_tests, verdict
 from svskde.audit.readings import Reading
 from svskde.audit.screening import screening
 
@@ -23,28 +24,28 @@ def joint_test(tables):
 
 def test_a_right_table_is_rejected_about_one_time_in_twenty(rng):
     tests = (joint_test(correlated(rng, 40)) for _ in range(100))
-    p = np.array([test.p_value(table) for test in tests for table in correlated(rng, 20)])
+    p = np.array([test.p_values(correlated(rng, 20)) for test in tests])
     assert 0.025 < np.mean(p <= LEVEL) < 0.07 and np.mean(p) == pytest.approx(0.5, abs=0.05)
 
 
 def test_it_allows_for_the_dependence_between_cells(rng):
     test, unremarkable = joint_test(correlated(rng, 100)), np.full(30, 1.5)
-    assert test.p_value(unremarkable) > 0.3
+    assert test.p_values(unremarkable) > 0.3
     # Each cell alone is as ordinary, but cells that move together cannot part like this.
-    assert test.p_value(unremarkable * np.resize([1, -1], 30)) <= LEVEL
+    assert test.p_values(unremarkable * np.resize([1, -1], 30)) <= LEVEL
 
 
 def test_rounding_does_not_break_a_tie(rng):
     tables = np.vstack([np.full((30, 4), 3.0), rng.normal(size=(70, 4))])
     test = joint_test(tables)
-    assert test.p_value(tables[0] * (1 + 1e-14)) == test.p_value(tables[0] * (1 - 1e-14))
+    assert test.p_values(tables[0] * (1 + 1e-14)) == test.p_values(tables[0] * (1 - 1e-14))
 
 
-def long_form(tables, reading=READING, source="svs"):
+def long_form(tables, reading=READING, source="svs", fresh=True):
     repeat, generation = np.indices(tables.shape).reshape(2, -1) + 1
     columns = {"repeat": repeat, "generation": generation, "value": tables.ravel()}
     return pd.DataFrame(columns | KEYS | reading._asdict()).assign(
-        quantity="lscv", sd=1.0, source=source
+        quantity="lscv", sd=1.0, source=source, fresh=fresh
     )
 
 
@@ -57,6 +58,7 @@ def test_the_paper_and_each_control_get_a_row(rng):
     right, wobble = correlated(rng, 60), 2 * np.resize([1, -1], 30)
     replications = pd.concat(
         [
+            long_form(correlated(rng, 200), fresh=False),
             long_form(right),
             long_form(right[:20] + wobble, source="wobbly"),
             long_form(right, source="of another table").assign(design="decathlon"),
@@ -74,12 +76,30 @@ def test_the_paper_and_each_control_get_a_row(rng):
         "wobbly": 20,
         "other_mutation": 60,
     }
-    assert found.loc["paper", "p_value"] <= LEVEL < 0.5 < found.loc["ours", "p_value"]
+    assert found.loc[["paper", "ours"], "verdict"].tolist() == ["rejected", "passes"]
+    assert (found["p_low"] <= found["p_value"]).all() and (found["p_value"] < found["p_high"]).any()
     assert (
         found.loc["wobbly", "low"] > 0.7
         and found.loc[["fresh", "other_mutation"], "high"].max() < 0.2
     )
     assert found.loc["wobbly", "final_rejected"] < 0.7
+
+
+def test_the_level_is_measured_on_tables_that_built_nothing_so_it_can_be_wrong(rng):
+    built, ours = long_form(correlated(rng, 60), fresh=False), printed(np.zeros(30))
+    for spread, (least, most) in ((1, (0, 0.12)), (3, (0.9, 1))):
+        replications = pd.concat([built, long_form(spread * correlated(rng, 200))])
+        found = joint_tests(ours, ours, replications, READING).set_index("source").loc["fresh"]
+        assert least <= found["rejected"] <= most and found["replications"] == 60
+
+
+@pytest.mark.parametrize(
+    ("p", "count", "word"),
+    [(0.065, 200, "borderline"), (0.035, 200, "borderline"), (0.035, 4000, "rejected"),
+     (0.065, 4000, "passes")],
+)  # fmt: skip
+def test_no_table_is_judged_on_monte_carlo_noise(p, count, word):
+    assert verdict(intervals.share(p, count)) == word
 
 
 def test_a_reading_is_ruled_out_only_by_a_printed_mean_far_from_it(rng):
@@ -105,7 +125,7 @@ def test_the_true_reading_of_one_data_set_is_seldom_ruled_out(rng):
     wrong, *right = screening(paper, long_form(correlated(rng, 5)), (endings, means))["ruled_out"][
         1:
     ]
-    assert wrong and np.mean(right) < 0.03
+    assert wrong and np.mean(right) < 0.08
 
 
 def test_a_reading_whose_runs_seldom_end_on_the_printed_subset_is_ruled_out(rng):

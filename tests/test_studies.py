@@ -59,12 +59,14 @@ def test_the_configured_reading_comes_first_and_is_what_the_library_fits(
 
 @pytest.mark.filterwarnings("ignore:LSCV chose")
 def test_a_replication_ends_on_the_librarys_values_under_each_reading():
-    truth, plan = type_j(4), Plan([3, 4], 2, [1], 1, SVS, CONFIG["baselines"])
-    values = replicate("J1", truth, 70, [1, 2], 3, plan)
-    assert set(values.query("repeat == 2 and b > 2")[["b", "source"]].itertuples(False)) == {
+    truth, plan = type_j(4), Plan([3, 4], 2, [1], 1, 1, SVS, CONFIG["baselines"])
+    values = replicate("J1", truth, 70, [1, 2, 3], 3, plan)
+    assert set(values.query("repeat == 3 and b > 2")[["b", "source"]].itertuples(False)) == {
         (3, "svs")
     }
-    assert values.query("b == 2")["quantity"].tolist() == ["found"] * 4
+    assert values.query("b == 2")["quantity"].tolist() == ["found"] * 6
+    assert set(values.query("source != 'svs'")["repeat"]) == {2}
+    assert set(values.query("not fresh")["repeat"]) == {1}
     kept = values.query("quantity == 'lscv'").groupby(["source", "grid"])["generation"].nunique()
     assert kept["svs", "scott"] > 8 and kept["svs", "wide"] == kept["random_tau", "scott"] == 2
     last = values.query("repeat == 1 and b == 3 and generation == 20 and source == 'svs'")

@@ -122,10 +122,12 @@ properties:
     properties:
       samples: *several
       table_samples: {<<: *several, default: 40}
+      fresh_samples: {<<: *count, default: 20}
       shuffles: *count
       folds: *several
       test_runs: *count
       sensitivity_runs: *count
+      decathlon_sets: {<<: *several, default: 4000}
       decathlon_repeats: *several
       search_runs: *count
       theorems:
@@ -136,6 +138,12 @@ properties:
         <<: *section
         required: [sizes, budgets, samples]
         properties: {sizes: *sizes, budgets: *budgets, samples: *several}
+      power:
+        <<: *section
+        default: {}
+        properties:
+          strengths: {type: array, minItems: 1, uniqueItems: true, items: *rate, default: [0.1, 0.2, 0.4, 0.8]}
+          samples: {<<: *count, default: 20}
       dimensions:
         <<: *section
         default: {}

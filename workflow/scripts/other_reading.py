@@ -1,11 +1,11 @@
 from svskde.audit.fitness.multiverse import Multiverse
-from svskde.audit.readings import WHITENED_GRIDS, configured, crossed
+from svskde.audit.readings import configured, crossed
 from svskde.audit.studies.repeats import outcomes
 from svskde.replication.tidy import read_rows, write_csv
 from svskde.running.job import begin
 
 inputs, outputs, params, wildcards = begin(globals())
-readings = crossed(configured(params.svs, dict(wildcards.items())), WHITENED_GRIDS)
+readings = crossed(configured(params.svs, dict(wildcards.items())))
 multiverse = Multiverse(read_rows(inputs.rows)[0], readings, params.svs, params.svs["budget"])
 endings, cells = outcomes(multiverse, params.svs, params.runs, params.generations, params.seed)
 write_csv(outputs.endings, endings)

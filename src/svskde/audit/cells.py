@@ -5,6 +5,8 @@ import pandas as pd
 from svskde.audit.values import last_digit, sd_digit
 
 CELL = ["design", "N", "b", "generation", "quantity"]
+# The runs behind each printed mean.
+PRINTED_RUNS = 10
 
 
 def searched_cells(table: pd.DataFrame) -> pd.DataFrame:

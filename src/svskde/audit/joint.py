@@ -1,7 +1,6 @@
 """One test for each of Tables 3 to 5: could the whole table be one of our replications?"""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import astuple
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ from sklearn.covariance import ledoit_wolf_shrinkage
 
 from svskde.audit import intervals
 from svskde.audit.cells import CELL, searched_cells
+from svskde.audit.intervals import Estimate
 from svskde.audit.readings import Reading, crossed, under
 from svskde.audit.studies.controls import CORRECT
 from svskde.core.types import Array
@@ -21,7 +21,11 @@ _FOLDS = 10
 _MOST_DEVIATIONS = 5.0
 _LEAST_SHRINKAGE = 0.05
 _FEWEST_TABLES = 5
-_COLUMNS = ["table", "source", "p_value", "tables", "rejected", "low", "high"]
+_BUILDING, _SINGLE = "building", ("paper", "ours")
+_COLUMNS = ["table", "source", "p_value", "tables", "rejected", "low", "high",
+            "final_p_value", "final_rejected", "final_low", "final_high",
+            "replications", "p_low", "p_high", "verdict",
+            "final_p_low", "final_p_high", "final_verdict"]  # fmt: skip
 
 
 class _Distance:
@@ -65,83 +69,82 @@ class JointTest:
         self._distances = [
             _Distance(tables[self._folds != k], units, samples) for k in np.unique(self._folds)
         ]
-        self._own = np.array(
-            [self._distances[k](t) for k, t in zip(self._folds, tables, strict=True)]
-        )
+        self._own = [
+            np.sort(distance(tables[self._folds == k]))
+            for k, distance in enumerate(self._distances)
+        ]
 
-    def p_value(self, table: Array, leave_out: int | None = None) -> float:
-        """`leave_out` is a replication that shares the table's data, and so must have no say."""
+    def p_values(self, tables: Array) -> Array:
+        """For tables that took no part in building the test."""
         # Sets of runs can end alike, and rounding must not break such a tie.
-        theirs = np.array([distance(table) for distance in self._distances]) * (1 - 1e-9)
-        if leave_out is None:
-            further = self._own >= theirs[self._folds]
-        else:
-            further = np.delete(self._own, leave_out) >= theirs[self._folds[leave_out]]
-        return (1 + further.sum()) / (1 + len(further))
+        further = sum(
+            len(own) - np.searchsorted(own, distance(tables) * (1 - 1e-9))
+            for own, distance in zip(self._own, self._distances, strict=True)
+        )
+        return (1 + np.asarray(further)) / (1 + len(self._folds))
 
 
-def _by_repeat(values: pd.DataFrame, cells: pd.DataFrame) -> pd.DataFrame:
+def verdict(p: Estimate) -> str:
+    """A table is rejected, or passes, only if the whole interval of its simulated p says so."""
+    return "rejected" if p.high <= LEVEL else "passes" if p.low > LEVEL else "borderline"
+
+
+def _by_repeat(values: pd.DataFrame, cells: pd.DataFrame) -> Array:
     """A row for each repeat that has all the cells: their means, and then their S.D.s."""
-    found = values.merge(cells[CELL].assign(place=range(len(cells))))
+    found = values[[*CELL, "repeat", "value", "sd"]].merge(
+        cells[CELL].assign(place=range(len(cells)))
+    )
     found = found[found.groupby("repeat")["place"].transform("size") == len(cells)]
-    return found.pivot(index="repeat", columns="place", values=["value", "sd"]).astype(float)
+    return found.pivot(index="repeat", columns="place", values=["value", "sd"]).to_numpy(float)
 
 
 def _sources(replications: pd.DataFrame, reading: Reading) -> dict[str, pd.DataFrame]:
-    """Our tables by source: first the right ones, then each control's."""
+    """The tables that build the test, and then by source those that it is tried on."""
     own, other = (under(replications, each) for each in crossed(reading))
-    wrong = dict(list(own[own["source"] != CORRECT].groupby("source", sort=False)))
+    fresh = dict(list(own[own["fresh"]].groupby("source", sort=False)))
     return {
-        "fresh": own[own["source"] == CORRECT],
-        **wrong,
-        "other_mutation": other[other["source"] == CORRECT],
+        _BUILDING: own[~own["fresh"]],
+        "fresh": fresh.pop(CORRECT, own[:0]),
+        **fresh,
+        "other_mutation": other[other["fresh"] & (other["source"] == CORRECT)],
     }
 
 
-def _tests(
-    cells: pd.DataFrame,
-    single: Mapping[str, pd.DataFrame],
-    many: Mapping[str, pd.DataFrame],
-    kept: Array,
-) -> Iterator[tuple[Any, ...]]:
-    """Each source's median p and, where it has many tables, how often they are rejected."""
-    units, samples = np.append(cells["value_unit"], cells["sd_unit"]), np.tile(cells["N"], 2)
-    right = many["fresh"]
-    test = JointTest(right.to_numpy()[:, kept], units[kept], samples[kept])
-    for source, table in single.items():
-        yield source, test.p_value(table.to_numpy()[0, kept]), 1, np.nan, np.nan, np.nan
-    for source, tables in many.items():
-        places = right.index.get_indexer(tables.index)
-        p = np.array(list(map(test.p_value, tables.to_numpy()[:, kept], places)))
-        yield (
-            source,
-            np.median(p),
-            len(p),
-            *astuple(intervals.share(float(np.mean(p <= LEVEL)), len(p))),
-        )
+def _outcome(source: str, p_values: Array, replications: int) -> dict[str, Any]:
+    """One table's p, or the median p of many and how often they are rejected."""
+    if source in _SINGLE:
+        p = intervals.share(p_values.item(), replications + 1)
+        found: dict[str, Any] = {"verdict": verdict(p)}
+    else:
+        p = intervals.median(p_values)
+        rejected = intervals.share(float(np.mean(p_values <= LEVEL)), len(p_values))
+        found = {"rejected": rejected.value, "low": rejected.low, "high": rejected.high}
+    return found | {"p_value": p.value, "p_low": p.low, "p_high": p.high}
 
 
 def _table_tests(
     printed: pd.DataFrame, ours: pd.DataFrame, sources: Mapping[str, pd.DataFrame]
-) -> pd.DataFrame:
+) -> list[dict[str, Any]]:
     cells = printed.merge(ours[CELL])
-    many = {name: _by_repeat(values, cells) for name, values in sources.items()}
-    if len(many["fresh"]) < _FEWEST_TABLES:
-        return pd.DataFrame({"source": ["paper"]})
-    many = {name: tables for name, tables in many.items() if len(tables)}
-    single = {
-        name: _by_repeat(t.assign(repeat=1), cells)
-        for name, t in (("paper", cells), ("ours", ours))
+    single = dict(zip(_SINGLE, (cells.assign(repeat=1), ours.assign(repeat=1)), strict=True))
+    tried = {name: _by_repeat(values, cells) for name, values in {**single, **sources}.items()}
+    if len(right := tried.pop(_BUILDING)) < _FEWEST_TABLES:
+        return [{"source": "paper"}]
+    records = {
+        name: {"source": name, "tables": len(tables), "replications": len(right)}
+        for name, tables in tried.items()
+        if len(tables)
     }
+    units, samples = np.append(cells["value_unit"], cells["sd_unit"]), np.tile(cells["N"], 2)
     # The last means alone, without CSR: what the paper's conclusions about the estimate rest on.
-    last = (
-        (cells["generation"] == cells["generation"].max()) & (cells["quantity"] != "csr")
-    ).to_numpy(bool)
-    whole, final = (
-        pd.DataFrame(_tests(cells, single, many, kept), columns=_COLUMNS[1:])
-        for kept in (np.ones(2 * len(cells), bool), np.append(last, np.zeros_like(last)))
-    )
-    return whole.join(final.drop(columns=["source", "tables"]).add_prefix("final_"))
+    last = (cells["generation"] == cells["generation"].max()) & (cells["quantity"] != "csr")
+    parts = {"": np.arange(len(units)), "final_": np.flatnonzero(last)}
+    for prefix, kept in parts.items():
+        test = JointTest(right[:, kept], units[kept], samples[kept])
+        for name, record in records.items():
+            found = _outcome(name, test.p_values(tried[name][:, kept]), len(right))
+            record |= {prefix + column: value for column, value in found.items()}
+    return list(records.values())
 
 
 def joint_tests(
@@ -149,9 +152,10 @@ def joint_tests(
 ) -> pd.DataFrame:
     """`paper` and `ours` are tidy tables. A p is missing where the config has none of the cells."""
     sources, own = _sources(replications, reading), searched_cells(ours)
-    parts = [
-        _table_tests(printed, own, sources).assign(table=number)
+    records = [
+        record | {"table": number}
         for number, printed in searched_cells(paper).groupby("table")
+        for record in _table_tests(printed, own, sources)
     ]
-    columns = [*_COLUMNS, *(f"final_{name}" for name in ("p_value", "rejected", "low", "high"))]
-    return pd.concat(parts).reindex(columns=columns).astype({"tables": "Int64"})
+    counts = dict.fromkeys(["tables", "replications"], "Int64")
+    return pd.DataFrame(records).reindex(columns=_COLUMNS).astype(counts)

@@ -1,6 +1,5 @@
 """A verdict for each value and S.D. that the paper prints. docs/audit.md states the rules."""
 
-from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
@@ -105,13 +104,14 @@ def value_verdicts(
 ) -> pd.DataFrame:
     """`paper` and `ours` are tidy tables. `replications` holds values and S.D.s in true units."""
     own = {key_of(row): row for row in ours.to_dict("records")}
-    draws: dict[_Key, list[tuple[float, float]]] = defaultdict(list)
-    for row in replications.to_dict("records"):
-        draws[key_of(row)].append((row["value"], row["sd"]))
+    draws = {
+        key_of(rows.iloc[0]): rows[["value", "sd"]].to_numpy(float)
+        for _, rows in replications.groupby(KEYS[1:], dropna=False)
+    }
 
     def compare(row: Mapping[str, Any]) -> tuple[dict[str, Any], Mapping[str, Any], Array]:
         mine = own.get(key_of(row), {})
-        means, sds = np.array(draws[key_of(row)], float).reshape(-1, 2).T / float(row["scale"])
+        means, sds = draws.get(key_of(row), np.empty((0, 2))).T / float(row["scale"])
         return judge(row["quantity"], row["value"], mine.get("value"), means), mine, sds
 
     records = []

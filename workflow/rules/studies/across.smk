@@ -1,5 +1,8 @@
 # Tables 3 and 4 on independent samples.
 
+# However few the samples, a third of them are left over to try the joint test on.
+TABLE_SAMPLES = min(config["studies"]["table_samples"], 2 * config["studies"]["samples"] // 3)
+
 
 rule across_samples:
     """Tables 3 and 4 on a batch of independent samples."""
@@ -19,7 +22,8 @@ rule across_samples:
             "budgets": config["simulation"]["table_budgets"],
             "selection_budget": min(config["simulation"]["selection_budgets"]),
             "generations": config["simulation"]["table_generations"],
-            "table_samples": config["studies"]["table_samples"],
+            "table_samples": TABLE_SAMPLES,
+            "fresh_samples": config["studies"]["fresh_samples"],
             "svs": config["svs"],
             "baselines": config["baselines"],
         },

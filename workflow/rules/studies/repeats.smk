@@ -20,6 +20,7 @@ rule repeats:
     params:
         seed=config["seed"],
         svs=decathlon_svs(),
+        sets=config["studies"]["decathlon_sets"],
         repeats=config["studies"]["decathlon_repeats"],
         control_repeats=CONTROL_REPEATS,
         generations=config["decathlon"]["table_generations"],
@@ -50,7 +51,7 @@ rule wrong_whitening:
 
 
 rule other_reading:
-    """With other data or another whitening, under each grid and mutation rule."""
+    """With other data or another whitening, under each mutation rule."""
     input:
         rows="results/data/decathlon/{reading}.{whitening}.csv",
         code=code("other_reading"),

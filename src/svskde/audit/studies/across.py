@@ -34,7 +34,8 @@ _Cell = tuple[str, int, float, float]
 class Plan:
     """The smallest budget runs on every sample, under every reading.
 
-    The first `table_samples` also get the other budgets and the controls, under the main readings.
+    The first `table_samples` also get the other budgets, under the main readings, and build the
+    joint test. The next `fresh_samples` get those budgets and the controls, and try that test.
     On J1, what `selection_budget` selects is kept too, if it is smaller still.
     """
 
@@ -42,6 +43,7 @@ class Plan:
     selection_budget: int
     generations: Sequence[int]
     table_samples: int
+    fresh_samples: int
     svs: Settings
     baselines: Settings
 
@@ -99,12 +101,13 @@ def _search(
 
 
 def _svs_records(
-    name: str, truth: Mixture, rows: Array, plan: Plan, whole: bool, seed: int
+    name: str, truth: Mixture, rows: Array, plan: Plan, repeat: int, seed: int
 ) -> Iterator[tuple[Any, ...]]:
     base, shown = configured(plan.svs), shown_generations(plan.generations, plan.svs)
     main, smallest = crossed(base), min(plan.budgets)
     traced = traced_generations(plan.generations, plan.svs)
     errors: dict[str, ExactIse] = {}
+    whole, fresh = repeat <= plan.table_samples + plan.fresh_samples, repeat > plan.table_samples
     for budget in plan.budgets if whole else [smallest]:
         readings = every_reading(base) if budget == smallest else main
         multiverse = Multiverse(rows, readings, plan.svs, budget)
@@ -114,7 +117,7 @@ def _svs_records(
                 errors[reading.marginals] = ExactIse(truth, rows, widths)
             kept = traced if reading in main else shown
             sources = {CORRECT: multiverse.history(reading, leaders[:, kept - 1])}
-            if whole and reading in main:
+            if whole and fresh and reading in main:
                 generator = stream(seed, budget, "controls")
                 sources |= controls(multiverse, reading, leaders[:, shown - 1], generator)
             for source, runs in sources.items():
@@ -135,6 +138,10 @@ def _selection_records(rows: Array, plan: Plan, seed: int) -> Iterator[tuple[Any
         yield budget, *reading, CORRECT, "found", svs["generations"], found, np.nan
 
 
+def sample(name: str, truth: Mixture, count: int, repeat: int, root: int) -> Array:
+    return truth.sample(count, stream(root, "across", name, count, repeat))
+
+
 def replicate(
     name: str, truth: Mixture, count: int, repeats: Iterable[int], root: int, plan: Plan
 ) -> pd.DataFrame:
@@ -142,14 +149,14 @@ def replicate(
     parts, sampled = [], SampledIse(truth, stream(root, "across", name))
     for repeat in repeats:
         key = "across", name, count, repeat
-        rows = truth.sample(count, stream(root, *key))
-        whole, seed = repeat <= plan.table_samples, seed_for(root, *key, "genetic")
-        records = list(_svs_records(name, truth, rows, plan, whole, seed))
+        rows, seed = sample(name, truth, count, repeat, root), seed_for(root, *key, "genetic")
+        records = list(_svs_records(name, truth, rows, plan, repeat, seed))
         if name == "J1" and plan.selection_budget < min(plan.budgets):
             records += _selection_records(rows, plan, seed)
         own = pd.DataFrame(records, columns=_COLUMNS)
         settings = seed_for(root, *key, "baselines"), plan.svs["marginal_bandwidth"]
         others = baseline_values(name, truth, sampled, rows, *settings, **plan.baselines)
         others = others.assign(**Reading()._asdict(), source=CORRECT)
-        parts.append(pd.concat([own, others]).assign(design=name, N=count, repeat=repeat))
+        labels = {"design": name, "N": count, "repeat": repeat}
+        parts.append(pd.concat([own, others]).assign(**labels, fresh=repeat > plan.table_samples))
     return pd.concat(parts)

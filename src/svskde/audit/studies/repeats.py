@@ -1,6 +1,6 @@
 """Table 5 again: many sets of runs, under every reading."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -19,6 +19,9 @@ from svskde.replication.tidy import subset_label
 from svskde.running.seeds import stream
 from svskde.search.genetic import History
 
+# Sets of runs that advance together.
+_BATCH = 200
+
 
 def _tables(history: History, generations: Array, runs: int) -> pd.DataFrame:
     """Table 5's cells for each set of so many runs."""
@@ -36,27 +39,47 @@ def _labelled(table: pd.DataFrame, multiverse: Multiverse, reading: Reading) -> 
     return table.assign(**reading._asdict(), **keys)
 
 
+def _batch(
+    multiverse: Multiverse, svs: Settings, sets: int, kept: Array, generator: np.random.Generator
+) -> dict[Reading, Array]:
+    """Under the main readings, the leaders of so many sets of runs in these generations."""
+    main = crossed(multiverse.readings[0])
+    found = multiverse.leaders(svs, sets * svs["n_runs"], generator, main)
+    return {reading: leaders[:, kept - 1] for reading, leaders in found.items()}
+
+
 def repeated_tables(
+    multiverse: Multiverse, svs: Settings, sets: int, generations: Sequence[int], root: int
+) -> Iterator[pd.DataFrame]:
+    """Table 5 for many sets of runs, in batches. Only the first has the generations in between."""
+    for start in range(0, sets, _BATCH):
+        kept = (shown_generations if start else traced_generations)(generations, svs)
+        generator = stream(root, "repeats", start)
+        batch = _batch(multiverse, svs, min(_BATCH, sets - start), kept, generator)
+        for reading, leaders in batch.items():
+            table = _tables(multiverse.history(reading, leaders), kept, svs["n_runs"])
+            table = table.assign(repeat=table["repeat"] + start, source=CORRECT, fresh=False)
+            yield _labelled(table, multiverse, reading)
+
+
+def fresh_tables(
     multiverse: Multiverse,
     svs: Settings,
-    repeats: int,
-    control_repeats: int,
+    sets: int,
+    control_sets: int,
     generations: Sequence[int],
     root: int,
-) -> pd.DataFrame:
-    """Table 5 for many sets of runs, and for the controls, under the main readings."""
-    runs, shown, parts = svs["n_runs"], shown_generations(generations, svs), []
-    main, traced = crossed(multiverse.readings[0]), traced_generations(generations, svs)
-    generator = stream(root, "repeats")
-    for reading, leaders in multiverse.leaders(svs, repeats * runs, generator, main).items():
-        sources = {CORRECT: multiverse.history(reading, leaders[:, traced - 1])}
-        if control_repeats:
-            some = leaders[: control_repeats * runs, shown - 1]
-            sources |= controls(multiverse, reading, some, stream(root, "repeats", "controls"))
+) -> Iterator[pd.DataFrame]:
+    """Further sets, to try the joint test on. The first `control_sets` give the controls too."""
+    runs, shown = svs["n_runs"], shown_generations(generations, svs)
+    for reading, leaders in _batch(multiverse, svs, sets, shown, stream(root, "fresh")).items():
+        sources = {CORRECT: multiverse.history(reading, leaders)}
+        if control_sets:
+            some = leaders[: control_sets * runs]
+            sources |= controls(multiverse, reading, some, stream(root, "fresh", "controls"))
         for source, history in sources.items():
-            table = _tables(history, traced if source == CORRECT else shown, runs)
-            parts.append(_labelled(table.assign(source=source), multiverse, reading))
-    return pd.concat(parts)
+            table = _tables(history, shown, runs).assign(source=source, fresh=True)
+            yield _labelled(table, multiverse, reading)
 
 
 def _endings(multiverse: Multiverse, reading: Reading, last: Array, set_size: int) -> pd.DataFrame:
