@@ -3,12 +3,14 @@ from itertools import product
 WHITENINGS = ["zca-cor", "zca", "pca", "pca-cor", "cholesky"]
 # Like ZCA, Cholesky keeps each variable close to one event, so this control is no straw man.
 WRONG_WHITENING = "zca-cor" if config["decathlon"]["whitening"] == "cholesky" else "cholesky"
+DATA_AND_WHITENINGS = list(
+    product(READINGS, dict.fromkeys([*WHITENINGS, config["decathlon"]["whitening"]]))
+)
 CONTROL_REPEATS = min(config["studies"]["table_samples"], config["studies"]["decathlon_repeats"])
 
 
 def other_readings(kind):
     """A file for each pair of data and whitening but the configured one."""
     own = tuple(decathlon_choices().values())
-    pairs = product(READINGS, dict.fromkeys([*WHITENINGS, own[1]]))
     path = "results/studies/raw/sensitivity/{}.{}.{}.csv"
-    return [path.format(*pair, kind) for pair in pairs if pair != own]
+    return [path.format(*pair, kind) for pair in DATA_AND_WHITENINGS if pair != own]

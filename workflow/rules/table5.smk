@@ -1,0 +1,53 @@
+# Table 5, decoded. These rules take printed values as input, so only the audit may use them.
+
+
+rule decode:
+    """Every set of ten τ that gives a generation's printed means and S.D.s."""
+    input:
+        paper=PAPER_VALUES,
+        code=code("decode"),
+    output:
+        sets="results/studies/raw/decoded_sets.csv",
+        last="results/audit/decoded.csv",
+    log:
+        "logs/decode.log",
+    script:
+        "../scripts/decode.py"
+
+
+rule decoded_scores:
+    """The last generation's runs, scored by our estimator under every reading."""
+    input:
+        last="results/audit/decoded.csv",
+        rows=[decathlon_rows(reading=data, whitening=way) for data, way in DATA_AND_WHITENINGS],
+        paper=PAPER_VALUES,
+        code=code("decoded_scores"),
+        compiled=ancient(COMPILED),
+    output:
+        "results/audit/decoded_scores.csv",
+    log:
+        "logs/decoded_scores.log",
+    params:
+        svs=decathlon_svs(),
+    script:
+        "../scripts/decoded_scores.py"
+
+
+rule trajectory:
+    """The paper's search against ours: its course, and where its runs end."""
+    input:
+        sets="results/studies/raw/decoded_sets.csv",
+        replications="results/studies/raw/decathlon_values.csv",
+        table="results/studies/raw/exhaustive/decathlon.pickle",
+        paper=PAPER_VALUES,
+        code=code("trajectory"),
+    output:
+        "results/audit/trajectory.csv",
+    log:
+        "logs/trajectory.log",
+    params:
+        seed=config["seed"],
+        svs=decathlon_svs(),
+        repeats=config["studies"]["decathlon_repeats"],
+    script:
+        "../scripts/trajectory.py"

@@ -1,0 +1,13 @@
+from pathlib import Path
+
+from svskde.audit.readings import configured
+from svskde.audit.table5.scores import last_scores
+from svskde.replication.tidy import read_csv, read_rows, read_tidy, write_csv
+from svskde.running.job import begin
+
+inputs, outputs, params, _ = begin(globals())
+data = {}
+for path in inputs.rows:
+    reading, whitening = Path(path).stem.split(".")
+    data[configured(params.svs, {"reading": reading, "whitening": whitening})] = read_rows(path)[0]
+write_csv(outputs[0], last_scores(read_csv(inputs.last), read_tidy(inputs.paper), data, params.svs))
