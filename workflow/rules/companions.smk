@@ -69,7 +69,7 @@ rule draw_audit:
     log:
         "logs/draw_audit/{name}.log",
     wildcard_constraints:
-        name=r"overview|specification|\w+_vs_paper",
+        name=r"overview|specification|trajectory|\w+_vs_paper",
     params:
         caption=caption_text,
     script:

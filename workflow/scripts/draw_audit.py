@@ -4,6 +4,7 @@ from typing import Any
 
 from svskde.audit.figures.against_paper import curves_figure, oracles_figure
 from svskde.audit.figures.claims import overview_figure, specification_figure
+from svskde.audit.figures.explanations import trajectory
 from svskde.replication.style import render
 from svskde.running.job import begin
 
@@ -12,6 +13,7 @@ FIGURES: dict[str, Any] = {
     "overview_narrow": partial(overview_figure, narrow=True),
     "specification": specification_figure,
     "tables_vs_paper": oracles_figure,
+    "trajectory": trajectory,
 }
 
 inputs, outputs, _, _ = begin(globals())

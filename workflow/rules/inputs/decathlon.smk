@@ -29,3 +29,9 @@ def case_svs(wildcards):
     # A user's file may be long, so its search is on a sample, as in the library.
     budget = datasets()[case_name(wildcards)].get("budget")
     return decathlon_svs(budget=budget, max_search_rows=4000, **variant_changes(wildcards))
+
+
+def chosen_reading(wildcards):
+    """The two sections of the config that make a reading."""
+    svs = {key: config["svs"][key] for key in ("bandwidth_grid", "mutation", "marginal_bandwidth")}
+    return svs | variant_changes(wildcards), decathlon_choices()

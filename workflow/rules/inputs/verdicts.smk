@@ -1,10 +1,17 @@
 def study_files(wildcards):
     whole = have_decathlon()
-    drawn = ["across", "searches", "theorems", "budget", "dimensions"] + ["null"] * whole
+    drawn = ["across", "searches", "theorems", "budget", "dimensions", "gain"]
+    drawn += ["null", "power"] * whole
     tables = ["across_summary", "dependence", "screening"]
     tables += ["ranking", "sensitivity", "repeats", "held_out", "folds", "direct"] * whole
     figures = expand("results/studies/{name}.{ext}", name=drawn, ext=FIGURE_FORMATS)
-    return figures + expand("results/studies/{name}.csv", name=tables)
+    return figures + expand("results/studies/{name}.csv", name=tables) + decoded_files()
+
+
+def decoded_files():
+    """Decoding needs only the paper. Scoring the runs needs the data too."""
+    scored = ["decoded_scores.csv", *expand("trajectory.{ext}", ext=FIGURE_FORMATS)]
+    return expand("results/audit/{name}", name=["decoded.csv"] + scored * have_decathlon())
 
 
 def only_csv(files):
@@ -28,11 +35,3 @@ def replications(wildcards):
 
 def decathlon_cells(wildcards):
     return ["results/studies/raw/repeat_cells.csv", *other_readings("cells")] * have_decathlon()
-
-
-def chosen_reading(wildcards):
-    """The two sections of the config that make a reading."""
-    keys = "bandwidth_grid", "mutation", "marginal_bandwidth"
-    return {key: config["svs"][key] for key in keys} | variant_changes(
-        wildcards
-    ), decathlon_choices()

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from svskde.audit.figures import explanations
 from svskde.audit.figures.theorems import theorems
 from svskde.audit.readings import CHOICES
 from svskde.io import colours
@@ -143,4 +144,6 @@ FIGURES: dict[str, Callable[[pd.DataFrame], Figure]] = {
     "theorems": theorems,
     "budget": budget,
     "dimensions": dimensions,
+    "gain": explanations.gain,
+    "power": explanations.power,
 }

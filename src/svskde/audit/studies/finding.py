@@ -1,6 +1,6 @@
 """Tests of the decathlon finding: a null, and held-out rows."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import product
 
 import numpy as np
@@ -35,6 +35,18 @@ def shuffled(white: Array, whitening: str, shuffle: int, root: int) -> Array:
     return fit_map(rows, whitening).forward(rows)
 
 
+def best_found(
+    rows: Array, readings: Sequence[Reading], svs: Settings, generator: np.random.Generator
+) -> Iterator[tuple[Reading, Array, float, float]]:
+    """By reading: the runs' best τ, its gain, and the best gain with two or more variables."""
+    multiverse = Multiverse(rows, readings, svs, svs["budget"])
+    for reading, leaders in multiverse.leaders(svs, svs["n_runs"], generator).items():
+        gains = multiverse.table.gains(leaders, multiverse.column(reading))
+        taus, best = multiverse.table.taus(leaders), (gains[:, -1].argmax(), -1)
+        joint = gains[np.count_nonzero(taus, axis=2) > 1].max(initial=-np.inf)
+        yield reading, taus[best], gains[best], joint
+
+
 def null_gains(
     white: Array, base: Reading, shuffles: Iterable[int], svs: Settings, root: int
 ) -> pd.DataFrame:
@@ -42,14 +54,9 @@ def null_gains(
     records = []
     for shuffle in shuffles:
         rows = shuffled(white, base.whitening, shuffle, root)
-        multiverse = Multiverse(rows, crossed(base), svs, svs["budget"])
-        found = multiverse.leaders(svs, svs["n_runs"], stream(root, "null", shuffle))
-        for reading, leaders in found.items():
-            gains = multiverse.table.gains(leaders, multiverse.column(reading))
-            sizes = np.count_nonzero(multiverse.table.taus(leaders), axis=2)
-            best = gains[:, -1].argmax(), -1
-            joint = gains[sizes > 1].max(initial=-np.inf)
-            records.append((*reading, shuffle, gains[best], sizes[best], joint))
+        found = best_found(rows, crossed(base), svs, stream(root, "null", shuffle))
+        for reading, tau, gain, joint in found:
+            records.append((*reading, shuffle, gain, np.count_nonzero(tau), joint))
     return pd.DataFrame(records, columns=[*CHOICES, "shuffle", "gain", "subset_size", "joint_gain"])
 
 

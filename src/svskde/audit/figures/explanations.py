@@ -1,0 +1,121 @@
+"""The figures that explain: where the gain comes from, what a test could see, and Table 5."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
+
+from svskde.audit.rules.finding import braces
+from svskde.io import colours
+from svskde.replication.style import panels, shared_legend
+from svskde.replication.style import power as power_of_ten
+from svskde.replication.tidy import EXPONENTS
+
+# Each estimator's name and colour, and the step that leads to it from the one above.
+_BARS = {
+    "ise_full": ("Full KDE", "0.65", None),
+    "ise_marginals": ("Product of marginals", "0.65", "independence"),
+    "ise_oracle": ("SVS, told the best subset", colours.CYAN, "block"),
+    "ise": ("SVS, searched", colours.BLUE, "search"),
+}
+_STEPS = {"independence": "independence", "block": "the block", "search": "the search"}
+_FORMS = {"curve": "The other two bend its mean", "spread": "The other two set its spread"}
+_OUTCOMES = {
+    "rejected": ("Our test finds dependence", colours.BLUE, "o-"),
+    "found": ("The search picks exactly the three", colours.RED, "s-"),
+    "partly_found": ("It picks at least two of them", colours.GREY, "^:"),
+}
+_SEARCHES = {
+    "paper": ("The paper", "black"),
+    "uniform": ("Our search", colours.BLUE),
+    "elite": ("Ours, with the printed mutation", colours.ORANGE),
+}
+
+
+def _errors(rows: Any) -> Any:
+    return np.array([rows["value"] - rows["low"], rows["high"] - rows["value"]]).reshape(2, -1)
+
+
+def _gain_panel(axes: Any, rows: pd.DataFrame) -> None:
+    shares = rows.set_index("quantity")[["value", "low", "high"]]
+    shares = shares / shares.loc["ise_full", "value"]
+    for place, (quantity, (_, colour, step)) in enumerate(_BARS.items()):
+        bar = shares.loc[quantity]
+        axes.barh(place, bar["value"], 0.68, color=colour, xerr=_errors(bar))
+        if step:
+            change = f"{-100 * shares.loc[step, 'value']:+.0f}".replace("-", "−")
+            words = f"{change} from {_STEPS[step]}"
+            axes.text(bar["high"] + 0.03, place, words, va="center", fontsize=8)
+    axes.set_yticks(range(len(_BARS)), [name for name, *_ in _BARS.values()])
+    axes.set_xticks([0, 0.25, 0.5, 0.75, 1], ["0", "25", "50", "75", "100"])
+    axes.set(xlim=(0, 1.55), ylim=(len(_BARS) - 0.4, -0.6), xlabel="Mean ISE (full KDE = 100)")
+    axes.spines["bottom"].set_bounds(0, 1)
+
+
+def gain(table: pd.DataFrame) -> Figure:
+    """A column for each design and a row for each N, at the smallest b."""
+    table = table[table["b"] == table["b"].min()]
+    figure, grid = panels(table["N"].nunique(), table["design"].nunique(), 1.45)
+    for (_, design), column in zip(table.groupby("design", sort=False), grid.T, strict=True):
+        for (n, rows), axes in zip(design.groupby("N"), column, strict=True):
+            _gain_panel(axes, rows)
+            axes.set_title(f"{rows['design'].iloc[0]}, N = {n}")
+            axes.label_outer()
+    return figure
+
+
+def power(table: pd.DataFrame) -> Figure:
+    figure, grid = panels(1, len(_FORMS), 2.3)
+    for (form, title), axes in zip(_FORMS.items(), grid.flat, strict=True):
+        for k, (quantity, (label, colour, marks)) in enumerate(_OUTCOMES.items()):
+            line = table[(table["form"] == form) & (table["quantity"] == quantity)]
+            # Shifted a little, so that equal values do not hide each other.
+            places = line["strength"] + 0.008 * (k - 1)
+            style = {"color": colour, "label": label, "elinewidth": 0.7}
+            axes.errorbar(places, line["value"], _errors(line), fmt=marks, **style)
+        axes.set(title=title, ylim=(-0.03, 1.03), ylabel="Data sets", xticks=line["strength"])
+        axes.set_xlabel("Share of the third column's variance that they set")
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.set_major_formatter(PercentFormatter(1, 0))
+    shared_legend(figure, grid.flat, 3)
+    return figure
+
+
+def _course(axes: Any, rows: pd.DataFrame) -> None:
+    lines = rows.set_index("generation")[["value", "low", "high"]] / 10.0 ** EXPONENTS[5]
+    for series, line in lines.groupby(rows["series"].to_numpy()):
+        if series == "paper":
+            axes.plot(line["value"], "ko", label=_SEARCHES[series][0], zorder=4)
+        elif series == "decoded":
+            # Where the runs are ambiguous, their range would say little.
+            exact = line[line["low"] == line["high"]]
+            ring = {"markersize": 9, "fillstyle": "none", "color": colours.RED, "zorder": 5}
+            axes.plot(exact["low"], "o", label="The paper's runs, scored by us", **ring)
+        else:
+            label, colour = _SEARCHES[series]
+            axes.plot(line["value"], color=colour, label=label)
+            axes.fill_between(line.index, line["low"], line["high"], color=colour, alpha=0.18, lw=0)
+    axes.set(title="The course of the search", xlabel="Generation")
+    axes.set_ylabel(f"Mean LSCV (× {power_of_ten(EXPONENTS[5])}); lower is better")
+
+
+def _endings(axes: Any, rows: pd.DataFrame) -> None:
+    names = rows["tau"] + "\n" + rows["subset"].map(braces)
+    for k, (series, bars) in enumerate(rows.groupby("series", sort=False)):
+        places = np.arange(len(bars)) + 0.27 * (k - 1)
+        lines = {"xerr": _errors(bars), "error_kw": {"linewidth": 0.7, "ecolor": "0.5"}}
+        axes.barh(places, bars["value"], 0.25, color=_SEARCHES[series][1], **lines)
+    axes.set_yticks(range(names.nunique()), names.unique())
+    axes.set(title="Where the runs end", xlabel="Share of runs", ylabel="τ, and its variables")
+    axes.xaxis.set_major_formatter(PercentFormatter(1, 0))
+    axes.invert_yaxis()
+
+
+def trajectory(table: pd.DataFrame) -> Figure:
+    figure, ((course, endings),) = panels(1, 2, 2.6)
+    _course(course, table[table["panel"] == "lscv"])
+    _endings(endings, table[table["panel"] == "endings"])
+    shared_legend(figure, [course], 4)
+    return figure

@@ -1,0 +1,78 @@
+"""Where the gain comes from, the power of the decathlon test, and the rate without A5."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+
+from support import ROOT
+from svskde.audit.readings import configured
+from svskde.audit.studies.across import Plan, replicate, sample
+from svskde.audit.studies.finding import null_gains
+from svskde.audit.studies.gain import gain_table, oracle_error
+from svskde.audit.studies.power import dependent_normals, planted, planted_searches, power_summary
+from svskde.audit.studies.theorems import approximation_error
+from svskde.core.whitening import fit_map
+from svskde.replication.designs import ar1, j1
+from svskde.replication.ise import ExactIse
+from svskde.replication.oracle import optimum
+from svskde.replication.runs import fit_svs
+
+CONFIG = yaml.safe_load((ROOT / "config.yaml").read_text("utf-8"))
+SVS = CONFIG["svs"] | {"n_runs": 3, "generations": 20}
+J1 = j1(**CONFIG["designs"]["J1"] | {"dimension": 4})
+
+
+@pytest.mark.filterwarnings("ignore:LSCV chose")
+def test_the_oracle_is_svs_where_the_search_finds_its_subset_and_a_wrong_one_is_worse():
+    rows = sample("J1", J1, 400, 1, 0)
+    model = fit_svs(rows, SVS, 0, budget=4, search="exhaustive")
+    searched = ExactIse(J1, rows, model.marginal_bandwidths_)(model.tau_, model.bandwidth_)
+    assert model.blocks_[0] == (0, 1)
+    assert oracle_error(J1, rows, (0, 1), 4, SVS) == pytest.approx(searched)
+    assert oracle_error(J1, rows, (2, 3), 4, SVS) > 2 * searched
+
+
+def test_the_steps_add_up_to_the_gain_on_the_same_samples():
+    values = replicate(
+        "J1", J1, 70, [1, 2, 3], 3, Plan([3], 3, [1], 1, 1, SVS, CONFIG["baselines"])
+    )
+    means = gain_table("J1", J1, values, SVS, 3).set_index("quantity")["value"]
+    steps = means[["independence", "block", "search"]]
+    assert steps.sum() == pytest.approx(means["ise_full"] - means["ise"])
+    own = [oracle_error(J1, sample("J1", J1, 70, k, 3), (0, 1), 3, SVS) for k in (1, 2, 3)]
+    assert means["ise_oracle"] == pytest.approx(np.mean(own))
+    assert means["ise_full"] == pytest.approx(
+        values.query("quantity == 'ise_full'")["value"].mean()
+    )
+
+
+@pytest.mark.parametrize(("form", "moment"), [("curve", 1), ("spread", 2)])
+def test_planted_dependence_is_uncorrelated_and_has_its_stated_strength(form, moment, rng):
+    rows = dependent_normals(form, 0.4, 200_000, rng)
+    np.testing.assert_allclose(np.cov(rows.T), np.eye(3), atol=0.02)
+    slope = np.polyfit((rows[:, :2] ** 2).mean(axis=1), rows[:, 2] ** moment, 1)[0]
+    assert slope ** (2 / moment) == pytest.approx(0.4, abs=0.02)
+
+
+def test_planting_keeps_each_columns_values(rng):
+    white = rng.exponential(size=(50, 5))
+    rows, columns = planted(white, "curve", 0.5, rng)
+    assert (np.sort(rows, axis=0) == np.sort(white, axis=0)).all() and len(set(columns)) == 3
+
+
+def test_strong_dependence_is_seen_and_none_is_not(rng):
+    rows, svs = rng.normal(size=(400, 5)), SVS | {"budget": 5}
+    white, base = fit_map(rows, "zca-cor").forward(rows), configured(svs, CONFIG["decathlon"])
+    null = null_gains(white, base, range(20), svs, 0).query("mutation == 'uniform'")
+    searches = (planted_searches(white, base, "curve", s, range(10), svs, 0) for s in (0, 0.9))
+    table = power_summary(pd.concat(searches), null).set_index(["strength", "quantity"])["value"]
+    assert table[0][["found", "rejected"]].max() <= 0.2 and table[0.9].min() >= 0.8
+
+
+@pytest.mark.parametrize(("rho", "slope"), [(0.5, -2 / 5), (0.0, -4 / 7)])
+def test_the_rate_is_slower_only_where_there_is_an_approximation_error(rho, slope):
+    truth, subset = ar1(5, rho), (2, 3, 4)
+    floor = approximation_error(truth, subset)
+    first, second = (optimum(truth, subset, n).mise - floor for n in (1e11, 1e12))
+    assert np.log10(second / first) == pytest.approx(slope, abs=0.01)

@@ -1,0 +1,46 @@
+# What the decathlon data could have shown.
+
+POWER = config["studies"]["power"]
+
+
+rule planted_searches:
+    """The decathlon search on shuffled copies, with dependence planted among three columns."""
+    input:
+        rows=decathlon_rows(),
+        code=code("planted_searches"),
+        compiled=ancient(COMPILED_TABLE),
+    output:
+        "results/studies/raw/power/{form}-{strength}.csv",
+    log:
+        "logs/planted_searches/{form}-{strength}.log",
+    wildcard_constraints:
+        form="curve|spread",
+    resources:
+        runtime=60,
+    params:
+        seed=config["seed"],
+        svs=decathlon_svs(n_runs=config["studies"]["test_runs"]),
+        decathlon=decathlon_choices(),
+        samples=min(POWER["samples"], config["studies"]["shuffles"]),
+    script:
+        "../../scripts/planted_searches.py"
+
+
+rule power_summary:
+    """How often the search finds the planted columns, and how often our test rejects."""
+    input:
+        parts=expand(
+            "results/studies/raw/power/{form}-{strength}.csv",
+            form=["curve", "spread"],
+            strength=POWER["strengths"],
+        ),
+        null="results/studies/null.csv",
+        code=code("power_summary"),
+    output:
+        "results/studies/power.csv",
+    log:
+        "logs/power_summary.log",
+    params:
+        reading=chosen_reading,
+    script:
+        "../../scripts/power_summary.py"
