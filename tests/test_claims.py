@@ -7,7 +7,7 @@ import pytest
 from support import OURS
 from svskde.audit.claims import CLAIMS
 from svskde.audit.errata import errata
-from svskde.audit.robustness import robustness
+from svskde.audit.robustness import robustness, stand
 from svskde.audit.verdicts import claim_verdicts, reading_verdicts
 
 
@@ -23,9 +23,11 @@ def share_of(quantity, design, failing=0.1):
     return "across_summary", rows, "value", failing, 1 - failing
 
 
-def last_point(panel):
-    rows = f"panel == '{panel}' and x == 1e12 and case == 'AR1, dependent blocks' and point == 5"
-    return "theorems", rows, "y", 1.06, 1.04
+def tending(panel):
+    """To 2% above the formula, or to the formula itself from 6% above it at the largest N."""
+    rows = f"panel == '{panel}' and series == 'exact'"
+    wrong, slow = (lambda rows: 1.02 + 1 / rows["x"] ** 0.3), (lambda rows: 1 + rows["x"] ** -0.1)
+    return "theorems", rows, "y", wrong, slow
 
 
 def best_budget(early, late):
@@ -41,10 +43,10 @@ CASES = [
     ("oracle_j1", "table1", "quantity == 'ratio' and N == 500", "value", "1.01", "0.99"),
     ("oracle_ar1", "table2", "quantity == 'ratio' and N == 1000000", "value", "0.5", "0.9"),
     ("oracle_ar1", "table2", "quantity == 'subset_size' and N == 1000", "value", "3", "5"),
-    ("theorem_1", *last_point("bias")),
-    ("theorem_2", *last_point("variance")),
+    ("theorem_1", *tending("bias")),
+    ("theorem_2", *tending("variance")),
     ("theorem_3", "theorems", "panel == 'j1'", "y", falling(-0.6), falling(-2 / 3)),
-    ("theorem_4", *last_point("spread")),
+    ("theorem_4", *tending("spread")),
     ("theorem_4", "theorems", "panel == 'straightness' and point == 2", "y", 0.98, 0.995),
     ("beats_full_j1", *share_of("beats_full", "J1")),
     ("beats_full_ar1", *share_of("beats_full", "AR1")),
@@ -53,16 +55,19 @@ CASES = [
     ("beats_gaussian_j1", *share_of("beats_gaussian", "J1")),
     ("ppde_wins_ar1", *share_of("beats_ppde_plain", "AR1", failing=0.9)),
     ("ppde_wins_ar1", *share_of("beats_ppde", "AR1", failing=0.9)),
-    ("selects_subset", *share_of("found", "J1")),
+    ("selects_subset", *share_of("csr", "J1")),
+    ("selects_exactly", *share_of("found", "J1")),
     ("spreads_with_n", "across_summary", "quantity == 'spread'", "value",
      lambda rows: rows["N"] / 2500, lambda rows: rows["N"] / 62.5),
     ("search_works", "across_summary", "quantity == 'beats_chance'", "value", 0.1, 0.9),
-    ("budget_grows", "budget", "b > 0", "share_best", best_budget(4, 2), best_budget(2, 4)),
+    ("budget_grows", "budget", "grid == 'wide'", "share_best", best_budget(4, 2),
+     best_budget(2, 4)),
     ("decathlon_runs", "sensitivity", "subset == '2+8+10'", "share", 0.1, 0.9),
     ("decathlon_stable", "folds", "fold > 1", "subset", "2+8", "2+8+10"),
     ("decathlon_dependent", "null", "shuffle == 0", "gain", 0.0, 99.0),
-    ("decathlon_improves", "held_out", "rows > 0", "error_gain", 0.01, 0.5),
-    ("decathlon_improves", "held_out", "rows > 0", "gain", 0.01, 0.5),
+    ("decathlon_improves", "ranking", "role == 'paper'", "gain", -0.01, 0.01),
+    ("decathlon_held_out", "held_out", "rows > 0", "error_gain", 0.01, 0.5),
+    ("decathlon_held_out", "held_out", "rows > 0", "gain", 0.01, 0.5),
 ]  # fmt: skip
 
 
@@ -106,10 +111,10 @@ def test_a_claim_with_no_results_is_not_run(results):
 def test_an_interval_that_straddles_a_threshold_says_so(results, share, verdict, straddles):
     change(results, "across_summary", "quantity == 'found'", "value", share)
     claim = (
-        claim_verdicts(results, results.whole("readings")).set_index("key").loc["selects_subset"]
+        claim_verdicts(results, results.whole("readings")).set_index("key").loc["selects_exactly"]
     )
     assert claim["verdict"] == verdict
-    assert claim["straddles"] == ("straddles" in claim["evidence"]) == straddles
+    assert claim["straddles"] == ("borderline" in claim["evidence"]) == straddles
 
 
 @pytest.mark.parametrize(
@@ -131,9 +136,29 @@ def test_the_summary_names_the_choice_that_turns_a_verdict(
         for rule in ("uniform", "elite")
     )
     table["verdict"] = np.where(table.eval(odd), "mixed", "supported")
-    found = robustness("supported", table.assign(ruled_out=table.eval(ruled_out)), OURS)
+    out = table.eval(ruled_out)
+    found = robustness("supported", table.assign(ruled_out=out, misfit=out + table.index / 9), OURS)
     assert (found["survives"], found["turned_by"]) == (survives, turned_by)
     assert words in found["robustness"]
+
+
+def test_a_reading_that_fits_as_well_as_ours_stands_even_if_ours_is_ruled_out():
+    table = pd.DataFrame(OURS._replace(grid=grid) for grid in ("scott", "better", "worse"))
+    found = stand(table.assign(ruled_out=True, misfit=[1.1, 1.05, 1.2]), OURS)
+    assert found.tolist() == [True, True, False]
+
+
+def test_each_test_of_ours_stands_beside_one_claim_of_the_paper(results):
+    claims = results["claims"].set_index("key")
+    ours = claims[claims["origin"] == "ours"]
+    assert set(claims.loc[ours["limits"], "origin"]) == {"paper"}
+    assert claims.filter(regex="ppde_j1|gaussian", axis=0)["origin"].tolist().count("paper") == 1
+
+
+def test_the_end_of_the_configured_grid_has_no_say_in_the_best_budget(results):
+    before = CLAIMS["budget_grows"].rule(results)
+    change(results, "budget", "grid == 'scott'", "share_best", best_budget(10, 2))
+    assert CLAIMS["budget_grows"].rule(results) == before
 
 
 def test_an_optimum_under_one_guess_only_is_not_held_against_the_paper(results):

@@ -1,4 +1,4 @@
-"""The claims that the paper makes in words, each with its rule."""
+"""The claims that the paper makes in words, and our stricter tests, each with its rule."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -19,14 +19,22 @@ class Claim:
     measure: str
     #: The name of the figure that shows its evidence.
     figure: str
+    #: For a test of ours, the key of the paper's claim that it stands beside.
+    limits: str | None = None
+
+    @property
+    def origin(self) -> str:
+        return "ours" if self.limits else "paper"
 
 
 def _theorem(text: str, rule: Callable[[Results], Finding], brief: str, measure: str) -> Claim:
     return Claim(text, rule, brief, measure, "theorems")
 
 
-def _contest(text: str, rule: Callable[[Results], Finding], brief: str) -> Claim:
-    return Claim(text, rule, brief, "Share of samples, at the smaller b", "across")
+def _contest(
+    text: str, rule: Callable[[Results], Finding], brief: str, limits: str | None = None
+) -> Claim:
+    return Claim(text, rule, brief, "Share of samples, at the smaller b", "across", limits)
 
 
 THEORY = {
@@ -48,13 +56,13 @@ THEORY = {
         "Theorem 1 gives the bias (read with h²/τ on each axis).",
         partial(theory.formula, "bias"),
         "Theorem 1, amended, gives the bias",
-        "Exact over formula, at the worst point",
+        "Limit of exact over formula, at the worst point",
     ),
     "theorem_2": _theorem(
         "Theorem 2 gives the variance.",
         partial(theory.formula, "variance"),
         "Theorem 2 gives the variance",
-        "Exact over formula, at the worst point",
+        "Limit of exact over formula, at the worst point",
     ),
     "theorem_3": _theorem(
         "Theorem 3 gives the MISE's rate, where its assumption A5 holds.",
@@ -66,7 +74,7 @@ THEORY = {
         "Theorem 4: the estimate is asymptotically normal.",
         theory.normal,
         "Theorem 4 gives the normal limit",
-        "Exact S.D. over formula, at the worst point",
+        "Limit of exact S.D. over formula, at the worst point",
     ),
 }
 SIMULATION = {
@@ -81,29 +89,39 @@ SIMULATION = {
         "SVS beats the full KDE on AR1",
     ),
     "beats_plain_ppde_j1": _contest(
-        "SVS beats PPDE on J1, read as a plain PPDE.",
+        "SVS beats PPDE on J1 (a plain PPDE, which fits the printed values).",
         partial(simulation.beats, "J1", "ppde_plain"),
         "SVS beats a plain PPDE on J1",
     ),
     "beats_ppde_j1": _contest(
-        "SVS beats PPDE on J1, read as our stronger PPDE.",
+        "SVS also beats our stronger PPDE on J1.",
         partial(simulation.beats, "J1", "ppde"),
         "SVS beats our stronger PPDE on J1",
+        limits="beats_plain_ppde_j1",
     ),
     "beats_gaussian_j1": _contest(
-        "SVS beats PPDE on J1, read as the Gaussian that PPDE starts from.",
+        "SVS also beats the Gaussian that PPDE starts from, on J1.",
         partial(simulation.beats, "J1", "gaussian"),
         "SVS beats PPDE's Gaussian start on J1",
+        limits="beats_plain_ppde_j1",
     ),
     "ppde_wins_ar1": _contest(
         "PPDE beats SVS on AR1.", simulation.loses_to_ppde, "PPDE beats SVS on AR1"
     ),
     "selects_subset": Claim(
-        "With a small b, SVS reliably selects the right subset on J1.",
+        "With a small b, SVS selects the right variables on J1.",
         simulation.selects,
-        "SVS reliably selects J1's dependent pair",
+        "SVS selects J1's dependent pair",
+        "The paper's correct selection rate, at the smaller b",
+        "figure1_vs_paper",
+    ),
+    "selects_exactly": Claim(
+        "It selects those two variables and no other.",
+        simulation.selects_exactly,
+        "SVS selects that pair and nothing else",
         "Share of runs, at the smaller b",
         "figure1_vs_paper",
+        limits="selects_subset",
     ),
     "spreads_with_n": Claim(
         "On AR1, sharpness spreads over more variables as N grows.",
@@ -136,11 +154,12 @@ DECATHLON = {
         "figure3_vs_paper",
     ),
     "decathlon_stable": Claim(
-        "Those three events are a stable feature of the data.",
+        "Those three events stay the best when some athletes are left out.",
         decathlon.stable,
         "the three events are a stable choice",
         "Share of refits with some athletes left out",
         "specification",
+        limits="decathlon_runs",
     ),
     "decathlon_dependent": Claim(
         "Those three events stay dependent after whitening.",
@@ -150,11 +169,19 @@ DECATHLON = {
         "null",
     ),
     "decathlon_improves": Claim(
-        "The joint block improves the decathlon density estimate.",
+        "The joint block improves the decathlon estimate, as measured by LSCV.",
         decathlon.improves,
-        "a joint block improves the decathlon estimate",
+        "the block improves the decathlon's LSCV",
+        "Fall in LSCV, on the rows that chose the block",
+        "null",
+    ),
+    "decathlon_held_out": Claim(
+        "A searched block also improves the estimate for athletes that were held out.",
+        decathlon.improves_held_out,
+        "a block improves the estimate for new athletes",
         "Held-out gain; the whole bar must pass 0",
         "specification",
+        limits="decathlon_improves",
     ),
 }
 GROUPS = {"Theory": THEORY, "Simulations": SIMULATION, "Decathlon data": DECATHLON}

@@ -13,10 +13,10 @@ _NUMBERS = ["statistic", "low", "high"]
 
 def _labels() -> pd.DataFrame:
     table = pd.DataFrame(
-        (key, group, claim.brief[0].upper() + claim.brief[1:], claim.measure)
+        (key, group, claim.brief[0].upper() + claim.brief[1:], claim.measure, claim.origin)
         for group, claims in GROUPS.items()
         for key, claim in claims.items()
-    ).set_axis(["key", "group", "brief", "measure"], axis=1)
+    ).set_axis(["key", "group", "brief", "measure", "origin"], axis=1)
     table.insert(0, "number", table.index + 1)
     return table
 
@@ -26,7 +26,7 @@ def claim_readings(results: Results) -> pd.DataFrame:
     readings = results.whole("readings").rename(columns={"claim": "key"})
     readings = readings[(readings[CHOICES] != ANY).any(axis=1)]
     readings = readings.assign(
-        stands=stand(readings, results.reading),
+        stands=pd.concat(stand(rows, results.reading) for _, rows in readings.groupby("key")),
         configured=readings.index.isin(under(readings, results.reading).index),
     )
     thresholds = results.whole("claims")[["key", *Thresholds._fields]]
@@ -37,7 +37,9 @@ def claim_readings(results: Results) -> pd.DataFrame:
 def overview(results: Results) -> pd.DataFrame:
     """A row for each claim, with the range of its statistic over all readings and standing ones."""
     readings = claim_readings(results)
-    claims = results.whole("claims")[["key", "verdict", *_NUMBERS, *Thresholds._fields]]
+    claims = results.whole("claims")[
+        ["key", "verdict", "straddles", *_NUMBERS, *Thresholds._fields]
+    ]
     table = _labels().merge(claims)
     for name, rows in (("all", readings), ("standing", readings[readings["stands"]])):
         ranges = rows.groupby("key")["statistic"].agg(least="min", most="max")

@@ -35,8 +35,8 @@ def _other_verdicts(verdict: str, readings: pd.DataFrame) -> str:
 
 
 def stand(readings: pd.DataFrame, own: Reading) -> pd.Series:
-    """Whether the printed tables allow each of these readings. Our own always counts."""
-    return ~readings["ruled_out"] | readings.index.isin(under(readings, own).index)
+    """Whether the printed tables allow each reading, or it fits them as well as our own does."""
+    return ~readings["ruled_out"] | (readings["misfit"] <= under(readings, own)["misfit"].max())
 
 
 def robustness(verdict: str, readings: pd.DataFrame, own: Reading) -> dict[str, Any]:

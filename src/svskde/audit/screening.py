@@ -5,14 +5,11 @@ import pandas as pd
 from scipy import stats
 
 from svskde.audit import intervals
-from svskde.audit.cells import CELL, searched_cells
+from svskde.audit.cells import CELL, PRINTED_RUNS, searched_cells
+from svskde.audit.joint import LEVEL
 from svskde.audit.readings import ANY, CHOICES
 from svskde.audit.studies.controls import CORRECT
 from svskde.replication import histories
-
-# The chance of ruling out the true reading, over all of its cells together.
-_LEVEL = 0.01
-_PRINTED_RUNS = 10
 
 
 def _across_samples(values: pd.DataFrame, printed: pd.DataFrame) -> pd.DataFrame:
@@ -31,11 +28,11 @@ def _across_runs(means: pd.DataFrame, printed: pd.DataFrame) -> pd.DataFrame:
     own = means.rename(columns={"value": "ours", "sd": "spread"})
     # N is left out of the match, since one reading of the data has other rows.
     cells = own.drop(columns="N").merge(printed)
-    freedom = cells["runs"] + _PRINTED_RUNS - 2
-    squares = (cells["runs"] - 1) * cells["spread"].fillna(0) ** 2 + (_PRINTED_RUNS - 1) * cells[
+    freedom = cells["runs"] + PRINTED_RUNS - 2
+    squares = (cells["runs"] - 1) * cells["spread"].fillna(0) ** 2 + (PRINTED_RUNS - 1) * cells[
         "sd"
     ] ** 2
-    error = np.sqrt(squares / freedom * (1 / cells["runs"] + 1 / _PRINTED_RUNS))
+    error = np.sqrt(squares / freedom * (1 / cells["runs"] + 1 / PRINTED_RUNS))
     return cells.assign(error=error, freedom=freedom)
 
 
@@ -46,7 +43,7 @@ def _ending(endings: pd.DataFrame, cells: pd.DataFrame) -> pd.DataFrame:
     subset = "+".join(name.removeprefix("tau_") for name in variables)
     own = endings.assign(share=endings["share"].where(endings["subset"] == subset, 0))
     own = own.groupby(CHOICES, sort=False).agg(share=("share", "sum"), runs=("of", "first"))
-    chances = [intervals.share(*row).high ** _PRINTED_RUNS for row in own.itertuples(index=False)]
+    chances = [intervals.share(*row).high ** PRINTED_RUNS for row in own.itertuples(index=False)]
     own = own.assign(value=stats.norm.isf(np.divide(chances, 2))).reset_index()
     fixed = {"ours": 0, "error": 1, "value_unit": 0, "freedom": np.inf, "quantity": "subset"}
     return (
@@ -59,7 +56,8 @@ def _ending(endings: pd.DataFrame, cells: pd.DataFrame) -> pd.DataFrame:
 def _worst_cells(cells: pd.DataFrame) -> pd.DataFrame:
     z = (cells["value"] - cells["ours"]) / np.hypot(cells["error"], cells["value_unit"])
     counts = cells.groupby(CHOICES)["value"].transform("size")
-    cells = cells.assign(z=z, limit=stats.t.isf(_LEVEL / 2 / counts, cells["freedom"]))
+    # The joint test's level, shared out over the cells.
+    cells = cells.assign(z=z, limit=stats.t.isf(LEVEL / 2 / counts, cells["freedom"]))
     # Late generations repeat each other. Rounding picks the same one of them on every machine.
     worst = cells.iloc[np.argsort(-(z.abs() / cells["limit"]).round(6), kind="stable")]
     return worst.drop_duplicates(CHOICES)[
@@ -85,4 +83,5 @@ def screening(
         for values, cells in compared
     )
     table = table.astype(dict.fromkeys(["table", "N", "generation"], "Int64"))
-    return table.assign(ruled_out=table["z"].abs() > table["limit"])
+    misfit = table["z"].abs() / table["limit"]
+    return table.assign(ruled_out=misfit > 1, misfit=misfit)

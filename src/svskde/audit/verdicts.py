@@ -12,30 +12,30 @@ from svskde.audit.results import NotRunError, Results
 from svskde.audit.robustness import robustness
 from svskde.audit.rules.finding import Thresholds
 
-_STRADDLES = " The interval straddles a threshold, so more data could change this verdict."
+_STRADDLES = " This is borderline: the interval holds a threshold, so more data could change it."
 _NUMBERS = ["statistic", "low", "high"]
 
 
-def _readings(key: str, results: Results) -> Iterator[tuple[Reading, bool]]:
-    """Each reading that bears on this claim, and whether the printed tables rule it out."""
+def _readings(key: str, results: Results) -> Iterator[tuple[Reading, tuple[bool, float]]]:
+    """Each reading that bears on this claim, whether it is ruled out, and how badly it fits."""
     if key in THEORY:
-        yield Reading(), False
+        yield Reading(), (False, 0.0)
         return
     screen = results.whole("screening")
     for _, row in screen[(screen["data"] != ANY) == (key in DECATHLON)].iterrows():
-        yield Reading(*row[CHOICES]), row["ruled_out"]
+        yield Reading(*row[CHOICES]), (row["ruled_out"], row["misfit"])
 
 
 def reading_verdicts(results: Results) -> pd.DataFrame:
     """A row for each claim, and each reading under which its study ran."""
     records = []
     for key, claim in CLAIMS.items():
-        for reading, ruled_out in _readings(key, results):
+        for reading, fit in _readings(key, results):
             with suppress(NotRunError):
                 found = claim.rule(results.under(reading))
-                outcome = *astuple(found.statistic), found.verdict, found.straddles, ruled_out
+                outcome = *astuple(found.statistic), found.verdict, found.straddles, *fit
                 records.append((key, *reading, *outcome))
-    columns = ["claim", *CHOICES, *_NUMBERS, "verdict", "straddles", "ruled_out"]
+    columns = ["claim", *CHOICES, *_NUMBERS, "verdict", "straddles", "ruled_out", "misfit"]
     return pd.DataFrame(records, columns=columns)
 
 
@@ -44,6 +44,7 @@ def claim_verdicts(results: Results, readings: pd.DataFrame) -> pd.DataFrame:
     records = []
     for key, claim in CLAIMS.items():
         record: dict[str, object] = {"key": key, "claim": claim.text}
+        record |= {"origin": claim.origin, "limits": claim.limits}
         try:
             found = claim.rule(results)
         except NotRunError:
@@ -62,5 +63,5 @@ def claim_verdicts(results: Results, readings: pd.DataFrame) -> pd.DataFrame:
             record |= robustness(found.verdict, readings[readings["claim"] == key], results.reading)
         records.append(record)
     columns = ["key", "claim", "verdict", "statistic", "evidence", "low", "high", "straddles"]
-    columns += ["survives", "turned_by", "robustness", *Thresholds._fields]
+    columns += ["survives", "turned_by", "robustness", *Thresholds._fields, "origin", "limits"]
     return pd.DataFrame(records).reindex(columns=columns)

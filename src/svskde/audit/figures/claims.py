@@ -97,10 +97,11 @@ def overview_figure(table: pd.DataFrame, narrow: bool = False) -> Figure:
         top += heading
         for _, claim in claims.iterrows():
             write(0.21, 0, str(claim["number"]), ha="right", color=_FAINT)
-            write(0.28, 0, claim["brief"])
+            write(0.28, 0, "Our test: " * (claim["origin"] == "ours") + claim["brief"])
             write(0.28, 0.125, claim["measure"], fontsize=7, color=_FAINT)
             ink = _INK[claim["verdict"]]
-            write(verdict, drop, claim["verdict"].capitalize(), weight="bold", color=ink)
+            words = claim["verdict"].capitalize() + "*" * (claim["straddles"] is True)
+            write(verdict, drop, words, weight="bold", color=ink)
             if claim["verdict"] != "not run":
                 write(verdict, drop + 0.125, _estimate(claim), fontsize=7, color=_FAINT)
                 _strip(panel_at(figure, strip, top + drop, verdict - strip - 0.1, 0.14), claim)

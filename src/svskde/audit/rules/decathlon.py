@@ -4,6 +4,7 @@ import pandas as pd
 
 from svskde.audit import intervals
 from svskde.audit.intervals import Estimate
+from svskde.audit.joint import LEVEL
 from svskde.audit.results import Results
 from svskde.audit.rules.finding import (
     POSITIVE,
@@ -14,8 +15,6 @@ from svskde.audit.rules.finding import (
     by_test,
     span,
 )
-
-_LEVEL = 0.05
 
 
 def ending_share(
@@ -69,8 +68,8 @@ def dependent(results: Results) -> Finding:
         f"The search gains {real:.1%} in LSCV on the real data. On {len(null)} shuffled copies, "
         f"which have no dependence, it gains {span(null, '.1%')}, with a median of "
         f"{intervals.median(null):.1%}. So p = {p:.2f}, or {null_p_value(gains, 'joint_gain'):.2f} "
-        "counting only blocks of two or more. This tests the paper's evidence, and cannot rule out "
-        "a weak dependence."
+        "counting only blocks of two or more. This tests the paper's evidence, which is that its "
+        "search chose them. It cannot rule out a dependence that the search is too weak to see."
     )
     direct = results["direct"]
     evidence += (
@@ -78,17 +77,29 @@ def dependent(results: Results) -> Finding:
         f"p = {null_p_value(direct, 'inside'):.2f}. That flatters them, as they were chosen on "
         "these data."
     )
-    return by_test(p.value <= _LEVEL, p, evidence, Thresholds(supported_to=_LEVEL))
+    return by_test(p.value <= LEVEL, p, evidence, Thresholds(supported_to=LEVEL))
 
 
-def _gains(row: pd.Series) -> list[Estimate]:
+def improves(results: Results) -> Finding:
+    """By the paper's own measure, at the τ that it prints."""
+    gain = results.where("ranking", role="paper")["gain"].iloc[0]
+    evidence = (
+        f"With the paper's τ, LSCV is {gain:+.1%} better than with no joint block. The block was "
+        "chosen to make this figure large, on the same rows."
+    )
+    return by_test(gain > 0, intervals.exact(gain), evidence, POSITIVE)
+
+
+def held_out_gains(row: pd.Series) -> list[Estimate]:
     """In the paper's criterion, and in log density."""
     pairs = (row["error_gain"], row["error_se"]), (row["gain"], row["se"])
     return [intervals.around(*pair, row["rows"] - 1) for pair in pairs]
 
 
-def improves(results: Results) -> Finding:
-    (error, log), (fixed_error, fixed_log) = (_gains(results["held_out"].iloc[k]) for k in (0, 1))
+def improves_held_out(results: Results) -> Finding:
+    (error, log), (fixed_error, fixed_log) = (
+        held_out_gains(results["held_out"].iloc[k]) for k in (0, 1)
+    )
     evidence = (
         "Against the product of marginals on held-out rows, the paper's squared-error criterion "
         f"gains {error:+.1%}, and log density {log:+.2f} a row, or "

@@ -10,15 +10,20 @@ from svskde.audit.rules.finding import POSITIVE, Finding, by_share, by_test, lis
 from svskde.replication import histories
 
 _REMARKS = {
-    "ppde_plain": " We chose this PPDE after seeing the printed values. The paper offers the "
-    "comparison for reference only.",
+    "ppde_plain": " We chose this PPDE after seeing the printed values, as the nearest to the "
+    "paper's. The paper offers the comparison for reference only.",
     "ppde": " This is not the PPDE that the paper ran, so it limits the claim and refutes nothing.",
     "gaussian": " The paper makes no such comparison. It shows how much the win over PPDE says.",
 }
 
 
 def _pooled(rows: pd.DataFrame) -> Estimate:
-    return intervals.share(rows["value"].mean(), rows["samples"].sum())
+    """Over equally many samples at each N. A rate with a standard error gets Student's interval."""
+    value, count = rows["value"].mean(), rows["samples"].sum()
+    if not (rows["se"] > 0).any():
+        return intervals.share(value, count)
+    found = intervals.around(value, np.linalg.norm(rows["se"]) / len(rows), count - len(rows))
+    return Estimate(value, max(found.low, 0.0), min(found.high, 1.0))
 
 
 def _at_smallest_budget(results: Results, **keys: str) -> pd.DataFrame:
@@ -70,15 +75,16 @@ def loses_to_ppde(results: Results) -> Finding:
 
 
 def selects(results: Results) -> Finding:
-    rates = _at_smallest_budget(results, quantity="csr")
-    budget, rate = rates["b"].iloc[0], _pooled(rates)
+    """By the paper's own measure, which gives credit for a subset that is partly right."""
+    rates = results.where("across_summary", quantity="csr")
+    rate, text = _shares(rates, rates["b"].min())
+    return by_share(rate, f"CSR, the share of b that goes to variables 1 and 2, averages {text}")
+
+
+def selects_exactly(results: Results) -> Finding:
+    budget = results.where("across_summary", quantity="csr")["b"].min()
     share, text = _shares(results.where("across_summary", quantity="found"), budget)
-    evidence = (
-        f"The share of runs that end on exactly {{1, 2}} is {text} The paper's own measure, CSR, "
-        f"gives credit for a partly right subset. With b = {budget:.0f} it averages {rate:.0%}, "
-        f"and by that measure the verdict would be “{by_share(rate, '').verdict}”."
-    )
-    return by_share(share, evidence)
+    return by_share(share, f"The share of runs that end on exactly {{1, 2}} is {text}")
 
 
 def spreads(results: Results) -> Finding:
@@ -133,24 +139,29 @@ def _best_budget(rows: pd.DataFrame) -> tuple[float, float]:
     return mean, np.sqrt(shares @ (logs - mean) ** 2 / (rows["samples"].iloc[0] - 1))
 
 
+def best_budgets(rows: pd.DataFrame) -> tuple[list[float], Estimate]:
+    """On one design and grid: the typical best b at each N, and the rise in its log₂."""
+    means, errors = zip(*(_best_budget(part) for _, part in rows.groupby("N")), strict=True)
+    if len(means) < 2:
+        raise NotRunError("two sample sizes")
+    return [2**mean for mean in means], intervals.rise(means, errors, rows["samples"].min())
+
+
 def budget_grows(results: Results) -> Finding:
-    rises, parts = [], []
-    for name, part in results["budget"].groupby("design", sort=False):
-        means, errors = zip(*(_best_budget(rows) for _, rows in part.groupby("N")), strict=True)
-        if len(means) < 2:
-            raise NotRunError("two sample sizes")
-        rises.append(intervals.rise(means, errors, part["samples"].min()))
-        typical = listed(f"{2**mean:.1f}" for mean in means)
-        lowest = listed(str(b) for b in part.loc[part.groupby("N")["ise"].idxmin(), "b"])
-        parts.append(
-            f"{typical} on {name}, a change in log₂ b of {rises[-1]:+.2f}, where the mean ISE is "
-            f"lowest at b = {lowest}"
-        )
-    evidence = (
-        f"At N = {listed(map(str, sorted(part['N'].unique())))}, the b with the lowest ISE on a "
-        f"sample has a geometric mean of {'; and '.join(parts)}. A larger b also allows a narrower "
-        "kernel, so a rise may only make up for where the grid ends."
+    """Always on the wide grid: where h cannot go low enough, a larger b narrows the kernel."""
+    wide = results.under(results.reading._replace(grid="wide"))["budget"]
+    found = {name: best_budgets(rows) for name, rows in wide.groupby("design", sort=False)}
+    parts = (
+        f"{listed(f'{b:.1f}' for b in typical)} on {name}, a change in log₂ b of {rise:+.2f}"
+        for name, (typical, rise) in found.items()
     )
+    ends = intervals.share(wide["at_lowest_h"].mean(), wide["samples"].sum())
+    evidence = (
+        f"At N = {listed(map(str, sorted(wide['N'].unique())))}, the b with the lowest ISE on a "
+        f"sample has a geometric mean of {'; and '.join(parts)}. This is on the wide grid, whose "
+        f"lowest h is chosen in {ends:.0%} of fits. A grid that ends too soon favours a large b."
+    )
+    rises = [rise for _, rise in found.values()]
     grows = [rise.low > 0 for rise in rises]
     verdict = "supported" if all(grows) else "mixed" if any(grows) else "not supported"
     straddles = any(rise.low < 0 < rise.high for rise in rises)

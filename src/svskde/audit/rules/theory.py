@@ -1,15 +1,17 @@
 """Claims that no open choice bears on: the oracle tables and the theorems."""
 
 import numpy as np
+import pandas as pd
 
 from svskde.audit.intervals import exact
 from svskde.audit.results import Results
-from svskde.audit.rules.finding import Finding, Thresholds, by_test, span
+from svskde.audit.rules.finding import Finding, Thresholds, by_test, listed, span
 
-_CLOSE = 0.05
+# The allowance for a ratio's limit, and for a slope.
+_NEAR, _CLOSE = 0.01, 0.05
 _STRAIGHT = 0.99
 _BELOW_ONE = Thresholds(supported_to=1.0)
-_NEAR_ONE = Thresholds(1 - _CLOSE, 1 + _CLOSE)
+_NEAR_ONE = Thresholds(1 - _NEAR, 1 + _NEAR)
 
 
 def oracle_j1(results: Results) -> Finding:
@@ -31,35 +33,50 @@ def oracle_ar1(results: Results) -> Finding:
     return by_test(holds, exact(ratios[0]), evidence, _BELOW_ONE)
 
 
-def _limit(results: Results, panel: str, name: str) -> tuple[float, str]:
-    """The ratio that is furthest from one at the largest N, and a sentence on all of them."""
+def worst_gaps(results: Results, panel: str) -> pd.Series:
+    """By N, how far from one the exact value over the theorem's lies, at the worst point."""
     curves = results.where("theorems", panel=panel, series="exact")
-    sizes = curves["x"].unique()
-    early, last = (curves[curves["x"] == n] for n in (sizes[1], sizes[-1]))
-    dependent = (~last["case"].str.contains("independent")).sum()
+    return (curves["y"] - 1).abs().groupby(curves["x"]).max()
+
+
+def limiting_gap(gaps: pd.Series) -> float:
+    """Where the gaps are heading, by Aitken's rule, so that no verdict rests on one chosen N.
+
+    >>> round(limiting_gap(pd.Series([0.42, 0.22, 0.12])), 9)
+    0.02
+    """
+    (earlier, later), last = np.diff(gaps.iloc[-3:]), gaps.iloc[-1]
+    return float(last - later**2 / (later - earlier) if earlier < later < 0 else last)
+
+
+def _limit(results: Results, panel: str, name: str) -> tuple[float, str]:
+    """The limit of the ratio at the worst point, and a sentence on how it gets there."""
+    gaps = worst_gaps(results, panel)
+    shown, limit = gaps.iloc[1::3], limiting_gap(gaps)
+    points = results.where("theorems", panel=panel, series="exact", x=gaps.index[0])
     sentence = (
-        f"At {len(last)} points, {dependent} of them with dependent blocks, the exact {name} is "
-        f"{span(last['y'], '.3f')} times the theorem's at N = {sizes[-1]:.0e}. At N = "
-        f"{sizes[1]:,.0f} it is {span(early['y'], '.2f')} times."
+        f"At the worst of {len(points)} points, the exact {name} differs from the theorem's by "
+        f"{listed(f'{gap:.1%}' for gap in shown)} at N = "
+        f"{listed(f'{n:.0e}' for n in shown.index)}. That gap tends to {abs(limit):.1%}."
     )
-    return last["y"][(last["y"] - 1).abs().idxmax()], sentence
+    return 1 + limit, sentence
 
 
 def formula(panel: str, results: Results) -> Finding:
-    worst, evidence = _limit(results, panel, panel)
-    return by_test(abs(worst - 1) < _CLOSE, exact(worst), evidence, _NEAR_ONE)
+    limit, evidence = _limit(results, panel, panel)
+    return by_test(abs(limit - 1) < _NEAR, exact(limit), evidence, _NEAR_ONE)
 
 
 def normal(results: Results) -> Finding:
-    worst, evidence = _limit(results, "spread", "S.D.")
+    limit, evidence = _limit(results, "spread", "S.D.")
     simulated = results.where("theorems", panel="straightness")
     last = simulated[simulated["x"] == simulated["x"].max()]
     evidence += (
         f" In simulation at N = {last['x'].iloc[0]:,.0f}, the normal Q-Q correlation is "
         f"{span(last['y'], '.3f')}."
     )
-    holds = abs(worst - 1) < _CLOSE and last["y"].min() > _STRAIGHT
-    return by_test(holds, exact(worst), evidence, _NEAR_ONE)
+    holds = abs(limit - 1) < _NEAR and last["y"].min() > _STRAIGHT
+    return by_test(holds, exact(limit), evidence, _NEAR_ONE)
 
 
 def excess_slope(results: Results, panel: str, series: str) -> float:
@@ -79,7 +96,13 @@ def rate(results: Results) -> Finding:
     evidence = (
         "On J1 with the right subset, A5 holds because there is no approximation error. There log "
         f"MISE falls with slope {slope:.3f}, against −2/3. On AR1, where A5 need not hold, the "
-        f"excess over that error falls with slope {beyond:.2f}, against −4/7: see the open points."
+        f"excess over that error falls with slope {beyond:.2f}, against −4/7: see the errata."
     )
     limit = -2 / 3 + _CLOSE
     return by_test(slope < limit, exact(slope), evidence, Thresholds(supported_to=limit))
+
+
+def rate_without_a5(results: Results) -> tuple[pd.Series, bool]:
+    """On AR1, the excess MISE's slope by |S|, and whether each is −2/(|S| + 2)."""
+    slopes = results.where("theorems", panel="without_a5").set_index("x")["y"]
+    return slopes, bool(np.allclose(slopes, -2 / (slopes.index + 2), atol=_NEAR))

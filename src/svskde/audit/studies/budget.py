@@ -36,24 +36,25 @@ def budget_errors(
             for reading, leaders in multiverse.leaders(svs, 1, stream(root, *key, b)).items():
                 last = multiverse.history(reading, leaders[:, -1])
                 error = ise(last.taus[0], last.bandwidths[0])
-                records.append((*reading, name, count, b, repeat, error))
-    return pd.DataFrame(records, columns=[*CHOICES, "design", "N", "b", "repeat", "ise"])
+                lowest = last.bandwidths[0] == multiverse.table.grids[reading.grid][0]
+                records.append((*reading, name, count, b, repeat, error, lowest))
+    columns = [*CHOICES, "design", "N", "b", "repeat", "ise", "at_lowest_h"]
+    return pd.DataFrame(records, columns=columns)
 
 
 def budget_summary(errors: pd.DataFrame) -> pd.DataFrame:
-    """By b: mean ISE, its paired distance from the best in S.E.s, and how often it wins."""
+    """By b: mean ISE, how often it wins, and how often the grid's lowest h is chosen."""
     parts, keys = [], [*CHOICES, "design", "N"]
     for key, part in errors.groupby(keys, sort=False):
         wide = part.pivot(index="repeat", columns="b", values="ise")
-        gaps = wide.sub(wide[wide.mean().idxmin()], axis=0)
         # Budgets can tie, since (τ, h) and (4τ, 2h) are one estimator. They then share the win.
         best = wide.le(wide.min(axis=1) * (1 + 1e-9), axis=0)
         columns = {
             "ise": wide.mean(),
             "se": wide.sem(),
-            "z_from_best": gaps.mean() / gaps.sem(),
             "share_best": best.div(best.sum(axis=1), axis=0).mean(),
+            "at_lowest_h": part.groupby("b")["at_lowest_h"].mean(),
         }
-        table = pd.DataFrame(columns).fillna(0).reset_index().assign(samples=len(wide))
+        table = pd.DataFrame(columns).reset_index().assign(samples=len(wide))
         parts.append(table.assign(**dict(zip(keys, key, strict=True)))[[*keys, *table]])
     return pd.concat(parts)

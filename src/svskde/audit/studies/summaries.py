@@ -7,6 +7,7 @@ import pandas as pd
 from svskde.audit import intervals
 from svskde.audit.readings import CHOICES, Reading, under
 from svskde.audit.studies.controls import CORRECT
+from svskde.audit.values import usual_range
 from svskde.replication import histories
 from svskde.replication.style import METHODS
 
@@ -18,14 +19,14 @@ def _estimates(own: pd.DataFrame, theirs: pd.DataFrame) -> dict[str, tuple[float
     if "ise" not in own:
         return {"found": astuple(intervals.share(own["found"].mean(), len(own)))}
     shares = {f"beats_{q.removeprefix('ise_')}": own["ise"] < theirs[q] for q in _RIVALS}
-    shares |= {q: own[q] for q in ("found", "csr", "reached", "chance") if q in own}
+    shares |= {q: own[q] for q in ("found", "reached", "chance") if q in own}
     if "reached" in own:
         shares["beats_chance"] = own["reached"] > own["chance"]
     found = {"median_ise": astuple(intervals.median(own["ise"]))}
     found |= {q: astuple(intervals.share(each.mean(), len(own))) for q, each in shares.items()}
-    return found | {
-        q: (*astuple(intervals.mean(own[q])), own[q].sem()) for q in ("subset_size", "spread")
-    }
+    found["spread_range"] = own["spread"].median(), *usual_range(own["spread"])
+    means = [q for q in ("csr", "subset_size", "spread") if q in own]
+    return found | {q: (*astuple(intervals.mean(own[q])), own[q].sem()) for q in means}
 
 
 def across_summary(values: pd.DataFrame) -> pd.DataFrame:

@@ -19,6 +19,8 @@ _POINTS = np.array(
     [[0, 0, 0, 0], [0.5, 0.5, 0.5, 0.5], [-1, 0, 1, 0], [1, -0.5, 0, 0.5], [-1.5, -1, -0.5, 0]]
 )
 _EXACT_SIZES = [10**power for power in range(2, 13)]
+TRADE_OFF_SIZE = 1000
+_TRADE_OFF_AND_LIMIT = TRADE_OFF_SIZE, *_EXACT_SIZES[-2:]
 _LEVELS = np.linspace(0.02, 0.98, 25)
 _Record = dict[str, Any]
 
@@ -107,6 +109,18 @@ def _mise_records(j1: Mixture, ar1: Mixture) -> Iterator[_Record]:
     yield _record("closer", "scaled block", best.x, approximation_error(ar1, subset, best.x))
 
 
+def _block_records(ar1: Mixture) -> Iterator[_Record]:
+    """On AR1, as the joint block takes in more of the last variables."""
+    for size in range(1, ar1.size + 1):
+        subset = tuple(range(ar1.size))[-size:]
+        floor = approximation_error(ar1, subset) if size < ar1.size else 0.0
+        excess = [optimum(ar1, subset, float(n)).mise - floor for n in _TRADE_OFF_AND_LIMIT]
+        yield _record("trade_off", "approximation", size, floor)
+        yield _record("trade_off", "estimation", size, excess[0])
+        if 1 < size < ar1.size and min(excess[1:]) > 0:
+            yield _record("without_a5", "slope", size, np.log10(excess[2] / excess[1]))
+
+
 def theorem_curves(
     j1: Mixture, ar1: Mixture, sizes: Sequence[int], repeats: int, root: int
 ) -> pd.DataFrame:
@@ -114,4 +128,6 @@ def theorem_curves(
     records: list[_Record] = []
     for name, case in _cases(j1, ar1).items():
         records += _pointwise_records(name, case, sizes, repeats, root)
-    return pd.DataFrame([*records, *_mise_records(j1, ar1)]).astype({"point": "Int64"})
+    return pd.DataFrame([*records, *_mise_records(j1, ar1), *_block_records(ar1)]).astype(
+        {"point": "Int64"}
+    )
