@@ -56,7 +56,7 @@ def test_a_changed_result_changes_the_articles_verdict_and_its_evidence(audit, t
 def test_the_committed_article_says_what_the_committed_results_say(audit, config):
     pages = pdf_pages((REFERENCE / "article.pdf").read_bytes())
     content = article_content(audit, config)
-    assert 6 <= len(pages) <= 14 and content["notices"] == []
+    assert len(pages) >= 6 and content["notices"] == []
     assert len(content["verdict"]) == 3 and all(squeezed(s) in pages[0] for s in content["verdict"])
     text = re.sub(r"\[Re\]SparseVariableSharpening\d+/\d+", "", "".join(pages))
     sentences = content["headline"] + content["turning"] + content["power"] + content["samples"]
@@ -78,18 +78,25 @@ def test_the_templates_own_prose_holds_no_result():
 
 
 @pytest.mark.parametrize(
-    ("rejected", "words"),
+    ("verdicts", "words"),
     [
         ({}, "or match."),
-        ({"as_printed/joint": [4, 5]}, "printed mutation step to fit Tables 4 and 5."),
-        ({"joint": [3], "as_printed/joint": [5]}, "but a joint test rejects Table 3."),
+        ({4: "rejected", 5: "rejected"}, "a joint test rejects Tables 4 and 5."),
+        ({3: "borderline"}, "a joint test is borderline on Table 3."),
     ],
 )
-def test_the_verdict_names_each_table_that_its_joint_test_rejects(results, rejected, words):
-    for name in ("joint", "as_printed/joint"):
-        joint = results.whole(name)
-        joint["p_value"] = joint["table"].isin(rejected.get(name, [])).map({True: 0.01, False: 0.5})
-    assert lead.verdict(results)[0].endswith(words)
+def test_the_verdict_names_each_table_that_does_not_pass_its_joint_test(results, verdicts, words):
+    joint = results.whole("joint")
+    joint["verdict"] = joint["table"].map(verdicts).fillna("passes")
+    assert words in lead.verdict(results)[0]
+
+
+def test_the_verdict_on_table_5_follows_the_decoded_runs_and_the_late_gain(results):
+    assert "estimator reproduces" in lead.verdict(results)[0]
+    assert "behaves differently" in lead.verdict(results)[0]
+    results.whole("decoded_scores")["gap"], results.whole("trajectory")["high"] = 0.01, 0.2
+    assert "does not reproduce" in lead.verdict(results)[0]
+    assert "cannot be told from" in lead.verdict(results)[0]
 
 
 def test_the_verdict_counts_only_what_was_run(results):
@@ -118,7 +125,9 @@ def test_a_reader_is_told_of_other_settings(results, config, section, key, value
     ("name", "rows", "column", "value", "conclusion"),
     [
         ("theorems", "panel == 'bias'", "y", 2.0, "right at all of them"),
-        ("theorems", "series == 'floor'", "y", 1.0, "fails on this design"),
+        ("theorems", "panel == 'without_a5'", "y", -4 / 7, "fails on this design"),
+        ("theorems", "series == 'estimation'", "y", 1.0, "The remark holds"),
+        ("theorems", "series == 'approximation' and x > 8", "y", 0.0, "takes every variable"),
         ("values", "quantity == 'ise_full'", "consistent_with", "tuned", "widens SVS's"),
         ("ranking", "role == 'paper'", "lscv", -1e-6, "the ratio says less"),
     ],

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from svskde.audit import open_points
+from svskde.audit import open_points, remarks
 from svskde.audit.results import NotRunError, Results
-from svskde.audit.rules.finding import span
-from svskde.audit.rules.theory import formula
+from svskde.audit.rules.finding import listed, span
+from svskde.audit.rules.theory import formula, rate_without_a5
 
 
 def _second_moment(results: Results) -> str:
@@ -34,6 +34,18 @@ def _best_member(results: Results) -> str:
     )
 
 
+def _rate(results: Results) -> str:
+    slopes, holds = rate_without_a5(results)
+    return (
+        "The introduction gives Theorem 3's rate without its assumption A5. Where A5 fails, the "
+        "cross term of bias and approximation error is of order h², which outweighs the squared "
+        "bias. If it is positive, balancing it against the variance 1/(N·h^|S|) makes the excess "
+        "over the approximation error fall as N^(−2/(|S|+2)). On AR1 with "
+        f"{slopes.index[0]:.0f} to {slopes.index[-1]:.0f} joint variables, the exact slopes are "
+        f"{listed(f'{slope:.2f}' for slope in slopes)}."
+    ) + " They match that, so A5 fails on this design. The theorem stands where it holds." * holds
+
+
 _POINTS: list[tuple[str, str, str | Callable[[Results], str]]] = [
     (
         "erratum",
@@ -43,6 +55,7 @@ _POINTS: list[tuple[str, str, str | Callable[[Results], str]]] = [
     ),
     ("erratum", "Theorem 1's bias needs a τ on each axis", _second_moment),
     ("erratum", "g* has two meanings", _best_member),
+    ("erratum", "Without assumption A5 the rate is slower", _rate),
     (
         "erratum",
         "The decathlon data are misnamed",
@@ -57,7 +70,10 @@ _POINTS: list[tuple[str, str, str | Callable[[Results], str]]] = [
         "uses. Remark 2 defines the approximation error with the estimate in place of g*. In the "
         "definition of CSR, S must mean the true subset.",
     ),
-    ("open point", "Assumption A5, on AR1", open_points.orthogonality),
+    ("remark", "Remark 1: a trade-off sets the subset", remarks.trade_off),
+    ("remark", "Remark 2: A5 can be relaxed as the subset grows", remarks.relaxed_a5),
+    ("remark", "The advice to take b = d or d/2", remarks.two_budgets),
+    ("remark", "The ratios of τ on AR1", remarks.ar1_ratios),
     ("open point", "The bandwidth grid", open_points.grid),
     ("open point", "Which full KDE the tables print", open_points.full_kde),
     ("open point", "Which PPDE the tables print", open_points.ppde),

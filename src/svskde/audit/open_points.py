@@ -10,7 +10,6 @@ from svskde.audit.readings import ANY, WHITENED_GRIDS
 from svskde.audit.results import NotRunError, Results
 from svskde.audit.rules.decathlon import ending_share, null_p_value
 from svskde.audit.rules.finding import braces, listed, span
-from svskde.audit.rules.theory import excess_slope
 from svskde.audit.values import VARIANTS
 from svskde.core.bandwidths import scott_grid
 from svskde.core.lscv import DEFAULT_GRID
@@ -20,8 +19,8 @@ _AFTERWARDS = (
     "We chose the last two after seeing the printed values, so their fit is a guess at what was "
     "run, and does not count as agreement."
 )
-# A lead in LSCV that counts as a near tie, and a gap in slope that counts as none.
-_NEAR_TIE, _SAME_SLOPE = 0.005, 0.05
+# A lead in LSCV that counts as a near tie.
+_NEAR_TIE = 0.005
 
 
 def can_give(steps: Array, mean: float, sd: float, unit: float, runs: int = 10) -> bool:
@@ -153,21 +152,6 @@ def near_tie(results: Results) -> str:
 def dependence(results: Results) -> str:
     change = span(results["dependence"]["change"], "+.2%")
     return f"The paper says so itself. Including it changes the MISE by {change}, by N."
-
-
-def orthogonality(results: Results) -> str:
-    best, stated = (excess_slope(results, "ar1", series) for series in ("oracle", "rates"))
-    meaning = (
-        " A shallower slope is no fault of the proof. It shows that A5, by which the smoothing "
-        "bias is orthogonal to that error, fails on this design."
-    )
-    return (
-        "With three joint variables, Theorem 3 has the MISE's excess over the approximation error "
-        f"fall with slope −4/7 = −0.57. On AR1 it is {stated:.2f} with bandwidths at the theorem's "
-        f"rates, and {best:.2f} with the best ones."
-        + meaning * (stated > -4 / 7 + _SAME_SLOPE)
-        + " The introduction gives the rate without naming A5."
-    )
 
 
 def other_dependence(results: Results) -> str:

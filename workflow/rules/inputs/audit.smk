@@ -25,5 +25,6 @@ def article_results(wildcards):
 
 def article_figures(wildcards):
     files = paper_files(wildcards) + companion_files(wildcards)
-    files += ["results/studies/null.pdf"] * have_decathlon()
+    files += decoded_files() + ["results/studies/gain.pdf"]
+    files += ["results/studies/null.pdf", "results/studies/power.pdf"] * have_decathlon()
     return [file for file in files if file.endswith(".pdf")]

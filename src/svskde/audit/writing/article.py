@@ -32,7 +32,7 @@ def _tables(results: Results) -> dict[str, Any]:
 
 
 def _claims(results: Results) -> dict[str, list[dict[str, Any]]]:
-    claims = results.whole("claims")[["key", "claim", "verdict", "evidence"]]
+    claims = results.whole("claims")[["key", "claim", "verdict", "evidence", "origin"]]
     claims = claims.assign(number=claims.index + 1)
     return {
         group: claims[claims["key"].isin(list(keys))].to_dict("records")
@@ -54,6 +54,7 @@ def article_content(results: Results, config: Mapping[str, Any]) -> dict[str, An
         "tables": _tables(results),
         "joint": _cells(joint_grid(joint)),
         "power": notes.table_power(joint),
+        "table5": notes.table5(results),
         "claims": _claims(results),
         "turning": notes.turning(results),
         "printed_headline": notes.headline(results, notes.AS_PRINTED),

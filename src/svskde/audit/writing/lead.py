@@ -7,10 +7,9 @@ from typing import Any
 import pandas as pd
 
 from svskde.audit.claims import CLAIMS
-from svskde.audit.joint import LEVEL
 from svskde.audit.results import Results
 from svskde.audit.rules.finding import listed
-from svskde.audit.writing.notes import AS_PRINTED, named_tables
+from svskde.audit.writing.notes import named_tables, table5
 
 SUBJECT = (
     "Kiheiji Nishida's sparse variable sharpening (SVS) estimates a density as one joint kernel "
@@ -58,10 +57,6 @@ def _agreeing(verdicts: pd.Series) -> str:
     return f"all {len(verdicts)}" if agreeing.all() else f"{agreeing.sum()} of {len(verdicts)}"
 
 
-def _rejected(joint: pd.DataFrame) -> list[int]:
-    return joint.loc[(joint["source"] == "paper") & (joint["p_value"] <= LEVEL), "table"].tolist()
-
-
 def _on_values(results: Results) -> str:
     values = results.whole("values")
     run = values[values["verdict"] != "not run"]
@@ -74,13 +69,11 @@ def _on_values(results: Results) -> str:
     if left_out := len(values) - len(run):
         parts.append(f"{left_out} of the {len(values)} printed values were not run")
     text = f"In the paper's tables, {', and '.join(parts)}"
-    own, printed = (_rejected(results.whole(f"{variant}joint")) for variant in ("", AS_PRINTED))
-    if own:
-        return f"{text}, but a joint test rejects {named_tables(own)}."
-    if printed:
-        tables = named_tables(printed)
-        return f"{text}, though we must change the GA's printed mutation step to fit {tables}."
-    return f"{text}."
+    tests = results.whole("joint").query("source == 'paper'")
+    for word, outcome in (("rejects", "rejected"), ("is borderline on", "borderline")):
+        if len(tables := tests.loc[tests["verdict"] == outcome, "table"]):
+            text += f"; a joint test {word} {named_tables(tables)}"
+    return " ".join([f"{text}.", *table5(results)[:1]])
 
 
 def _that(keys: pd.Index, last: str) -> str:
@@ -90,12 +83,12 @@ def _that(keys: pd.Index, last: str) -> str:
 
 def verdict(results: Results) -> list[str]:
     """What reproduces: the values, the claims that hold, and those that are not shown."""
-    verdicts = results.whole("claims").set_index("key")["verdict"]
+    verdicts = results.whole("claims").query("origin == 'paper'").set_index("key")["verdict"]
     supported, mixed, unsupported = (
         verdicts.index[verdicts == name] for name in ("supported", "mixed", "not supported")
     )
     holding = (
-        f"Of {(verdicts != 'not run').sum()} checks of its claims, {len(supported)} "
+        f"Of its {(verdicts != 'not run').sum()} claims, {len(supported)} "
         f"{'is' if len(supported) == 1 else 'are'} supported"
     )
     if named := [name for name, keys in _MAIN_CLAIMS.items() if set(keys) <= set(supported)]:

@@ -6,9 +6,11 @@ import pandas as pd
 
 from svskde.audit.claims import CLAIMS
 from svskde.audit.intervals import Estimate
-from svskde.audit.results import Results
+from svskde.audit.joint import LEVEL
+from svskde.audit.results import NotRunError, Results
 from svskde.audit.rules.finding import listed
 from svskde.audit.studies.dimensions import LIKELIHOOD
+from svskde.audit.table5.scores import LATE_FROM
 from svskde.audit.values import VERDICTS
 from svskde.replication import histories
 
@@ -25,6 +27,9 @@ SOURCES = {
 }
 # A test tells a control apart if it rejects this share of its tables.
 _POWER = 0.8
+# A relative gap in LSCV that counts as none: about a fifth of the printed S.D.
+_SAME_LSCV = 0.001
+_CLAIM_VERDICTS = "supported", "mixed", "not supported", "not run"
 
 
 def named_tables(numbers: Collection[int]) -> str:
@@ -48,14 +53,16 @@ def _random_values(kind: str, verdicts: pd.Series, bases: pd.Series) -> str:
     )
 
 
+def p_values(joint: pd.DataFrame, prefix: str = "") -> list[str]:
+    rows = joint[[f"{prefix}p_{name}" for name in ("value", "low", "high")]].to_numpy()
+    return [format(Estimate(*row), ".2f" if row[0] >= 0.1 else ".3f") for row in rows]
+
+
 def _joint_tests(joint: pd.DataFrame, baselines: pd.Series) -> str:
     tested = joint[joint["source"] == "paper"].dropna(subset="p_value")
     if tested.empty:
         return "No table got a joint test, for want of replications of its printed cells."
-    whole, final = (
-        listed(f"{p:.{2 if p >= 0.1 else 3}f}" for p in tested[column])
-        for column in ("p_value", "final_p_value")
-    )
+    whole, final = (listed(p_values(tested, prefix)) for prefix in ("", "final_"))
     return (
         "About one in twenty would differ by chance, and in clumps, so each table also gets one "
         f"joint test. For {named_tables(tested['table'])}, p is {whole}; on the last means alone "
@@ -74,8 +81,37 @@ def headline(results: Results, variant: str = "") -> list[str]:
         _random_values("values that depend on random draws", random["verdict"], random["basis"]),
         _random_values("printed S.D.s", spreads["sd_verdict"], spreads["sd_basis"]),
         _joint_tests(joint, random.loc[random["b"].isna(), "verdict"]),
-        f"Of {len(claims)} verdicts on claims in words, three of them on one claim about PPDE: "
-        f"{_counts(claims['verdict'], ('supported', 'mixed', 'not supported', 'not run'))}.",
+        " ".join(
+            f"Of {name}: {_counts(rows['verdict'], _CLAIM_VERDICTS)}; "
+            f"{rows['straddles'].eq(True).sum()} borderline."
+            for name, (_, rows) in zip(
+                ("the paper's claims", "our stricter tests beside them"),
+                claims.groupby("origin", sort=False),
+                strict=True,
+            )
+        ),
+    ]
+
+
+def table5(results: Results) -> list[str]:
+    """Which part of Table 5 reproduces, and then the evidence."""
+    try:
+        scores = results["decoded_scores"].iloc[0]
+        late = results.where("trajectory", panel="late_gain").set_index("series")["value"]
+        p = results.where("trajectory", panel="late_p", series=results.reading.mutation).iloc[0]
+    except NotRunError:
+        return []
+    estimator = "reproduces" if abs(scores["gap"]) < _SAME_LSCV else "does not reproduce"
+    search = "behaves differently from" if p["high"] <= LEVEL else "cannot be told from"
+    return [
+        f"Our estimator {estimator} Table 5's last column, and the paper's search {search} ours.",
+        "Only one set of ten τ gives that column's printed means and S.D.s. Our estimator gives it "
+        f"a mean LSCV of {scores['lscv'] * 1e6:.3f} (S.D. {scores['sd'] * 1e6:.3f}), against the "
+        f"printed {scores['paper'] * 1e6:.3f} ({scores['paper_sd'] * 1e6:.3f}). We chose our "
+        "reading with this table in view, so that is partly calibration.",
+        f"After generation {LATE_FROM} the paper's mean LSCV gains {late['paper'] * 1e6:.3f}, and "
+        f"ours {late[results.reading.mutation] * 1e6:.3f}: p = "
+        f"{Estimate(p['value'], p['low'], p['high']):.4f}, by a measure chosen after seeing it.",
     ]
 
 

@@ -57,6 +57,7 @@ def report_page(
         },
         rule_sources=rule_sources(),
         choices=choices_table(results),
+        table5=notes.table5(results),
         turning=notes.turning(results),
         dimensions=notes.dimensions(results),
         errata=results["errata"].to_dict("records"),

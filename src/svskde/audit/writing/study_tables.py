@@ -11,7 +11,7 @@ from svskde.audit.overview import claim_readings
 from svskde.audit.readings import ANY, CHOICES
 from svskde.audit.results import NotRunError, Results
 from svskde.audit.rules.finding import braces
-from svskde.audit.writing.notes import SOURCES
+from svskde.audit.writing.notes import SOURCES, p_values
 from svskde.replication import histories
 from svskde.replication.exhibits import formatted, plain_headers, with_error
 
@@ -51,7 +51,7 @@ def joint_table(joint: pd.DataFrame) -> pd.DataFrame:
     columns = {"table": joint["table"], "source": joint["source"].map(SOURCES)}
     for prefix, suffix in (("", ""), ("final_", ", last means alone")):
         numbers = [prefix + name for name in ("rejected", "low", "high")]
-        columns[f"p{suffix}"] = formatted("{:.3f}", joint[f"{prefix}p_value"])
+        columns[f"p{suffix}"] = p_values(joint, prefix)
         columns[f"rejected at 5%{suffix}"] = _with_interval(joint, numbers)
     return pd.DataFrame(columns)
 
@@ -60,7 +60,7 @@ def joint_grid(joint: pd.DataFrame) -> pd.DataFrame:
     """The whole tables' tests alone, with a column for each table."""
     joint = joint.dropna(subset="p_value")
     shares = _with_interval(joint, ["rejected", "low", "high"])
-    texts = [share or f"p = {p:.3f}" for share, p in zip(shares, joint["p_value"], strict=True)]
+    texts = [share or f"p = {p}" for share, p in zip(shares, p_values(joint), strict=True)]
     wide = joint.assign(text=texts).pivot(index="source", columns="table", values="text")
     wide = wide.reindex([source for source in SOURCES if source in wide.index])
     return wide.rename(index=SOURCES).add_prefix("Table ").rename_axis("Source").reset_index()

@@ -28,7 +28,7 @@ def _bullets(lines: Iterable[str]) -> str:
 def _verdicts(results: Results, variant: str) -> list[str]:
     values, claims, joint = (results.whole(variant + n) for n in ("values", "claims", "joint"))
     tables = [k for k in range(1, 6) if f"{variant}table{k}" in results]
-    shown = claims[["claim", "verdict", "evidence", "robustness"]]
+    shown = claims[["claim", "origin", "verdict", "evidence", "robustness"]]
     return [
         _bullets(notes.headline(results, variant)),
         "## Claims",
@@ -59,6 +59,15 @@ def _companions(results: Results) -> list[str]:
     return [f"{title}\n\n![{title}](audit/{name}_vs_paper.png)" for name, title in names.items()]
 
 
+def _explanations(results: Results) -> list[str]:
+    sections = ["## Where the gain comes from", "![The gain, step by step](studies/gain.png)"]
+    if "trajectory" in results:
+        sections += ["## Table 5, decoded", " ".join(notes.table5(results))]
+        sections += ["![The paper's search against ours](audit/trajectory.png)"]
+        sections += ["## What the decathlon data could have shown", "![Power](studies/power.png)"]
+    return sections
+
+
 def _page(sections: Iterable[str]) -> str:
     return "\n\n".join(section.rstrip() for section in sections if section) + "\n"
 
@@ -73,6 +82,7 @@ def summary_markdown(results: Results, config: Mapping[str, Any]) -> str:
             "The workflow wrote this page, and [the article](article.pdf) from the same results. "
             "`docs/audit.md` states the rules behind each verdict.",
             *_verdicts(results, ""),
+            *_explanations(results),
             "## Against the paper",
             *_companions(results),
             "## Under other readings",

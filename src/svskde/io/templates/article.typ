@@ -61,7 +61,7 @@ in ten events~#cited("chen"), after whitening has removed their correlations~#ci
 = What the paper leaves open <open>
 
 Any replication must settle some details that a paper omits. We call one answer to each choice of
-@readings a _reading_. Our default is the one that best fits the printed tables, so agreement with
+@readings a _reading_. We chose our default with the printed tables in view, so agreement with
 Table 5 is partly calibration. In one place it departs from the text: a mutated gene may be any
 variable. We therefore also build Tables 3 to 5 under the printed rule.
 
@@ -93,18 +93,20 @@ of samples or runs in which it holds, and any other by a test. #prose(content.he
   set text(9.3pt)
   set par(spacing: 0.95em)
   for claim in claims [
-    *#claim.number. #prose(claim.claim)* #tag(claim.verdict) #prose(claim.evidence)
+    *#claim.number. #if claim.origin == "ours" [Our test:] #prose(claim.claim)* #tag(claim.verdict) #prose(claim.evidence)
 
   ]
 }
 
+#picture("gain")
 #picture("null", size: 85%)
+#picture("power")
 
 == The printed values
 
 A printed value is _exact_ if ours is within one unit of its last digit. One that rests on random
 draws is _consistent_ if it lies in the 95% range of our replications. Otherwise it _differs_.
-#prose(content.settings.replications) No printed value enters a computation.
+#prose(content.settings.replications) No printed value enters the replication.
 
 #list(..content.headline.slice(0, 4).map(prose))
 
@@ -139,13 +141,16 @@ are wrong on purpose#if content.joint.len() > 1 [ (@joint)]. #sentences(content.
 #paper-table(4)
 #picture("figure2_vs_paper")
 #paper-table(5)
+#sentences(content.table5)
+
+#picture("trajectory")
 #picture("figure3_vs_paper")
 
 = Robustness <robustness>
 
 A verdict should not rest on our guesses, so we ran the studies again under the other readings of
 @open. The printed tables rule a reading out if one of their means lies too far from it, by a test
-that allows for the number of cells. The rest _stand_. @specification draws them as a specification
+that allows for the number of cells. The rest _stand_, as do any that fit as well as ours. @specification draws them as a specification
 curve~#cited("simonsohn"). #prose(content.turning.first())
 
 #list(..content.turning.slice(1).map(prose))
@@ -160,6 +165,10 @@ curve~#cited("simonsohn"). #prose(content.turning.first())
 We offer these as corrections to the text.
 
 #points("erratum")
+
+= The paper's remarks <remarks>
+
+#points("remark")
 
 = Open points: what we could not settle <unsettled>
 
