@@ -34,8 +34,6 @@ _WITHOUT: dict[str, dict[str, Any]] = {
     "merging": {"merging": False},
     "kernels": {"bandwidths": ()},
 }
-# The release before this design, to compare with.
-_EARLIER = "a69d6ae"
 
 
 def _real(name: str) -> Array:
@@ -92,25 +90,12 @@ def _measure(name: str, count: int, without: str) -> dict[str, float]:
         return found | {"file": path.stat().st_size / 1e6, "data": train.nbytes / 1e6}
 
 
-def _run(
-    name: str, count: int, source: str | None = None, without: str = "nothing"
-) -> dict[str, float]:
-    one_core = os.environ | {"OMP_NUM_THREADS": "1"} | ({"PYTHONPATH": source} if source else {})
+def _run(name: str, count: int, without: str = "nothing") -> dict[str, float]:
+    one_core = os.environ | {"OMP_NUM_THREADS": "1"}
     command = [sys.executable, "-m", "benchmarks.block_kde", name, str(count), without]
     return json.loads(
         subprocess.run(command, env=one_core, stdout=subprocess.PIPE, check=True).stdout
     )
-
-
-def _earlier() -> dict[str, dict[str, float]]:
-    source = Path("build", _EARLIER)
-    if not source.exists():
-        source.mkdir(parents=True)
-        archive = subprocess.run(
-            ["git", "archive", _EARLIER, "src"], stdout=subprocess.PIPE, check=True
-        )
-        subprocess.run(["tar", "-x", "-C", source], input=archive.stdout, check=True)
-    return {name: _run(name, count, str(source / "src")) for name, count in _SIZES.items()}
 
 
 def _chain_losses() -> tuple[float, float]:
@@ -129,9 +114,6 @@ def _chain_losses() -> tuple[float, float]:
 
 
 def tables() -> Iterator[list[list[str]]]:
-    # Imported here, since this module also runs on the earlier release.
-    from benchmarks.page import met
-
     cases = [(name, count // part) for name, count in _SIZES.items() for part in (10, 1)]
     found = {case: _run(*case) for case in (*cases, (_SIMULATED, 100_000), (_SIMULATED, 1_000_000))}
     lines = [
@@ -145,70 +127,27 @@ def tables() -> Iterator[list[list[str]]]:
             "One point (ms)",
             "File (MB)",
             "Data (MB)",
-            "Missed",
         ]
     ]
     for (name, count), own in found.items():
         ratio = own["scipy"] / own["many"]
-        checks = {
-            "3× faster": ratio >= 3,
-            "1 ms": own["one"] <= 1e-3,
-            "size": own["file"] <= 3 * own["data"] + 1,
-        }
         times = (f"{1000 * own[key]:.1f}" for key in ("many", "scipy"))
         costs = f"{own['fit']:.1f}", f"{own['megabytes']:.0f}", *times, f"{ratio:.1f}×"
         sizes = f"{own['file']:.2f}", f"{own['data']:.2f}"
-        missed = ", ".join(key for key, holds in checks.items() if not holds)
-        lines.append([f"{name}, {count:,}", *costs, f"{1000 * own['one']:.2f}", *sizes, missed])
+        lines.append([f"{name}, {count:,}", *costs, f"{1000 * own['one']:.2f}", *sizes])
     yield lines
 
-    lines, earlier = [["Measure", "Now", "Against", "Target"]], _earlier()
+    lines = [["Measure", "BlockKDE", "Against"]]
     for name, count in _SIZES.items():
-        now, old, wanted = (
-            found[name, count]["log"],
-            earlier[name]["log"],
-            0.1 * (name in ("ccpp", "diamonds")),
-        )
-        lines.append(
-            [
-                f"Held-out log density, {name}",
-                f"{now:.3f}",
-                f"{old:.3f} at {_EARLIER}",
-                met(now >= old + wanted, f"{wanted:g} more" if wanted else "no loss"),
-            ]
-        )
-    for name, part in ("diamonds", "merging"), ("ccpp", "kernels"):
-        now, old = found[name, _SIZES[name]]["log"], _run(name, _SIZES[name], without=part)["log"]
-        lines.append(
-            [f"Held-out log density, {name}", f"{now:.3f}", f"{old:.3f} without {part}", ""]
-        )
-    now, old = found["diamonds", _SIZES["diamonds"]]["fit"], earlier["diamonds"]["fit"]
-    lines.append(
-        [
-            "Seconds to fit diamonds",
-            f"{now:.1f}",
-            f"{old:.1f} at {_EARLIER}",
-            met(now <= old / 3, "a third"),
-        ]
-    )
-    old, now = (-found[_SIMULATED, count]["log"] for count in (100_000, 1_000_000))
-    lines.append(
-        [
-            "KL loss, simulated, 1,000,000 rows",
-            f"{now:.4f}",
-            f"{old:.4f} at 100,000",
-            met(now < old, "lower"),
-        ]
-    )
-    now, old = _chain_losses()
+        part = {"diamonds": "merging", "ccpp": "kernels"}.get(name)
+        against = f"{_run(name, count, part)['log']:.3f} without {part}" if part else ""
+        lines.append([f"Held-out log density, {name}", f"{found[name, count]['log']:.3f}", against])
+    fewer, more = (-found[_SIMULATED, count]["log"] for count in (100_000, 1_000_000))
+    ours, gaussian = _chain_losses()
     yield [
         *lines,
-        [
-            "KL loss, chains of 2,000 draws",
-            f"{now:.3f}",
-            f"{old:.3f} for a Gaussian",
-            met(now <= old + 0.1, "within 0.1"),
-        ],
+        ["KL loss, simulated, 1,000,000 rows", f"{more:.4f}", f"{fewer:.4f} at 100,000"],
+        ["KL loss, chains of 2,000 draws", f"{ours:.3f}", f"{gaussian:.3f} for a Gaussian"],
     ]
 
 

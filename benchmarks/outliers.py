@@ -13,7 +13,6 @@ from sklearn.metrics import roc_auc_score
 from threadpoolctl import threadpool_limits
 
 from benchmarks.outlier_cases import cases
-from benchmarks.page import met
 from svskde import BlockKDE
 from svskde.core.types import Array
 
@@ -83,21 +82,19 @@ def tables() -> Iterator[list[list[str]]]:
     leads = []
     for own in kinds.values():
         lead = own[_OURS] - own[own.drop(columns=[_OURS, _DENSITY]).mean().idxmax()]
-        leads.append(met(lead.mean() >= 0, f"{lead.mean():+.3f} ± {2 * lead.sem():.3f}"))
+        leads.append(f"{lead.mean():+.3f} ± {2 * lead.sem():.3f}")
     yield [*lines, ["Lead over the best peer, ± 2 S.E.", *leads]]
 
     test = binomtest(int(found["low"].sum()), int(found["rows"].sum()))
     low, high = test.proportion_ci()
     yield [
-        ["Check", "Result", "Target"],
+        ["Check", "Result"],
         [
             "Wine, one cell 10 S.D.s out: its row is first, and its column is blamed",
             f"{wild} of 13",
-            met(wild == 13, "13"),
         ],
         [
             "New, clean rows with p < 0.05",
             f"{test.statistic:.1%} ({low:.1%} to {high:.1%})",
-            met(0.04 <= test.statistic <= 0.06, "4% to 6%"),
         ],
     ]

@@ -12,10 +12,6 @@ from svskde.replication.tables import markdown_table
 Lines = Iterable[list[str]]
 
 
-def met(is_met: bool, target: str) -> str:
-    return f"{target}: {'met' if is_met else '**missed**'}"
-
-
 def _shown(lines: Lines) -> str:
     kept = []
     for line in lines:

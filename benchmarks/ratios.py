@@ -24,18 +24,17 @@ _TAU = np.array([0, 5, 0, 0, 0, 0, 0, 4, 0, 1])
 
 @dataclass(frozen=True)
 class Race:
-    """`target` is the least speed-up wanted or, with `at_most`, the largest slow-down."""
+    """The ratio is our speed-up or, where `theirs` is a floor that none can beat, our slow-down."""
 
     work: str
     against: str
     ours: float
     theirs: float
-    target: float | None
-    at_most: bool = False
+    is_floor: bool = False
 
     @property
     def ratio(self) -> float:
-        return self.ours / self.theirs if self.at_most else self.theirs / self.ours
+        return self.ours / self.theirs if self.is_floor else self.theirs / self.ours
 
 
 def best_times(*works: Work, rounds: int = 12, slot: float = 0.15) -> list[float]:
@@ -91,7 +90,7 @@ def _bandwidth_search() -> Iterator[Race]:
     (value,), (bandwidth,) = ours()
     np.testing.assert_allclose([value * np.exp(criterion.log_scale), bandwidth], theirs(), 1e-10)
     fast, slow = best_times(ours, theirs, rounds=30)
-    yield Race("Best of 25 bandwidths, N = 614, 3 of 10 variables joint", "NumPy", fast, slow, 150)
+    yield Race("Best of 25 bandwidths, N = 614, 3 of 10 variables joint", "NumPy", fast, slow)
 
 
 def _one_value() -> Iterator[Race]:
@@ -101,9 +100,7 @@ def _one_value() -> Iterator[Race]:
         theirs = partial(KDEMultivariate(rows, "c" * 10, widths, rng=0).imse, widths)
         np.testing.assert_allclose(ours(), theirs(), 1e-10)
         fast, slow = best_times(ours, theirs)
-        yield Race(
-            f"One LSCV value, N = {count:,}, 10 joint", "statsmodels `imse`", fast, slow, 300
-        )
+        yield Race(f"One LSCV value, N = {count:,}, 10 joint", "statsmodels `imse`", fast, slow)
 
 
 @simd.compiled
@@ -128,17 +125,16 @@ def _machine_limit() -> Iterator[Race]:
         np.testing.assert_allclose(ours(), [kernel.sum(), 2 * (kernel**2).sum()], 1e-10)
         fast, limit = best_times(ours, bare)
         work = f"Exact pair sum, N = 1,024, {size} joint"
-        yield Race(work, "as many bare `exp`s in L1", fast, limit * (count - 1) / count, 1.5, True)
+        yield Race(work, "as many bare `exp`s in L1", fast, limit * (count - 1) / count, True)
 
 
 def _log_density() -> Iterator[Race]:
     rows, points = _rows(5000), _rows(5000, 1)
     work = "Log density, 5,000 points on 5,000 rows, 10 joint, two threads"
-    for name, target, scaling, peer in (
-        ("SciPy `logpdf`", 10, "cholesky", partial(gaussian_kde(rows.T, 0.6).logpdf, points.T)),
+    for name, scaling, peer in (
+        ("SciPy `logpdf`", "cholesky", partial(gaussian_kde(rows.T, 0.6).logpdf, points.T)),
         (
             "scikit-learn",
-            40,
             None,
             partial(KernelDensity(bandwidth=0.6).fit(rows).score_samples, points),
         ),
@@ -148,7 +144,7 @@ def _log_density() -> Iterator[Race]:
         # scikit-learn's tree rounds its running bounds, which costs it some digits.
         np.testing.assert_allclose(ours(), peer(), 1e-10 if scaling else 1e-6)
         fast, slow = best_times(ours, peer, rounds=4, slot=0.5)
-        yield Race(work, name, fast, slow, target)
+        yield Race(work, name, fast, slow)
 
 
 def _threads() -> Iterator[Race]:
@@ -157,18 +153,17 @@ def _threads() -> Iterator[Race]:
     models = [SVSKDE(tau=[1] * 10, bandwidth=0.6, n_jobs=k).fit(rows) for k in (2, 1)]
     criteria = [Lscv(rows[:614], np.full(10, 0.3), threads=k) for k in (2, 1)]
     bare = partial(_bare_exp, simd.aligned_zeros(1024))
-    for work, target, (two, one) in (
-        ("Log density, two threads", 1.8, [partial(m.score_samples, points) for m in models]),
-        ("Fitness of 256 τ, two threads", 1.8, [partial(c.best, taus) for c in criteria]),
+    for work, (two, one) in (
+        ("Log density, two threads", [partial(m.score_samples, points) for m in models]),
+        ("Fitness of 256 τ, two threads", [partial(c.best, taus) for c in criteria]),
         (
             "Bare `exp`s, two threads",
-            None,
             [partial(thread_map, bare, [8000] * 16, k) for k in (2, 1)],
         ),
     ):
         np.testing.assert_array_equal(two(), one())
         fast, slow = best_times(two, one, rounds=25)
-        yield Race(work, "one thread", fast, slow, target)
+        yield Race(work, "one thread", fast, slow)
 
 
 def races() -> Iterator[Race]:

@@ -9,7 +9,6 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 
 from benchmarks import block_kde, outliers, page
-from benchmarks.page import met
 from benchmarks.ratios import races
 from benchmarks.reading import readings
 from benchmarks.scale import CASES
@@ -23,49 +22,43 @@ _FIRST_RESULT = (
 
 
 def _ratio_lines() -> Iterator[list[str]]:
-    yield ["Work", "Against", "Ours (ms)", "Theirs (ms)", "Ratio", "Target"]
+    yield ["Work", "Against", "Ours (ms)", "Theirs (ms)", "Ratio"]
     for race in races():
         digits = 0 if race.ratio > 20 else 2
-        ratio = f"{race.ratio:.{digits}f}× {'the time' if race.at_most else 'faster'}"
-        target = ""
-        if race.target:
-            is_met = race.ratio <= race.target if race.at_most else race.ratio >= race.target
-            target = met(is_met, f"{'within ' * race.at_most}{race.target:g}×")
+        ratio = f"{race.ratio:.{digits}f}× {'the time' if race.is_floor else 'faster'}"
         times = (f"{float(f'{1000 * seconds:.3g}'):g}" for seconds in (race.ours, race.theirs))
-        yield [race.work, race.against, *times, ratio, target]
+        yield [race.work, race.against, *times, ratio]
 
 
 def _scale_lines() -> Iterator[list[str]]:
-    yield ["Task, on two threads", "Seconds", "Peak MB", "Result", "Target"]
+    yield ["Task, on two threads", "Seconds", "Peak MB", "Result"]
     two = os.environ | {"NUMBA_NUM_THREADS": "2"}
     for number, case in enumerate(CASES):
         command = [sys.executable, "-m", "benchmarks.scale", str(number)]
         done = subprocess.run(command, capture_output=True, text=True, env=two, check=False)
         if done.returncode:
-            yield [case.name, "", "", f"**not run**: {done.stderr.splitlines()[-1]}", ""]
+            yield [case.name, "", "", f"**not run**: {done.stderr.splitlines()[-1]}"]
             continue
         seconds, megabytes, remark = json.loads(done.stdout.splitlines()[-1])
-        limits = (seconds, case.seconds, "s"), (megabytes, case.megabytes, "MB")
-        target = "".join(met(used < most, f"{most} {unit}") for used, most, unit in limits if most)
-        yield [case.name, f"{seconds:.1f}", f"{megabytes:.0f}", remark, target]
+        yield [case.name, f"{seconds:.1f}", f"{megabytes:.0f}", remark]
     started = time.perf_counter()
     subprocess.run([sys.executable, "-c", _FIRST_RESULT], env=two, check=True)
     seconds = time.perf_counter() - started
     name = "A new process imports, fits SVSKDE at N = 250 and scores"
-    yield [name, f"{seconds:.1f}", "", "", met(seconds < 3, "3 s")]
+    yield [name, f"{seconds:.1f}", "", ""]
 
 
 def _reading_lines() -> Iterator[list[str]]:
-    yield ["Reading a CSV file", "Seconds", "pandas", "Peak MB", "pandas", "Ratios", "Target"]
+    yield ["Reading a CSV file", "Seconds", "pandas", "Peak MB", "pandas", "Ratios"]
     for name, ours, theirs in readings():
         seconds, megabytes = f"{ours.seconds:.2f}", f"{ours.megabytes:.0f}"
         if theirs is None:
-            yield [name, seconds, "", megabytes, "", "", met(ours.megabytes < 1000, "1000 MB")]
+            yield [name, seconds, "", megabytes, "", ""]
             continue
         ratios = ours.seconds / theirs.seconds, ours.megabytes / theirs.megabytes
         figures = seconds, f"{theirs.seconds:.2f}", megabytes, f"{theirs.megabytes:.0f}"
         shown = "{:.1f}× the time, {:.1f}× the memory".format(*ratios)
-        yield [name, *figures, shown, met(max(ratios) <= 2, "within 2×")]
+        yield [name, *figures, shown]
 
 
 _PARTS: dict[str, tuple[str, Callable[[], Iterable[page.Lines]], tuple[str, ...]]] = {

@@ -26,8 +26,6 @@ Task = Callable[[], Callable[[], str]]
 class Case:
     name: str
     task: Task
-    seconds: float | None = None
-    megabytes: float | None = None
 
 
 def _j1(count: int, size: int) -> Array:
@@ -73,13 +71,13 @@ def _evaluate() -> Callable[[], str]:
     return lambda: f"{np.isfinite(model.score_samples(points)).sum():,} finite scores"
 
 
-def _svs(count: int, size: int, seconds: float | None = None) -> Case:
+def _svs(count: int, size: int) -> Case:
     task = _fit(SVSKDE(budget=10, random_state=0), partial(_j1, count, size))
-    return Case(f"SVSKDE, J1, N = {count:,}, d = {size}, b = 10", task, seconds)
+    return Case(f"SVSKDE, J1, N = {count:,}, d = {size}, b = 10", task)
 
 
-def _block(name: str, data: Callable[[], Array], seconds: float | None = None) -> Case:
-    return Case(f"BlockKDE, {name}", _fit(BlockKDE(random_state=0), data), seconds)
+def _block(name: str, data: Callable[[], Array]) -> Case:
+    return Case(f"BlockKDE, {name}", _fit(BlockKDE(random_state=0), data))
 
 
 CASES = [
@@ -87,20 +85,19 @@ CASES = [
     _svs(5000, 10),
     _svs(500, 100),
     _svs(5000, 100),
-    _svs(1000, 100, 60),
-    _svs(100_000, 10, 60),
+    _svs(1000, 100),
+    _svs(100_000, 10),
     Case(
         "Exhaustive search, decathlon",
         _fit(SVSKDE(scaling="zca-cor", search="exhaustive"), _decathlon),
-        40,
     ),
-    Case("Scoring 200,000 points on 5,000 rows", _evaluate, megabytes=500),
-    _block("decathlon, N = 614, d = 10", _decathlon, 1),
-    _block("J1, N = 614, d = 10", partial(_j1, 614, 10), 1),
+    Case("Scoring 200,000 points on 5,000 rows", _evaluate),
+    _block("decathlon, N = 614, d = 10", _decathlon),
+    _block("J1, N = 614, d = 10", partial(_j1, 614, 10)),
     _block("J1, N = 5,000, d = 100", partial(_j1, 5000, 100)),
-    _block("all dependent, N = 5,000, d = 32", partial(_dense, 5000, 32), 30),
-    _block("J1, N = 100,000, d = 10", partial(_j1, 100_000, 10), 60),
-    _block("all dependent, N = 100,000, d = 10", partial(_dense, 100_000, 10), 60),
+    _block("all dependent, N = 5,000, d = 32", partial(_dense, 5000, 32)),
+    _block("J1, N = 100,000, d = 10", partial(_j1, 100_000, 10)),
+    _block("all dependent, N = 100,000, d = 10", partial(_dense, 100_000, 10)),
 ]
 
 

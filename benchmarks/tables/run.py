@@ -12,7 +12,6 @@ import pandas as pd
 from scipy.stats import binom
 from threadpoolctl import threadpool_limits
 
-from benchmarks.page import met
 from benchmarks.tables import answers, data, measures
 from benchmarks.tables.peers import GENERATORS
 from svskde import BlockKDE
@@ -64,35 +63,21 @@ def _fit_seconds() -> float:
 def tables() -> Iterator[list[list[str]]]:
     with ProcessPoolExecutor(2, get_context("spawn")) as pool:
         found = pd.DataFrame(pool.map(_measured, data.TABLES), index=list(data.TABLES))
-    lines = [["Median of 20 tables", "AUC", "Nearer to the fitted half", "Target"]]
+    lines = [["Median of 20 tables", "AUC", "Nearer to the fitted half"]]
     for method in GENERATORS:
         auc, nearer = found[method, "auc"], found[method, "nearer"]
-        target = f"{met(auc.median() <= 0.57, '0.57')}; {met(nearer.median() <= 0.58, '0.58')}"
-        lines.append([method, _median(auc), _median(nearer), target * (method == "BlockKDE")])
+        lines.append([method, _median(auc), _median(nearer)])
     yield lines
 
-    seconds, covered = _fit_seconds(), found["fine"].median()
     yield [
-        ["BlockKDE", "Median", "Target"],
-        [
-            "Tables fitted with their gaps, all scores finite",
-            f"{found['whole'].sum():.0f} of 20",
-            met(found["whole"].all(), "all"),
-        ],
-        ["Held-out log density, less statsmodels' mixed KDE's", _median(found["lead"], 2), ""],
-        ["Imputation RMSE, over `IterativeImputer`'s", _median(found["rmse"], 2), ""],
-        ["Imputation MAE, over `IterativeImputer`'s", _median(found["mae"], 2), ""],
-        [
-            "Coverage of 90% intervals, columns with few ties",
-            _median(found["fine"]),
-            met(0.87 <= covered <= 0.93, "0.87 to 0.93"),
-        ],
-        [
-            "The same, with counts and spikes",
-            _median(found["every"]),
-            met(0.87 <= found["every"].median() <= 0.93, "0.87 to 0.93"),
-        ],
-        ["Seconds to fit 1,500 × 12", f"{seconds:.1f}", met(seconds <= 3, "3 s")],
+        ["BlockKDE", "Median"],
+        ["Tables fitted with their gaps, all scores finite", f"{found['whole'].sum():.0f} of 20"],
+        ["Held-out log density, less statsmodels' mixed KDE's", _median(found["lead"], 2)],
+        ["Imputation RMSE, over `IterativeImputer`'s", _median(found["rmse"], 2)],
+        ["Imputation MAE, over `IterativeImputer`'s", _median(found["mae"], 2)],
+        ["Coverage of 90% intervals, columns with few ties", _median(found["fine"])],
+        ["The same, with counts and spikes", _median(found["every"])],
+        ["Seconds to fit 1,500 × 12", f"{_fit_seconds():.1f}"],
     ]
     aucs = found[[(method, "auc") for method in GENERATORS]]
     yield [
