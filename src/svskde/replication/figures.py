@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from svskde.io import colours
-from svskde.replication.style import BELOW, METHODS, log_axis, panels, power, shared_legend
+from svskde.replication.style import BELOW, METHODS, panels, power, shared_legend
 from svskde.replication.tidy import decade
 
 # The capped full KDE is left out: its line would hide the tuned one's or the fixed one's.
@@ -28,6 +28,21 @@ def _curve(axes: Any, line: pd.DataFrame, unit: float = 1.0, **options: Any) -> 
     axes.plot(line["generation"], mean, **{"color": colours.BLUE} | options)
     axes.set(xlabel="Generation")
     axes.margins(x=0)
+
+
+def _baselines(axes: Any, levels: dict[str, float]) -> None:
+    """The scale is that of SVS's curve. A baseline that lies far off it is listed beside it."""
+    low, high = axes.get_ylim()
+    reach, far = high - low, []
+    for quantity, level in sorted(levels.items(), key=lambda pair: -pair[1]):
+        label, colour = METHODS[quantity]
+        if low - reach <= level <= high + reach:
+            axes.axhline(level, color=colour, dashes=_DASHES[quantity], linewidth=1.1, label=label)
+        else:
+            far.append(f"{'↑' if level > high else '↓'} {label}: {level:.3g}")
+    low, high = axes.get_ylim()
+    axes.set_ylim(low, high + 0.13 * len(far) * (high - low))
+    axes.text(1, 1, "\n".join(far), transform=axes.transAxes, ha="right", va="top", fontsize=7)
 
 
 def _tau_means(table: pd.DataFrame, index: str = "generation") -> pd.DataFrame:
@@ -56,12 +71,8 @@ def simulation_figure(table: pd.DataFrame) -> Figure:
         _curve(top, lines["lscv"], unit)
         top.set(title=fixed, ylabel=f"LSCV (× {power(exponent)})")
         _curve(middle, lines["ise"], unit, label="SVS, mean ± S.D.", zorder=3)
-        for quantity, dashes in _DASHES.items():
-            label, colour = METHODS[quantity]
-            level = lines[quantity]["value"].iloc[0] / unit
-            middle.axhline(level, color=colour, dashes=dashes, linewidth=1.1, label=label)
-        middle.set(title=fixed, ylabel=f"ISE (× {power(exponent)}, log scale)")
-        log_axis(middle.yaxis)
+        _baselines(middle, {q: lines[q]["value"].iloc[0] / unit for q in _DASHES})
+        middle.set(title=fixed, ylabel=f"ISE (× {power(exponent)})")
         if "csr" in lines:
             budgets = lines["csr"].groupby("b")
             for (b, line), colour in zip(budgets, colours.ramp(len(budgets)), strict=True):
@@ -79,9 +90,7 @@ def simulation_figure(table: pd.DataFrame) -> Figure:
             means = _tau_means(part)
             _areas(bottom, means, [f"Variable {j + 1}" for j in range(means.shape[1])])
             bottom.set(title=fixed)
-    shared_legend(
-        figure, grid[1:2, 0] if "csr" in lines else grid[1:, 0], 4 if "csr" in lines else 6
-    )
+    shared_legend(figure, grid[1] if "csr" in lines else grid[1:].flat, 4 if "csr" in lines else 6)
     return figure
 
 

@@ -80,17 +80,16 @@ def _estimate(claim: pd.Series) -> str:
     return f"{value} ({low.rstrip('%')} to {high.rstrip('%')})"
 
 
-def overview_figure(table: pd.DataFrame, narrow: bool = False) -> Figure:
-    """A row for each claim. In the `narrow` form, for a phone, its strip lies below its words."""
-    width, step, heading, legend = (3.5, 0.53, 0.24, 0.62) if narrow else (WIDTH, 0.262, 0.17, 0.34)
-    height = step * len(table) + heading * table["group"].nunique() + legend
-    # Where the strip and the verdict start, and how far below the claim's words.
-    strip, verdict, drop = (0.28, 2.25, 0.26) if narrow else (3.62, 5.95, 0.0)
-    figure, top = Figure(figsize=(width, height)), 0.03
+def overview_figure(table: pd.DataFrame) -> Figure:
+    """A row for each claim."""
+    # In inches: a claim's and a heading's height, and where the strip and the verdict start.
+    step, heading, strip, verdict = 0.29, 0.2, 3.72, 5.95
+    height = step * len(table) + heading * table["group"].nunique() + 0.36
+    figure, top = Figure(figsize=(WIDTH, height)), 0.03
 
     def write(x: float, below: float, text: str, **style: Any) -> None:
-        style = {"fontsize": 7.5 if narrow else 8, "va": "top"} | style
-        figure.text(x / width, 1 - (top + below) / height, text, **style)
+        style = {"fontsize": 8, "va": "top"} | style
+        figure.text(x / WIDTH, 1 - (top + below) / height, text, **style)
 
     for group, claims in table.groupby("group", sort=False):
         write(0.02, 0.02, group, weight="bold", fontsize=8.5)
@@ -101,10 +100,10 @@ def overview_figure(table: pd.DataFrame, narrow: bool = False) -> Figure:
             write(0.28, 0.125, claim["measure"], fontsize=7, color=_FAINT)
             ink = _INK[claim["verdict"]]
             words = claim["verdict"].capitalize() + "*" * (claim["straddles"] is True)
-            write(verdict, drop, words, weight="bold", color=ink)
+            write(verdict, 0, words, weight="bold", color=ink)
             if claim["verdict"] != "not run":
-                write(verdict, drop + 0.125, _estimate(claim), fontsize=7, color=_FAINT)
-                _strip(panel_at(figure, strip, top + drop, verdict - strip - 0.1, 0.14), claim)
+                write(verdict, 0.125, _estimate(claim), fontsize=7, color=_FAINT)
+                _strip(panel_at(figure, strip, top, verdict - strip - 0.1, 0.14), claim)
             top += step
     marks = {
         "Estimate, with 95% interval": Line2D([], [], color="black", marker="o", markersize=3.4),
@@ -113,9 +112,9 @@ def overview_figure(table: pd.DataFrame, narrow: bool = False) -> Figure:
     }
     zones = _zone_entries()
     pairs = zip(marks.items(), zones.items(), strict=True)
-    entries = marks | zones if narrow else dict(entry for pair in pairs for entry in pair)
+    entries = dict(entry for pair in pairs for entry in pair)
     place: dict[str, Any] = {"loc": "lower center", "borderaxespad": 0, "labelspacing": 0.25}
-    figure.legend(entries.values(), entries, ncols=2 if narrow else 3, **place)
+    figure.legend(entries.values(), entries, ncols=3, **place)
     return figure
 
 
@@ -127,10 +126,10 @@ def _curve(axes: Any, rows: pd.DataFrame) -> None:
         colour = "black" if stands else "0.55"
         axes.vlines(part["place"], part["low"], part["high"], color=colour, linewidth=0.7)
         axes.plot(part["place"], part["statistic"], "o", color=colour, markersize=2.4)
-    ticks = claim[_THRESHOLDS] if _is_share(claim) else [rows["low"].min(), rows["high"].max()]
+    ticks = claim[_THRESHOLDS] if _is_share(claim) else np.linspace(*limits, 6)[[1, -2]]
     axes.set_yticks(_finite(ticks), [_number(claim, tick) for tick in _finite(ticks)])
     axes.set_ylim(np.add(limits, [-0.06, 0.06]) if _is_share(claim) else limits)
-    axes.set_title(f"{claim['number']}  {claim['brief']}", fontsize=7.5, pad=2, x=-0.27)
+    axes.set_title(f"{claim['number']}  {claim['brief']}", fontsize=7.5, pad=3, x=-0.27)
 
 
 def _choices(axes: Any, readings: pd.DataFrame) -> None:
@@ -153,12 +152,12 @@ def _block(part: Any, rows: pd.DataFrame, group: str) -> None:
     claims = [claim for _, claim in rows.groupby("number")]
     widest = max(len(claim) for claim in claims)
     candidates = [claim for claim in claims if len(claim) == widest]
-    lead = next((c for c in candidates if c["key"].iloc[0] == "selects_subset"), candidates[0])
+    lead = next((c for c in candidates if c["key"].iloc[0] == "selects_exactly"), candidates[0])
     readings = lead.sort_values("statistic", kind="stable").assign(place=range(widest))
     answers = sum(readings[name][readings[name] != ANY].nunique() for name in CHOICES)
-    heights: Sequence[float] = [2.2 if claim is lead else 1 for claim in claims]
+    heights: Sequence[float] = [1.5 if claim is lead else 1 for claim in claims]
     *panels, last = part.subplots(
-        len(claims) + 1, sharex=True, height_ratios=[*heights, answers * (sum(heights) + 11) / 55]
+        len(claims) + 1, sharex=True, height_ratios=[*heights, answers * (sum(heights) + 3) / 50]
     )
     for claim, axes in zip(claims, panels, strict=True):
         _curve(axes, claim.merge(readings[[*CHOICES, "place"]]))
@@ -176,8 +175,8 @@ def _block(part: Any, rows: pd.DataFrame, group: str) -> None:
 def specification_figure(table: pd.DataFrame) -> Figure:
     """A column for each reading: above, each claim's statistic, and below, the choices made."""
     groups = table.groupby("group", sort=False)
-    figure = Figure(figsize=(WIDTH, 6.6), layout="constrained")
-    figure.get_layout_engine().set(h_pad=0.015, hspace=0)  # type: ignore[union-attr, call-arg]
+    figure = Figure(figsize=(WIDTH, 9.4), layout="constrained")
+    figure.get_layout_engine().set(h_pad=0.03, hspace=0)  # type: ignore[union-attr, call-arg]
     widths = [1, 1.25][: len(groups)]
     parts = figure.subfigures(1, len(groups), squeeze=False, width_ratios=widths).flat
     for (group, rows), part in zip(groups, parts, strict=True):

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from svskde.audit.rules.finding import braces
+from svskde.audit.writing.formats import braces
 from svskde.io import colours
 from svskde.replication.style import panels, shared_legend
 from svskde.replication.style import power as power_of_ten
@@ -15,12 +15,13 @@ from svskde.replication.tidy import EXPONENTS
 
 # Each estimator's name and colour, and the step that leads to it from the one above.
 _BARS = {
-    "ise_full": ("Full KDE", "0.65", None),
-    "ise_marginals": ("Product of marginals", "0.65", "independence"),
-    "ise_oracle": ("SVS, told the best subset", colours.CYAN, "block"),
+    "ise_full": ("All joint (full KDE)", "0.65", None),
+    "ise_marginals": ("All independent", "0.65", "independence"),
+    "ise_oracle": ("SVS, told the best block", colours.CYAN, "block"),
     "ise": ("SVS, searched", colours.BLUE, "search"),
 }
 _STEPS = {"independence": "independence", "block": "the block", "search": "the search"}
+_DESIGNS = {"J1": "One dependent pair (J1)", "AR1": "All correlated (AR1)"}
 _FORMS = {"curve": "The other two bend its mean", "spread": "The other two set its spread"}
 _OUTCOMES = {
     "rejected": ("Our test finds dependence", colours.BLUE, "o-"),
@@ -50,7 +51,7 @@ def _gain_panel(axes: Any, rows: pd.DataFrame) -> None:
             axes.text(bar["high"] + 0.03, place, words, va="center", fontsize=8)
     axes.set_yticks(range(len(_BARS)), [name for name, *_ in _BARS.values()])
     axes.set_xticks([0, 0.25, 0.5, 0.75, 1], ["0", "25", "50", "75", "100"])
-    axes.set(xlim=(0, 1.55), ylim=(len(_BARS) - 0.4, -0.6), xlabel="Mean ISE (full KDE = 100)")
+    axes.set(xlim=(0, 1.55), ylim=(len(_BARS) - 0.4, -0.6), xlabel="Squared error (full KDE = 100)")
     axes.spines["bottom"].set_bounds(0, 1)
 
 
@@ -61,7 +62,7 @@ def gain(table: pd.DataFrame) -> Figure:
     for (_, design), column in zip(table.groupby("design", sort=False), grid.T, strict=True):
         for (n, rows), axes in zip(design.groupby("N"), column, strict=True):
             _gain_panel(axes, rows)
-            axes.set_title(f"{rows['design'].iloc[0]}, N = {n}")
+            axes.set_title(f"{_DESIGNS[rows['design'].iloc[0]]}, {n} rows")
             axes.label_outer()
     return figure
 

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
 
 from svskde.audit.figures import explanations
 from svskde.audit.figures.theorems import theorems
@@ -23,7 +24,7 @@ def _first_reading(table: pd.DataFrame) -> pd.DataFrame:
 
 def across(table: pd.DataFrame) -> Figure:
     ours = table[table["source"] == "ours"]
-    figure, grid = panels(ours["design"].nunique(), ours["N"].nunique(), 2.9)
+    figure, grid = panels(ours["design"].nunique(), ours["N"].nunique(), 1.95)
     for ((name, n), part), axes in zip(
         ours.groupby(["design", "N"], sort=False), grid.flat, strict=True
     ):
@@ -52,13 +53,14 @@ def across(table: pd.DataFrame) -> Figure:
         axes.set_yticks(range(len(labels)), labels)
         axes.invert_yaxis()
         axes.set(title=f"{name}, N = {n}", xlabel=f"ISE (× {power(exponent)}, log scale)")
+        axes.tick_params(labelleft=axes in grid[:, 0])
         log_axis(axes.xaxis)
     shared_legend(figure, grid.flat, 2)
     return figure
 
 
 def null(table: pd.DataFrame) -> Figure:
-    figure, ((axes,),) = panels(1, 1)
+    figure, ((axes,),) = panels(1, 1, 1.45)
     table = _first_reading(table)
     real = 100 * table.loc[table["shuffle"] == 0, "gain"].item()
     shuffled = 100 * table.loc[table["shuffle"] > 0, "gain"]
@@ -105,16 +107,13 @@ def budget(table: pd.DataFrame) -> Figure:
 
 
 def dimensions(table: pd.DataFrame) -> Figure:
-    figure, grid = panels(3, 2, 2.2)
-    shown = {
-        "found": ("A run finds {1, 2}", "Share of samples"),
-        "preferred": ("The criterion prefers {1, 2}", "Share of samples"),
-        "ise_ratio": ("Squared error", "Median ISE / marginals' ISE"),
-        "log_gain": ("Log density of new rows", "Median gain over marginals"),
-        "effective_rows": ("What the criterion rests on", "Median effective rows"),
-    }
-    grid.flat[-1].remove()
-    for (quantity, (title, label)), axes in zip(shown.items(), grid.flat, strict=False):
+    figure, ((found, effective, error),) = panels(1, 3, 2.1)
+    shown = (
+        (found, "found", "A run finds the pair", "Share of samples"),
+        (effective, "effective_rows", "Rows that decide", "Median effective rows"),
+        (error, "ise_ratio", "Error of the result", "Median ISE / marginals' ISE"),
+    )
+    for axes, quantity, title, label in shown:
         lines = table[table["quantity"] == quantity].groupby("criterion", sort=False)
         for k, (criterion, line) in enumerate(lines):
             errors = line["value"] - line["low"], line["high"] - line["value"]
@@ -125,15 +124,11 @@ def dimensions(table: pd.DataFrame) -> Figure:
             )
         axes.set(title=title, xlabel="Variables d", ylabel=label)
         log_axis(axes.xaxis, table["d"].unique())
-    ratio, gain, rows = grid.flat[2:5]
-    ratio.axhline(1, color="0.7", linewidth=0.8)
-    gain.axhline(0, color="0.7", linewidth=0.8)
-    gain.set_yscale("symlog", linthresh=0.2)
-    gain.autoscale()
-    gain.yaxis.set_major_formatter("{x:g}")
-    log_axis(ratio.yaxis)
-    log_axis(rows.yaxis)
-    shared_legend(figure, [rows], 3)
+    found.yaxis.set_major_formatter(PercentFormatter(1, 0))
+    error.axhline(1, color="0.7", linewidth=0.8)
+    log_axis(error.yaxis)
+    log_axis(effective.yaxis)
+    shared_legend(figure, [found], 3)
     return figure
 
 

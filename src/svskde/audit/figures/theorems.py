@@ -1,5 +1,6 @@
 """The figure of Theorems 1 to 4."""
 
+from fractions import Fraction
 from typing import Any
 
 import pandas as pd
@@ -23,21 +24,19 @@ def _by_point(axes: Any, rows: pd.DataFrame) -> None:
             )
 
 
-def _guide(
-    axes: Any, x: pd.Series, y: pd.Series, at: int, numerator: int, denominator: int
-) -> None:
-    line = y.iloc[at] * (x / x.iloc[at]) ** (-numerator / denominator)
-    axes.plot(x, line, "k:", label=f"Slope −{numerator}/{denominator}")
+def _guide(axes: Any, x: pd.Series, y: pd.Series, at: int, slope: str, dash: str = ":") -> None:
+    line = y.iloc[at] * (x / x.iloc[at]) ** -float(Fraction(slope))
+    axes.plot(x, line, dash, color="black", linewidth=0.9, label=f"Slope −{slope}")
 
 
 def theorems(table: pd.DataFrame) -> Figure:
-    figure, grid = panels(3, 2, 2.3)
-    bias, variance, exact, approximate, spread, normal = grid.flat
+    figure, grid = panels(2, 3, 1.95)
+    bias, variance, spread, exact, approximate, normal = grid.flat
     parts = dict(list(table.groupby("panel")))
     for axes, panel, title, label in (
-        (bias, "bias", "Theorem 1", "Bias / formula"),
-        (variance, "variance", "Theorem 2", "Variance / formula"),
-        (spread, "spread", "Theorem 4: the limit", "S.D. / the theorem's"),
+        (bias, "bias", "Theorem 1: bias", "Bias / formula"),
+        (variance, "variance", "Theorem 2: variance", "Variance / formula"),
+        (spread, "spread", "Theorem 4: S.D.", "S.D. / formula"),
     ):
         axes.axhline(1, color="0.8", linewidth=0.8)
         _by_point(axes, parts[panel])
@@ -45,17 +44,15 @@ def theorems(table: pd.DataFrame) -> Figure:
     bias.set_ylim(0, 2)
 
     j1 = parts["j1"]
-    exact.plot(j1["x"], j1["y"], color=colours.PURPLE, label="Best bandwidths")
-    _guide(exact, j1["x"], j1["y"], -1, 2, 3)
+    exact.plot(j1["x"], j1["y"], color=colours.PURPLE, label="Exact")
+    _guide(exact, j1["x"], j1["y"], -1, "2/3")
     exact.set(title="Theorem 3 on J1", ylabel="MISE")
     ar1 = parts["ar1"].pivot(index="x", columns="series", values="y").reset_index()
-    excess = ar1[["rates", "oracle"]].sub(ar1["floor"], axis=0)
-    approximate.plot(
-        ar1["x"], excess["rates"], "--", color=colours.GREY, label="The theorem's rates"
-    )
-    approximate.plot(ar1["x"], excess["oracle"], color=colours.PURPLE, label="Best bandwidths")
-    _guide(approximate, ar1["x"], excess["oracle"], 0, 4, 7)
-    approximate.set(title="Theorem 3 on AR1, one subset", ylabel="MISE − approximation error")
+    excess = ar1["oracle"] - ar1["floor"]
+    approximate.plot(ar1["x"], excess, color=colours.PURPLE, label="Exact")
+    _guide(approximate, ar1["x"], excess, 0, "4/7")
+    _guide(approximate, ar1["x"], excess, -1, "2/5", "--")
+    approximate.set(title="On AR1, where A5 fails", ylabel="MISE less its floor")
     for axes in (exact, approximate):
         log_axis(axes.yaxis)
         axes.legend()
@@ -65,7 +62,7 @@ def theorems(table: pd.DataFrame) -> Figure:
 
     normal.axline((0, 0), slope=1, color="0.7", linewidth=0.8)
     _by_point(normal, parts["normal"])
-    title = f"Theorem 4: simulated at {parts['normal']['series'].iloc[0]}"
+    title = f"Theorem 4, {parts['normal']['series'].iloc[0]}"
     normal.set(title=title, xlabel="Normal quantile", ylabel="Standardised estimate")
     shared_legend(figure, [spread], 3)
     return figure
