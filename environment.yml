@@ -11,6 +11,7 @@ dependencies:
   - r-base
   - jinja2>=3.1
   - jsonschema>=4.18
+  - markdown-it-py>=3
   - matplotlib>=3.9
   - narwhals>=1.30
   - numba>=0.61
