@@ -1,0 +1,88 @@
+"""The names that the prose templates can use."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from svskde.audit.claims import CLAIMS, GROUPS
+from svskde.audit.facts import build
+from svskde.audit.facts.decathlon import Decathlon, Table5
+from svskde.audit.facts.simulations import Simulations
+from svskde.audit.facts.tables import Tables
+from svskde.audit.facts.theory import Theory
+from svskde.audit.joint import LEVEL
+from svskde.audit.results import NotRunError, Results
+from svskde.audit.rules.finding import Finding
+
+AS_PRINTED = "as_printed/"
+
+
+def result_values(results: Results) -> dict[str, Any]:
+    """What follows from the studies alone."""
+
+    def claim(key: str) -> Finding:
+        return CLAIMS[key].rule(results)
+
+    return {
+        "claim": claim,
+        "holds": lambda *keys: all(claim(key).verdict == "supported" for key in keys),
+        "reading": results.reading,
+        "theory": Theory(results),
+        "sim": Simulations(results),
+        "decathlon": Decathlon(results),
+        "table5": Table5(results),
+        "tables": Tables(results),
+        "printed": Tables(results, AS_PRINTED),
+    }
+
+
+def claim_rows(results: Results, variant: str = "") -> pd.DataFrame:
+    """By key, each claim's number and its verdict in words."""
+    claims = results.whole(f"{variant}claims").set_index("key")
+    return claims.assign(
+        number=range(1, len(claims) + 1),
+        brief=[CLAIMS[key].brief for key in claims.index],
+        words=claims["verdict"].mask(
+            claims["straddles"].eq(True), claims["verdict"] + ", borderline"
+        ),
+    )
+
+
+def _search_differs(results: Results) -> bool:
+    try:
+        return Table5(results).late_p(results.reading.mutation).high <= LEVEL
+    except NotRunError:
+        return False
+
+
+def page_values(results: Results, config: Mapping[str, Any]) -> dict[str, Any]:
+    """Those, with the verdicts and the settings. A few conditions that recur get a name."""
+    claims, printed = claim_rows(results), claim_rows(results, AS_PRINTED)
+    papers = claims.loc[(claims["origin"] == "paper") & (claims["verdict"] != "not run"), "verdict"]
+    kinds = results.whole("readings").groupby("claim")["verdict"].nunique()
+    simulation, studies = config["simulation"], config["studies"]
+    ranges = {
+        ("few", "many"): simulation["sizes"],
+        ("small_b", "large_b"): simulation["table_budgets"],
+        ("fewest_d", "most_d"): studies["dimensions"]["variables"],
+    }
+    values = result_values(results)
+    for (least, most), numbers in ranges.items():
+        values |= {least: min(numbers), most: max(numbers)}
+    return values | {
+        "config": config,
+        "unlike_the_paper": build.departures(config, build.STATED_IN_THE_PAPER),
+        "unlike_ours": build.departures(config, build.OUR_READING),
+        "has_decathlon": "table5" in results,
+        "fewest_repeats": results.whole("values")["replications"].min(),
+        "theorems_hold": values["holds"](*(f"theorem_{k}" for k in range(1, 5))),
+        "search_differs": _search_differs(results),
+        "groups": GROUPS,
+        "claims": claims.to_dict("index"),
+        "verdicts": {"total": len(papers), "supported": (papers == "supported").sum()},
+        "turning": [
+            key for key in claims.dropna(subset="robustness").index if kinds.get(key, 0) > 1
+        ],
+        "changed_when_printed": printed[printed["verdict"] != claims["verdict"]].to_dict("records"),
+    }
