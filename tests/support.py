@@ -27,6 +27,14 @@ OURS = Reading("scott", "uniform", "nrd", "points", "zca-cor")
 AWKWARD_NAMES = ["<b>", "=1+1", "a_b%", "$x$"]
 
 
+def change(results, name, rows, column, value):
+    """Overwrite some cells of a result. `value` may be a function of their rows."""
+    table = results.whole(name)
+    chosen = table.query(rows).index
+    assert len(chosen)
+    table.loc[chosen, column] = value(table.loc[chosen]) if callable(value) else value
+
+
 def integral(density, *axes):
     """The trapezoid rule over the grid that these axes span."""
     points = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)

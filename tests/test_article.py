@@ -7,14 +7,19 @@ import pytest
 import yaml
 from matplotlib.figure import Figure
 
-from support import REFERENCE, ROOT, pdf_pages, squeezed
-from svskde.audit.errata import errata
-from svskde.audit.verdicts import claim_verdicts
-from svskde.audit.writing import lead, open_choices
-from svskde.audit.writing.article import article_content, article_pdf
+from support import REFERENCE, ROOT, change, pdf_pages, squeezed
+from svskde.audit.facts import build
+from svskde.audit.writing import document
+from svskde.audit.writing.article import article_content, article_pdf, filled
+from svskde.audit.writing.errata import errata
+from svskde.audit.writing.prose import FalseStatementError
 from svskde.audit.writing.side_by_side import side_by_side
 
 CAPTIONS = [str(path) for path in (ROOT / "workflow/report/captions").iterdir()]
+FIGURES = {
+    p.stem for part in ("audit", "studies", "figures") for p in REFERENCE.glob(f"{part}/*.png")
+}
+PROSE = ROOT / "src/svskde/io/templates/prose"
 
 
 @pytest.fixture
@@ -23,89 +28,126 @@ def config():
 
 
 @pytest.fixture
-def audit(results, tmp_path):
-    """The reference keeps no errata, so they are made again."""
-    errata(results).to_csv(tmp_path / "errata.csv", index=False)
-    results.paths["errata"] = tmp_path / "errata.csv"
-    return results
+def other(config):
+    """A config that the prose was not written for."""
+    return config | {"seed": 2}
 
 
-@pytest.fixture
-def typeset(audit, config, tmp_path):
-    """The pages' text, with a blank in place of each figure that the prose refers to."""
-    figures = [str(tmp_path / f"{name}.pdf") for name in ("overview", "specification")]
-    for path in figures:
-        Figure().savefig(path)
-    return lambda: pdf_pages(article_pdf(audit, config, figures, CAPTIONS, "0"))
+def paragraphs(results, config):
+    nodes = document.walk(article_content(results, config, FIGURES, CAPTIONS)["body"])
+    return [node["parts"] for node in nodes if node["type"] == "paragraph"]
 
 
-def test_a_changed_result_changes_the_articles_verdict_and_its_evidence(audit, typeset):
-    holds, fails = "SVS's lead over the full KDE", "does not show that SVS beats the full KDE on J1"
-    before = typeset()
-    assert squeezed(holds) in before[0] and squeezed(fails) not in before[0]
-    shares = audit.whole("across_summary")
-    shares.loc[shares["quantity"].eq("beats_full") & shares["design"].eq("J1"), "value"] = 0.125
-    claims = claim_verdicts(audit, audit.whole("readings"))
-    audit.whole("claims")[list(claims)] = claims
-    after = typeset()
-    assert squeezed(holds) not in after[0] and squeezed(fails) in after[0]
-    evidence = squeezed("on which it does is 12% (10% to 16%)")
-    assert evidence in "".join(after) and evidence not in "".join(before)
+def findings(results, config):
+    text, notices = filled("findings.md", results, config)
+    return " ".join(text.split()), " ".join(notices.split())
 
 
-def test_the_committed_article_says_what_the_committed_results_say(audit, config):
+def test_the_prose_was_written_for_the_config_that_we_ship(config):
+    assert build.digest(config) == build.WRITTEN_FOR, "Reread the prose, and update WRITTEN_FOR."
+
+
+def test_the_committed_article_says_what_the_committed_results_say(results, config):
     pages = pdf_pages((REFERENCE / "article.pdf").read_bytes())
-    content = article_content(audit, config)
-    assert len(pages) >= 6 and content["notices"] == []
-    assert len(content["verdict"]) == 3 and all(squeezed(s) in pages[0] for s in content["verdict"])
-    text = re.sub(r"\[Re\]SparseVariableSharpening\d+/\d+", "", "".join(pages))
-    sentences = content["headline"] + content["turning"] + content["power"] + content["samples"]
-    sentences += [claim["evidence"] for claim in content["claims"]["Simulations"]]
-    assert [sentence for sentence in sentences if squeezed(sentence) not in text] == []
+    text = "".join(pages)
+    # A figure or the foot of a page may come between two words, so we look for the pieces.
+    pieces = [
+        " ".join(words[start : start + 3])
+        for parts in paragraphs(results, config)
+        for node in document.walk(parts)
+        for words in [node.get("text", "").split()]
+        for start in range(0, len(words), 3)
+    ]
+    missing = [piece for piece in pieces if squeezed(piece) not in text]
+    assert len(missing) < len(pages) and not [piece for piece in missing if "%" in piece]
+    assert any(page.startswith("AppendixI") for page in pages[5:11])
 
 
-def test_text_from_the_results_is_never_read_as_markup(audit, typeset):
-    text = '#panic("x") $a$ *b* @c <d> // e'
-    audit.whole("errata").loc[0, "evidence"] = text
-    assert squeezed(text) in "".join(typeset())
-
-
-def test_the_templates_own_prose_holds_no_result():
-    source = (ROOT / "src/svskde/io/templates/article.typ").read_text("utf-8")
-    prose = source.partition("#let references")[0]
-    assert set(re.findall(r"\d[\d.]*%|\b0\.\d+\b(?!fr)", prose)) == {"95%", "5%", "85%", "100%"}
-    assert not re.search(r"supported|(?<!shades\.)mixed|@preview", prose)
+@pytest.mark.parametrize("page", [ROOT / "README.md", REFERENCE / "README.md"])
+def test_the_readmes_give_the_articles_findings_in_its_words(results, config, page):
+    text, notices = findings(results, config)
+    assert text.count("- **") == 5 and text in " ".join(page.read_text("utf-8").split())
+    assert not notices and not re.search(r"J1|AR1|LSCV|PPDE|\bGA\b|reading|τ", text)
 
 
 @pytest.mark.parametrize(
-    ("verdicts", "words"),
+    ("name", "rows", "column", "value", "words"),
     [
-        ({}, "or match."),
-        ({4: "rejected", 5: "rejected"}, "a joint test rejects Tables 4 and 5."),
-        ({3: "borderline"}, "a joint test is borderline on Table 3."),
+        ("theorems", "panel == 'bias'", "y", 2.0, "The theory holds"),
+        ("theorems", "panel == 'without_a5'", "y", -4 / 7, "an assumption that fails"),
+        ("values", "table == 1 and N == 100", "verdict", "differs", "results reproduce"),
+        ("joint", "table == 4", "verdict", "borderline", "results reproduce"),
+        ("joint", "table == 5", "verdict", "borderline", "reproduces in part"),
+        ("decoded_scores", "gap > -9", "gap", 0.01, "reproduces in part"),
+        ("trajectory", "panel == 'late_p'", "high", 0.2, "reproduces in part"),
+        ("across_summary", "quantity == 'beats_full'", "value", 0.5, "SVS beats the usual"),
+        ("gain", "quantity == 'independence'", "value", 0.0, "SVS beats the usual"),
+        ("null", "shuffle == 0", "gain", 9.0, "not established"),
     ],
 )
-def test_the_verdict_names_each_table_that_does_not_pass_its_joint_test(results, verdicts, words):
-    joint = results.whole("joint")
-    joint["verdict"] = joint["table"].map(verdicts).fillna("passes")
-    assert words in lead.verdict(results)[0]
+def test_a_false_finding_fails_the_default_build_and_is_left_out_of_another(
+    results, config, other, name, rows, column, value, words
+):
+    assert words in findings(results, other)[0]
+    change(results, name, rows, column, value)
+    with pytest.raises(FalseStatementError, match=r"findings\.md, line \d+"):
+        findings(results, config)
+    text, notices = findings(results, other)
+    assert words not in text and notices.count("is left out") == 1
 
 
-def test_the_verdict_on_table_5_follows_the_decoded_runs_and_the_late_gain(results):
-    assert "estimator reproduces" in lead.verdict(results)[0]
-    assert "behaves differently" in lead.verdict(results)[0]
-    results.whole("decoded_scores")["gap"], results.whole("trajectory")["high"] = 0.01, 0.2
-    assert "does not reproduce" in lead.verdict(results)[0]
-    assert "cannot be told from" in lead.verdict(results)[0]
+@pytest.mark.parametrize(
+    ("name", "rows", "column", "value", "conclusion"),
+    [
+        ("theorems", "panel == 'bias'", "y", 2.0, "right at all of them"),
+        ("theorems", "panel == 'without_a5'", "y", -4 / 7, "fails on this design"),
+        ("theorems", "series == 'estimation'", "y", 1.0, "raises the rest"),
+        ("theorems", "series == 'approximation' and x > 8", "y", 0.0, "takes every variable"),
+        ("budget", "b == 5", "ise", 1.0, "for simplicity"),
+        ("values", "quantity == 'ise_full'", "consistent_with", "tuned", "widens SVS's"),
+        ("ranking", "role == 'paper'", "lscv", -1e-6, "the ratio says less"),
+        ("ranking", "rank == 1", "subset", "2", "do not hold it against"),
+    ],
+)
+def test_a_conclusion_goes_when_its_evidence_does(
+    results, config, name, rows, column, value, conclusion
+):
+    assert errata(results, config)["evidence"].str.contains(conclusion).any()
+    change(results, name, rows, column, value)
+    assert not errata(results, config)["evidence"].str.contains(conclusion).any()
 
 
-def test_the_verdict_counts_only_what_was_run(results):
-    values, claims = results.whole("values"), results.whole("claims")
-    values["verdict"] = ["differs", "exact", *["not run"] * (len(values) - 2)]
-    claims["verdict"] = ["supported", *["not run"] * (len(claims) - 1)]
-    on_values, holding, failing = lead.verdict(results)
-    assert "1 of 2 computed values match ours, and 273 of the 275" in on_values
-    assert "1 is supported." in holding and "No claim" in failing
+def test_text_from_the_results_is_never_read_as_markup(results, other, tmp_path):
+    text = '#panic("x") $a$ *b* @c <sub>d</sub> // e ![f](gain) `g`'
+    change(results, "trajectory", "panel == 'endings' and tau == '6:3:1'", "tau", text)
+    Figure().savefig(figure := tmp_path / "gain.pdf")
+    pages = pdf_pages(article_pdf(results, other, [str(figure)], CAPTIONS, "0"))
+    assert squeezed(text) in "".join(pages)
+
+
+def test_no_result_is_typed_into_the_prose():
+    source = "".join(path.read_text("utf-8") for path in PROSE.iterdir())
+    prose = re.sub(r"\{\{.*?\}\}|\{%.*?%\}", "", source, flags=re.S)
+    levels_and_settings = {"95%", "80%", "20%", "5%", "40%", "0.05", "0.01"}
+    assert set(re.findall(r"\d[\d.]*%|\b\d+\.\d+\b", prose)) <= levels_and_settings
+
+
+def test_hardly_a_sentence_holds_more_than_four_numbers(results, config):
+    text = " ".join(map(document.plain_text, paragraphs(results, config)))
+    # An interval is one number, and so is a ratio. A name such as J1 or Table 5 is none.
+    text = re.sub(r"\(\S+ to \S+\)|(Table|Theorem|Figure)s? \d( (and|to) \d)?|\^\(.*?\)", "", text)
+    sentences = re.split(
+        r"(?<=[.?]) (?=[A-Z])", text.partition("Y. Chen")[0] + text.partition("1214")[2]
+    )
+    counts = [len(re.findall(r"(?<![\w.])\d[\d.,:/]*", sentence)) for sentence in sentences]
+    assert len(counts) > 300 and sum(count > 4 for count in counts) <= 2
+
+
+def test_every_figure_and_table_is_placed_once_and_every_reference_leads_to_one(results, config):
+    content = article_content(results, config, FIGURES, CAPTIONS)
+    nodes = list(document.walk(content["body"]))
+    assert sorted(n["name"] for n in nodes if n["type"] == "exhibit") == sorted(content["exhibits"])
+    assert "not built" not in document.plain_text(content["body"])
 
 
 @pytest.mark.parametrize(
@@ -117,49 +159,27 @@ def test_the_verdict_counts_only_what_was_run(results):
 )
 def test_a_reader_is_told_of_other_settings(results, config, section, key, value, words):
     config[section][key] = value
-    (notice,) = lead.notices(results, config)
-    assert words in notice
+    assert words in findings(results, config)[1]
 
 
-@pytest.mark.parametrize(
-    ("name", "rows", "column", "value", "conclusion"),
-    [
-        ("theorems", "panel == 'bias'", "y", 2.0, "right at all of them"),
-        ("theorems", "panel == 'without_a5'", "y", -4 / 7, "fails on this design"),
-        ("theorems", "series == 'estimation'", "y", 1.0, "The remark holds"),
-        ("theorems", "series == 'approximation' and x > 8", "y", 0.0, "takes every variable"),
-        ("values", "quantity == 'ise_full'", "consistent_with", "tuned", "widens SVS's"),
-        ("ranking", "role == 'paper'", "lscv", -1e-6, "the ratio says less"),
-    ],
-)
-def test_a_conclusion_goes_when_its_evidence_does(results, name, rows, column, value, conclusion):
-    assert errata(results)["evidence"].str.contains(conclusion).any()
-    table = results.whole(name)
-    table.loc[table.query(rows).index, column] = value
-    assert not errata(results)["evidence"].str.contains(conclusion).any()
+def test_a_reader_is_told_when_a_range_holds_less_than_it_should(results, config):
+    results.whole("values")["replications"] = 3
+    assert "only 3 repeats" in " ".join(map(document.plain_text, paragraphs(results, config)))
 
 
 @pytest.mark.parametrize("number", range(1, 6))
-def test_a_table_shows_each_printed_value_once_and_each_verdict_under_each_rule(results, number):
-    names = {"": "default", "as_printed/": "printed"}
-    parts = side_by_side(results, number, names)["parts"]
+def test_a_table_shows_each_printed_value_once_and_marks_it_rather_than_ours(results, number):
     entries = pd.DataFrame(
-        (line.source, entry.value, entry.verdict)
-        for part in parts
-        for block in part.blocks
-        for line in block.lines
-        for entry in line.entries
-        if entry.value
-    ).set_axis(["source", "value", "verdict"], axis=1)
-    values = results.where("values", table=number)
-    printed = entries.loc[entries["source"].isin(["Paper", "Both"]), "value"]
-    assert sorted(printed.str.strip("{}").str.replace(", ", "+")) == sorted(values["paper"])
-    if number > 2:
-        values = results.where("as_printed/values", table=number).dropna(subset="b")
-        assert sorted(entries.query("source == 'printed'")["verdict"]) == sorted(values["verdict"])
-
-
-def test_a_reader_is_told_when_a_range_holds_less_than_it_should(config):
-    assert "not 95%" not in open_choices.settings(config)["replications"]
-    config["studies"]["decathlon_repeats"] = 3
-    assert "only 3 replications holds 50%" in open_choices.settings(config)["replications"]
+        entry | {"source": line["source"]}
+        for part in side_by_side(results, number)["parts"]
+        for block in part["blocks"]
+        for line in block["lines"]
+        for entry in line["entries"]
+        if entry["value"]
+    )
+    values, printed = results.where("values", table=number), entries.query("source != 'Ours'")
+    shown = printed["value"].str.strip("{}").str.replace(", ", "+")
+    assert sorted(zip(shown, printed["verdict"], strict=True)) == sorted(
+        zip(values["paper"], values["verdict"], strict=True)
+    )
+    assert set(entries.query("source == 'Ours'")["verdict"]) <= {""}

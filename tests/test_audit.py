@@ -7,7 +7,7 @@ from scipy.stats import binomtest
 
 from support import PAPER, REFERENCE
 from svskde.audit import intervals
-from svskde.audit.open_points import can_give
+from svskde.audit.facts.decathlon import can_give
 from svskde.audit.rules.decathlon import null_p_value
 from svskde.audit.values import judge, value_verdicts
 from svskde.comparison.summaries import paired

@@ -4,18 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from support import OURS
+from support import OURS, change
 from svskde.audit.claims import CLAIMS
-from svskde.audit.errata import errata
 from svskde.audit.robustness import robustness, stand
 from svskde.audit.verdicts import claim_verdicts, reading_verdicts
-
-
-def change(results, name, rows, column, value):
-    table = results.whole(name)
-    chosen = table.query(rows).index
-    assert len(chosen)
-    table.loc[chosen, column] = value(table.loc[chosen]) if callable(value) else value
+from svskde.audit.writing.prose import Prose
 
 
 def share_of(quantity, design, failing=0.1):
@@ -114,7 +107,7 @@ def test_an_interval_that_straddles_a_threshold_says_so(results, share, verdict,
         claim_verdicts(results, results.whole("readings")).set_index("key").loc["selects_exactly"]
     )
     assert claim["verdict"] == verdict
-    assert claim["straddles"] == ("borderline" in claim["evidence"]) == straddles
+    assert claim["straddles"] == straddles
 
 
 @pytest.mark.parametrize(
@@ -139,7 +132,7 @@ def test_the_summary_names_the_choice_that_turns_a_verdict(
     out = table.eval(ruled_out)
     found = robustness("supported", table.assign(ruled_out=out, misfit=out + table.index / 9), OURS)
     assert (found["survives"], found["turned_by"]) == (survives, turned_by)
-    assert words in found["robustness"]
+    assert words in Prose({}).block("evidence.md", "robustness", spread=found)
 
 
 def test_a_reading_that_fits_as_well_as_ours_stands_even_if_ours_is_ruled_out():
@@ -159,17 +152,6 @@ def test_the_end_of_the_configured_grid_has_no_say_in_the_best_budget(results):
     before = CLAIMS["budget_grows"].rule(results)
     change(results, "budget", "grid == 'scott'", "share_best", best_budget(10, 2))
     assert CLAIMS["budget_grows"].rule(results) == before
-
-
-def test_an_optimum_under_one_guess_only_is_not_held_against_the_paper(results):
-    def text():
-        return errata(results).query("point.str.contains('optimum')")["evidence"].item()
-
-    change(results, "ranking", "rank == 1 and grid == 'scott'", "subset", "2+8+10")
-    change(results, "ranking", "rank == 1 and grid == 'wide'", "subset", "2")
-    assert "{2} with the wide grid" in text() and "do not hold it against" in text()
-    change(results, "ranking", "rank == 1", "subset", "2")
-    assert "do not hold it against" not in text()
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case[0])

@@ -11,6 +11,7 @@ from svskde.audit.figures.against_paper import curves_figure, oracles_figure
 from svskde.audit.figures.claims import overview_figure, specification_figure
 from svskde.audit.overview import claim_readings, overview
 from svskde.audit.readings import Reading
+from svskde.replication.figures import simulation_figure
 from svskde.replication.tidy import read_csv
 
 RULES = {"uniform": "", "elite": "as_printed/"}
@@ -88,13 +89,12 @@ def test_the_specification_curve_has_a_point_for_each_claim_under_each_reading(r
     np.testing.assert_array_equal(np.sort(points), np.sort(table["statistic"]))
 
 
-@pytest.mark.parametrize("narrow", [False, True])
-def test_the_overview_draws_a_claim_that_was_not_run_or_is_off_any_scale(narrow):
+def test_the_overview_draws_a_claim_that_was_not_run_or_is_off_any_scale():
     table = stored("overview").set_index("key")
     table.loc["theorem_3", ["statistic", "low", "high"]] = -np.inf
     table.loc["budget_grows", "statistic":] = np.nan
     table.loc["budget_grows", "verdict"] = "not run"
-    figure = overview_figure(table, narrow)
+    figure = overview_figure(table)
     assert len(figure.axes) == len(table) - 1
     assert "Not run" in [text.get_text() for text in figure.texts]
     assert all(np.isfinite(axes.get_xlim()).all() for axes in figure.axes)
@@ -106,3 +106,11 @@ def test_large_values_get_labels_that_fit_beside_their_panel():
     figure = curves_figure(table)
     figure.draw_without_rendering()
     assert max(len(label.get_text()) for label in figure.axes[0].get_yticklabels()) <= 5
+
+
+def test_the_error_curve_fills_its_panel_and_each_baseline_is_drawn_or_listed():
+    table = read_csv(REFERENCE / "figures/figure2.csv")
+    for axes in simulation_figure(table).axes[2:4]:
+        curve, *near = axes.lines
+        assert np.ptp(curve.get_ydata()) > 0.1 * np.ptp(axes.get_ylim())
+        assert len(near) + len(axes.texts[0].get_text().splitlines()) == 6

@@ -100,6 +100,8 @@ def test_the_article_says_first_that_its_settings_are_others_and_what_was_not_ru
     later = pdf_pages((whole.folder / "results/article.pdf").read_bytes())
     for pages in (bare.article, later):
         assert squeezed("designs.AR1.rho is 0.6, not 0.4") in pages[0] and len(pages) >= 6
+        assert squeezed("does not bear out is left out") in pages[0]
+        assert squeezed("results for SVS reproduce") not in pages[0]
     absent = squeezed("The decathlon data were not found")
     assert absent in bare.article[0] and absent not in "".join(later)
     for name in ("tables/table5", "audit/figure3_vs_paper", "figures/figure3"):
@@ -107,10 +109,10 @@ def test_the_article_says_first_that_its_settings_are_others_and_what_was_not_ru
         assert f"results/{name}.csv" not in "".join(bare.article)
 
 
-def test_each_command_that_the_article_names_is_a_target(whole):
+def test_each_file_that_the_article_names_is_a_target(whole):
     text = "".join(pdf_pages((whole.folder / "results/article.pdf").read_bytes()))
-    targets = re.findall(r"snakemake--cores8(results/\S+?\.(?:csv|pdf))", text)
-    assert len(targets) >= 16 and "Nothing to be done" in whole.call(*targets, "--dry-run")
+    targets = re.findall(r"Data:(results/\S+?\.csv)", text)
+    assert len(targets) >= 30 and "Nothing to be done" in whole.call(*targets, "--dry-run")
 
 
 def test_looking_at_a_run_without_data_changes_nothing_and_shows_its_results(bare):
@@ -276,13 +278,13 @@ def test_the_report_shows_the_evidence_and_its_origins(whole, tmp_path, need):
     browser = need(find_browser(), "Chromium")
     page = in_browser(browser, whole.folder / "results/report.html", 1280, tmp_path)
     for claim in pd.read_csv(whole.folder / "results/audit/claims.csv")["evidence"]:
-        assert claim in page["text"]
+        assert squeezed(claim) in squeezed(page["text"]) or "were not built" in claim
     # Each claim leads to its figure and its rule, and all but the theory's to their readings.
     for key, claim in CLAIMS.items():
-        wanted = {f"#{claim.figure}-figure", f"#{rule_call(claim)['name']}"}
+        wanted = {f"#{claim.figure}", f"#{rule_call(claim)['name']}"}
         wanted |= {f"#{key}-readings"} - {f"#{k}-readings" for k in (*THEORY, *NEED_TWO_SIZES)}
         assert wanted <= set(page["links"])
-    assert "def by_share(share: Estimate" in page["text"] and "Ours, printed GA" in page["text"]
+    assert "def by_share(share: Estimate" in page["text"]
     rules = re.findall(
         r"^(?:rule|checkpoint) (\w+)",
         "".join(map(lambda p: p.read_text(), ROOT.glob("workflow/rules/**/*.smk"))),

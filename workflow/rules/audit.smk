@@ -13,14 +13,12 @@ rule draw_study:
         pdf="results/studies/{name}.pdf",
         png=report(
             "results/studies/{name}.png",
-            caption="../report/figure.rst",
+            caption="../report/drawn.rst",
             category="Studies",
             labels={"study": "{name}"},
         ),
     log:
         "logs/draw_study/{name}.log",
-    params:
-        caption=caption_text,
     script:
         "../scripts/draw_study.py"
 
@@ -28,14 +26,14 @@ rule draw_study:
 rule summary:
     """The verdicts in Markdown."""
     input:
-        results=summarised,
+        results=written_from,
+        templates=templates("prose/*"),
         code=code("summary"),
     output:
         "results/{variant}README.md",
     log:
         "logs/{variant}summary.log",
     params:
-        reading=chosen_reading,
         config=json.dumps(config),
     script:
         "../scripts/summary.py"
@@ -45,10 +43,10 @@ rule report_page:
     """The audit as one page."""
     input:
         paper_files=paper_files,
+        typst=needs_typst,
         studies=study_files,
         as_printed=as_printed_files,
         companions=companion_files,
-        narrow=NARROW_OVERVIEW,
         audit=[file for variant in VARIANTS for file in audit_tables(variant)],
         captions=CAPTIONS,
         templates=templates(),
@@ -70,8 +68,9 @@ rule report_page:
 rule article:
     """The audit as an article."""
     input:
-        results=article_results,
+        results=written_from,
         figures=article_figures,
+        typst=needs_typst,
         captions=CAPTIONS,
         templates=templates(),
         code=code("article"),

@@ -62,7 +62,7 @@ rule draw_audit:
         pdf="results/audit/{name}.pdf",
         png=report(
             "results/audit/{name}.png",
-            caption="../report/figure.rst",
+            caption="../report/drawn.rst",
             category="Audit",
             labels={"table": "{name}, drawn"},
         ),
@@ -70,20 +70,5 @@ rule draw_audit:
         "logs/draw_audit/{name}.log",
     wildcard_constraints:
         name=r"overview|specification|trajectory|\w+_vs_paper",
-    params:
-        caption=caption_text,
-    script:
-        "../scripts/draw_audit.py"
-
-
-rule draw_for_phones:
-    """The overview again, for the report on a narrow screen."""
-    input:
-        table="results/audit/overview.csv",
-        code=code("draw_audit"),
-    output:
-        NARROW_OVERVIEW,
-    log:
-        "logs/draw_for_phones.log",
     script:
         "../scripts/draw_audit.py"

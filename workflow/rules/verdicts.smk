@@ -73,6 +73,7 @@ rule claim_verdicts:
         results=evidence,
         readings="results/audit/readings.csv",
         paper=PAPER_VALUES,
+        prose=templates("prose/evidence.md"),
         code=code("claim_verdicts"),
     output:
         report(
@@ -90,11 +91,11 @@ rule claim_verdicts:
 
 
 rule errata:
-    """The paper's errata and open points."""
+    """The paper's errata, remarks and open points."""
     input:
         results=evidence,
         verdicts="results/audit/values.csv",
-        table="results/tables/table4.csv",
+        prose=templates("prose/errata.md"),
         paper=PAPER_VALUES,
         code=code("errata"),
     output:
@@ -107,6 +108,6 @@ rule errata:
     log:
         "logs/errata.log",
     params:
-        reading=chosen_reading,
+        config=json.dumps(config),
     script:
         "../scripts/errata.py"

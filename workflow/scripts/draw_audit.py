@@ -1,4 +1,3 @@
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +9,6 @@ from svskde.running.job import begin
 
 FIGURES: dict[str, Any] = {
     "overview": overview_figure,
-    "overview_narrow": partial(overview_figure, narrow=True),
     "specification": specification_figure,
     "tables_vs_paper": oracles_figure,
     "trajectory": trajectory,

@@ -17,13 +17,8 @@ class Estimate:
     low: float
     high: float
 
-    def __format__(self, form: str) -> str:
-        """The value, then its interval.
-
-        >>> f"{Estimate(0.5, 0.25, 0.75):.0%}"
-        '50% (25% to 75%)'
-        """
-        return f"{self.value:{form}} ({self.low:{form}} to {self.high:{form}})"
+    def __neg__(self) -> "Estimate":
+        return Estimate(-self.value, -self.high, -self.low)
 
 
 def exact(value: float) -> Estimate:

@@ -4,9 +4,11 @@ from collections.abc import Iterable
 from copy import copy
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
+from svskde.audit.intervals import Estimate
 from svskde.audit.readings import Reading, under
 from svskde.replication import histories
 from svskde.replication.tidy import name_of, read_csv, read_tidy, subset_label
@@ -39,6 +41,10 @@ class Results:
         other.reading = reading
         return other
 
+    def changed(self, **choices: str) -> "Results":
+        """Under this reading, but for these choices."""
+        return self.under(self.reading._replace(**choices))
+
     def __contains__(self, name: str) -> bool:
         return name in self.paths
 
@@ -61,6 +67,14 @@ class Results:
         if (table := under(table, self.reading)).empty:
             raise NotRunError(name)
         return table
+
+    def row(self, name: str, **keys: object) -> dict[str, Any]:
+        """The first of them."""
+        return self.where(name, **keys).iloc[:1].to_dict("records")[0]
+
+    def estimate(self, name: str, **keys: object) -> Estimate:
+        row = self.row(name, **keys)
+        return Estimate(row["value"], row["low"], row["high"])
 
     @cached_property
     def paper_subset(self) -> str:

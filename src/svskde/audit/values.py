@@ -127,12 +127,3 @@ def value_verdicts(
         records.append(row | found | (_sd_verdict(row, mine, sds) if pd.notna(row["sd"]) else {}))
     table = pd.DataFrame(records).reindex(columns=[*KEYS, *_COLUMNS])
     return table.astype(dict.fromkeys(["N", "b", "generation", "replications"], "Int64"))
-
-
-def tally(values: pd.DataFrame, column: str = "verdict") -> pd.DataFrame:
-    """How many of each table's values, or with "sd_verdict" of its S.D.s, got each verdict."""
-    counts = pd.crosstab(values["table"], values[column]).reindex(columns=VERDICTS, fill_value=0)
-    counts.index = [f"Table {number}" for number in counts.index]
-    counts.loc["All"] = counts.sum()
-    title = "Values" if column == "verdict" else "S.D.s"
-    return counts.rename_axis(index=title, columns=None).reset_index()

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import astuple
+from typing import Any
 
 import pandas as pd
 
@@ -11,8 +12,10 @@ from svskde.audit.readings import ANY, CHOICES, Reading
 from svskde.audit.results import NotRunError, Results
 from svskde.audit.robustness import robustness
 from svskde.audit.rules.finding import Thresholds
+from svskde.audit.writing import document
+from svskde.audit.writing.prose import Prose
+from svskde.audit.writing.values import result_values
 
-_STRADDLES = " This is borderline: the interval holds a threshold, so more data could change it."
 _NUMBERS = ["statistic", "low", "high"]
 
 
@@ -41,7 +44,11 @@ def reading_verdicts(results: Results) -> pd.DataFrame:
 
 def claim_verdicts(results: Results, readings: pd.DataFrame) -> pd.DataFrame:
     """Under the reading of `results`. `readings` is what `reading_verdicts` gives."""
-    records = []
+    records, prose = [], Prose(result_values(results))
+
+    def words(name: str, **values: Any) -> str:
+        return document.plain_text(document.parse(prose.block("evidence.md", name, **values)))
+
     for key, claim in CLAIMS.items():
         record: dict[str, object] = {"key": key, "claim": claim.text}
         record |= {"origin": claim.origin, "limits": claim.limits}
@@ -56,11 +63,12 @@ def claim_verdicts(results: Results, readings: pd.DataFrame) -> pd.DataFrame:
             record |= dict(zip(_NUMBERS, astuple(found.statistic), strict=True))
             record |= {
                 "verdict": found.verdict,
-                "evidence": found.evidence + _STRADDLES * bool(found.straddles),
+                "evidence": words(key),
                 "straddles": found.straddles,
                 **found.thresholds._asdict(),
             }
-            record |= robustness(found.verdict, readings[readings["claim"] == key], results.reading)
+            spread = robustness(found.verdict, readings[readings["claim"] == key], results.reading)
+            record |= spread | {"robustness": words("robustness", spread=spread)}
         records.append(record)
     columns = ["key", "claim", "verdict", "statistic", "evidence", "low", "high", "straddles"]
     columns += ["survives", "turned_by", "robustness", *Thresholds._fields, "origin", "limits"]

@@ -24,10 +24,6 @@ def plain_headers(table: pd.DataFrame) -> pd.DataFrame:
     return table.rename(columns=lambda name: name.replace("_", " "))
 
 
-def rebuilding(target: Path) -> str:
-    return f"snakemake --cores 8 {target.as_posix()}"
-
-
 def caption_texts(files: Iterable[str]) -> dict[str, str]:
     """A figure's caption is in a file of the same stem."""
     return {path.stem: " ".join(path.read_text("utf-8").split()) for path in map(Path, files)}
@@ -41,7 +37,7 @@ def _trace(table: Path, origins: Mapping[str, Origin]) -> dict[str, Any]:
         **origins[target],
         "path": table.as_posix(),
         "data": data_uri(table.read_bytes(), "text/csv"),
-        "command": rebuilding(Path(target)),
+        "command": f"snakemake --cores 8 {target}",
     }
 
 
@@ -58,7 +54,7 @@ def exhibits(
         "pictures": {
             name_of(path): {
                 "image": data_uri(path.read_bytes(), "image/png"),
-                "caption": texts[path.stem.removesuffix("_narrow")],
+                "caption": texts.get(path.stem, ""),
             }
             for path in paths
             if path.suffix == ".png"

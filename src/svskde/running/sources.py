@@ -40,5 +40,5 @@ def library_sources(script: Path) -> list[str]:
     return sorted(map(str, found))
 
 
-def templates() -> list[str]:
-    return sorted(map(str, (_PACKAGE / "io" / "templates").iterdir()))
+def templates(pattern: str = "**/*.*") -> list[str]:
+    return sorted(map(str, (_PACKAGE / "io" / "templates").glob(pattern)))

@@ -18,8 +18,8 @@ _FOLDERS = ("tables", "figures", "audit", "studies", "extension",
             "as_printed/tables", "as_printed/figures", "as_printed/audit")  # fmt: skip
 _SUMMARIES = (Path("README.md"), Path("as_printed/README.md"), Path("article.pdf"))
 _SUFFIXES = (".csv", ".md", ".tex", ".png")
-# Times are not results, the errata hold only prose, and only the report needs the last.
-_UNKEPT = ("fit_times.csv", "errata.csv", "overview_narrow.png")
+# Times are not results, and the errata hold only prose.
+_UNKEPT = ("fit_times.csv", "errata.csv")
 # Prose that repeats, rounded, numbers which are compared where they arise.
 _PROSE = "evidence"
 _NAMING = ("table", "key", "source", "grid", "mutation", "marginals", "data", "whitening",

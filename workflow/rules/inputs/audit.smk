@@ -6,25 +6,21 @@ def audit_tables(variant):
     return [f"results/{variant}audit/{name}.csv" for name in names]
 
 
-def summarised(wildcards):
-    """The main summary also says how the printed algorithm fares."""
-    files = audit_tables(wildcards.variant) + searched_files(wildcards.variant)
-    if not wildcards.variant:
-        files += ORACLE_FILES + study_files(wildcards) + audit_tables("as_printed/")
-    return only_csv(files)
+def written_from(wildcards):
+    """The results that the article and the summaries may name."""
+    files = paper_files(wildcards) + as_printed_files(wildcards)
+    files += study_files(wildcards) + companion_files(wildcards)
+    return only_csv(files + audit_tables("") + audit_tables("as_printed/") + [PAPER_VALUES])
 
 
-def article_results(wildcards):
+def needs_typst(wildcards):
     if not find_spec("typst"):
         raise WorkflowError(
             'The article needs typst. `make audit` installs it, as does pip install ".[paper]".'
         )
-    files = paper_files(wildcards) + study_files(wildcards) + companion_files(wildcards)
-    return only_csv(files + audit_tables("") + audit_tables("as_printed/"))
+    return []
 
 
 def article_figures(wildcards):
-    files = paper_files(wildcards) + companion_files(wildcards)
-    files += decoded_files() + ["results/studies/gain.pdf"]
-    files += ["results/studies/null.pdf", "results/studies/power.pdf"] * have_decathlon()
+    files = paper_files(wildcards) + study_files(wildcards) + companion_files(wildcards)
     return [file for file in files if file.endswith(".pdf")]

@@ -1,6 +1,3 @@
-NARROW_OVERVIEW = "results/audit/overview_narrow.png"
-
-
 def companion_files(wildcards):
     names = ["overview", "specification", "tables_vs_paper", "figure1_vs_paper", "figure2_vs_paper"]
     names += ["figure3_vs_paper"] * have_decathlon()

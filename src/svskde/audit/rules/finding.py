@@ -1,7 +1,6 @@
 """What a rule returns, and the two ways from a statistic to a verdict."""
 
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -24,9 +23,8 @@ POSITIVE = Thresholds(0.0)
 class Finding:
     verdict: str
     statistic: Estimate
-    evidence: str
     thresholds: Thresholds
-    #: The statistic's interval holds a threshold, so more data might change the verdict.
+    #: The statistic's interval holds a threshold, so the verdict is borderline.
     straddles: bool = False
 
 
@@ -34,32 +32,13 @@ def _holds(estimate: Estimate, thresholds: Thresholds) -> bool:
     return any(estimate.low < threshold < estimate.high for threshold in thresholds)
 
 
-def by_share(share: Estimate, evidence: str) -> Finding:
+def by_share(share: Estimate) -> Finding:
     verdict = "mixed" if share.value >= SHARE.mixed_from else "not supported"
     if share.value >= SHARE.supported_from:
         verdict = "supported"
-    return Finding(verdict, share, evidence, SHARE, _holds(share, SHARE))
+    return Finding(verdict, share, SHARE, _holds(share, SHARE))
 
 
-def by_test(passed: bool, statistic: Estimate, evidence: str, thresholds: Thresholds) -> Finding:
+def by_test(passed: bool, statistic: Estimate, thresholds: Thresholds) -> Finding:
     verdict = "supported" if passed else "not supported"
-    return Finding(verdict, statistic, evidence, thresholds, _holds(statistic, thresholds))
-
-
-def span(values: Iterable[float], form: str = ".0%") -> str:
-    low, high = (format(end(values), form) for end in (min, max))
-    return low if low == high else f"{low} to {high}"
-
-
-def braces(subset: str) -> str:
-    return "{" + subset.replace("+", ", ") + "}"
-
-
-def listed(words: Iterable[str]) -> str:
-    """Words in a sentence.
-
-    >>> listed(["a", "b", "c"]), listed(["a"])
-    ('a, b and c', 'a')
-    """
-    *first, last = words
-    return f"{', '.join(first)} and {last}" if first else last
+    return Finding(verdict, statistic, thresholds, _holds(statistic, thresholds))

@@ -1,67 +1,66 @@
-"""The audit as an article. Its template holds the prose that no result bears on."""
+"""The article: its prose, filled in, with its tables and figures. The report shows the same."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import asdict
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from svskde.audit.claims import GROUPS
+from svskde.audit.facts import build
 from svskde.audit.results import Results
-from svskde.audit.writing import lead, notes
-from svskde.audit.writing.open_choices import QUESTIONS, choices_table, settings
+from svskde.audit.writing import document
+from svskde.audit.writing.prose import Prose
 from svskde.audit.writing.side_by_side import side_by_side
-from svskde.audit.writing.study_tables import joint_grid
+from svskde.audit.writing.study_tables import study_tables
+from svskde.audit.writing.values import page_values
 from svskde.io.typeset import typeset
-from svskde.replication.exhibits import caption_texts, rebuilding
+from svskde.replication.exhibits import caption_texts
 from svskde.replication.tidy import name_of
 
-
-def _cells(table: pd.DataFrame) -> list[list[str]]:
-    return [list(table.columns), *table.fillna("").astype(str).to_numpy().tolist()]
+TITLE = "[Re] Sparse Variable Sharpening in High-Dimensional Kernel Density Estimation"
 
 
-def _tables(results: Results) -> dict[str, Any]:
-    built = [number for number in range(1, 6) if f"table{number}" in results]
-    tables = {f"table{number}": side_by_side(results, number, {"": "Ours"}) for number in built}
-    return {
-        name: table | {"parts": [asdict(part) for part in table["parts"]]}
-        for name, table in tables.items()
+def filled(
+    template: str, results: Results, config: Mapping[str, Any], **more: Any
+) -> tuple[str, str]:
+    """A page's Markdown, and that of its notices. The default build may leave no passage out."""
+    prose = Prose(page_values(results, config) | more)
+    text = prose.page(template)
+    if build.digest(config) == build.WRITTEN_FOR and "table5" in results:
+        prose.insist()
+    return text, prose.page("notices.md")
+
+
+def _cells(table: pd.DataFrame) -> dict[str, Any]:
+    return {"header": list(table), "rows": table.fillna("").astype(str).to_numpy().tolist()}
+
+
+def article_content(
+    results: Results,
+    config: Mapping[str, Any],
+    figures: Collection[str],
+    captions: Iterable[str],
+    **more: Any,
+) -> dict[str, Any]:
+    """`figures` names those that were built. Each exhibit's `source` names its data."""
+    papers = {k: side_by_side(results, k) for k in range(1, 6) if f"table{k}" in results}
+    exhibits = {name: {"source": name} for name in figures}
+    exhibits |= {f"table{k}": {"source": f"table{k}"} | table for k, table in papers.items()}
+    exhibits |= {
+        name: {"source": source} | _cells(table)
+        for name, (source, table) in study_tables(results).items()
     }
-
-
-def _claims(results: Results) -> dict[str, list[dict[str, Any]]]:
-    claims = results.whole("claims")[["key", "claim", "verdict", "evidence", "origin"]]
-    claims = claims.assign(number=claims.index + 1)
-    return {
-        group: claims[claims["key"].isin(list(keys))].to_dict("records")
-        for group, keys in GROUPS.items()
+    texts = {
+        "captions": caption_texts(captions),
+        "table_captions": {k: papers.get(k, {}).get("caption") for k in range(1, 6)},
     }
-
-
-def article_content(results: Results, config: Mapping[str, Any]) -> dict[str, Any]:
-    """All that the article says of the results. The report shows the same sentences."""
-    joint = results.whole("joint")
+    text, notices = filled("article.md", results, config, **{"web": False} | texts | more)
+    kinds = {name: "Figure" if name in figures else "Table" for name in exhibits}
     return {
-        "subject": lead.SUBJECT,
-        "notices": lead.notices(results, config),
-        "verdict": lead.verdict(results),
-        "settings": settings(config),
-        "choices": _cells(choices_table(results)),
-        "headline": notes.headline(results),
-        "samples": notes.our_samples(results.whole("values")),
-        "tables": _tables(results),
-        "joint": _cells(joint_grid(joint)),
-        "power": notes.table_power(joint),
-        "table5": notes.table5(results),
-        "claims": _claims(results),
-        "turning": notes.turning(results),
-        "printed_headline": notes.headline(results, notes.AS_PRINTED),
-        "printed_changes": notes.printed_rule(results),
-        "errata": results["errata"].to_dict("records"),
-        "questions": QUESTIONS,
-        "dimensions": notes.dimensions(results),
+        "title": TITLE,
+        "notices": document.parse(notices),
+        "body": document.numbered(document.parse(text), kinds),
+        "exhibits": exhibits,
     }
 
 
@@ -73,11 +72,9 @@ def article_pdf(
     version: str,
 ) -> bytes:
     """`figures` are PDF files, each with its CSV among the results."""
-    texts, files = caption_texts(captions), {name_of(path): Path(path) for path in figures}
-    sources = {
-        name: {"path": path.as_posix(), "command": rebuilding(files.get(name, path))}
-        for name, path in results.paths.items()
-    }
-    extras = {"captions": {name: texts[name] for name in files}, "sources": sources}
-    content = article_content(results, config) | extras | {"version": version}
-    return typeset("article.typ", content, files.values())
+    files = {name_of(path): Path(path) for path in figures}
+    sources = {name: path.as_posix() for name, path in results.paths.items()}
+    content = article_content(results, config, files, captions)
+    return typeset(
+        "article.typ", content | {"sources": sources, "version": version}, files.values()
+    )

@@ -1,32 +1,61 @@
-"""The audit's tables, worded for a reader."""
+"""The audit's tables, as text for a reader."""
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 
 import pandas as pd
 
 from svskde.audit import intervals
+from svskde.audit.facts.tables import CONTROLS
 from svskde.audit.intervals import Estimate
 from svskde.audit.overview import claim_readings
 from svskde.audit.readings import ANY, CHOICES
 from svskde.audit.results import NotRunError, Results
-from svskde.audit.rules.finding import braces
-from svskde.audit.writing.notes import SOURCES, p_values
-from svskde.replication import histories
-from svskde.replication.exhibits import formatted, plain_headers, with_error
+from svskde.audit.values import VARIANTS, VERDICTS
+from svskde.audit.writing.formats import braces, number, p_value, percent
+from svskde.audit.writing.values import AS_PRINTED, claim_rows
+from svskde.replication.exhibits import formatted, with_error
+from svskde.replication.style import METHODS
+from svskde.replication.tidy import EXPONENTS
+
+_ESTIMATE = ["value", "low", "high"]
+_UNIT = 10.0 ** EXPONENTS[5]
 
 
-def _with_interval(table: pd.DataFrame, columns: list[str]) -> list[str]:
-    rows = table[columns].to_numpy(float)
-    return ["" if pd.isna(row[0]) else f"{Estimate(*row):.0%}" for row in rows]
+def _texts(table: pd.DataFrame, form: Callable[[Estimate], str] = percent) -> pd.Series:
+    """From three columns: a value, and the ends of its interval."""
+    rows = table.to_numpy(float)
+    return pd.Series(["" if pd.isna(r[0]) else form(Estimate(*r)) for r in rows], table.index)
 
 
-def _shares(shares: pd.Series, counts: pd.Series) -> list[str]:
-    return [f"{intervals.share(*pair):.0%}" for pair in zip(shares, counts, strict=True)]
+def _wide(table: pd.DataFrame, keys: list[str], names: dict[str, str]) -> pd.DataFrame:
+    """A column of `text` for each named quantity."""
+    wide = table.pivot(index=keys, columns="quantity", values="text")
+    wide = wide.reindex(pd.MultiIndex.from_frame(table[keys].drop_duplicates()))
+    return wide[list(names)].rename(columns=names).reset_index()
 
 
-def differing(values: pd.DataFrame) -> pd.DataFrame:
-    """The values and S.D.s that differ, as text."""
+def scorecard(results: Results, variant: str = "") -> pd.DataFrame:
+    claims = claim_rows(results, variant)
+    briefs = claims["brief"].str[0].str.upper() + claims["brief"].str[1:]
+    ours = (briefs + ": " + claims["words"]).groupby(claims["limits"]).agg(". ".join)
+    table = pd.DataFrame({"Claim": briefs, "Verdict": claims["words"], "Our stricter test": ours})
+    return table.loc[claims.index[claims["origin"] == "paper"]]
+
+
+def tally(results: Results, variant: str = "") -> pd.DataFrame:
+    values, parts = results.whole(f"{variant}values"), []
+    for name, column in (("values", "verdict"), ("S.D.s", "sd_verdict")):
+        counts = pd.crosstab(values["table"], values[column]).reindex(
+            columns=VERDICTS, fill_value=0
+        )
+        parts.append(counts.set_axis([f"Table {k}, {name}" for k in counts.index]))
+    return pd.concat(parts).rename_axis(index="printed", columns=None).reset_index()
+
+
+def _differing(results: Results) -> pd.DataFrame:
+    values = results.whole("values")
     spreads = values.assign(
         quantity="S.D. of " + values["quantity"],
         paper=values["paper_sd"],
@@ -35,111 +64,175 @@ def differing(values: pd.DataFrame) -> pd.DataFrame:
     )
     both, records = pd.concat([values, spreads]), []
     for row in both[both["verdict"] == "differs"].to_dict("records"):
-        place = ", ".join(
-            f"{k[0]} = {row[k]:.0f}" for k in ("N", "b", "generation") if pd.notna(row[k])
-        )
+        keys = (key for key in ("N", "b", "generation") if pd.notna(row[key]))
+        place = ", ".join(f"{key[0]} = {row[key]:.0f}" for key in keys)
         allowed = f"{row['low']:.4g} to {row['high']:.4g}" if pd.notna(row["low"]) else ""
         ours = row["ours"] if row["quantity"] == "subset" else f"{float(row['ours']):.4g}"
         records.append((row["table"], row["quantity"], place, row["paper"], ours, allowed))
-    return pd.DataFrame(
-        records, columns=["table", "quantity", "where", "paper", "ours", "our 95% range"]
-    )
+    columns = ["table", "quantity", "where", "paper", "ours", "our 95% range"]
+    return pd.DataFrame(records, columns=columns)
 
 
-def joint_table(joint: pd.DataFrame) -> pd.DataFrame:
-    joint = joint.dropna(subset="p_value")
-    columns = {"table": joint["table"], "source": joint["source"].map(SOURCES)}
-    for prefix, suffix in (("", ""), ("final_", ", last means alone")):
-        numbers = [prefix + name for name in ("rejected", "low", "high")]
-        columns[f"p{suffix}"] = p_values(joint, prefix)
-        columns[f"rejected at 5%{suffix}"] = _with_interval(joint, numbers)
+def joint_tests(results: Results, variant: str = "") -> pd.DataFrame:
+    joint = results.whole(f"{variant}joint").dropna(subset="verdict")
+    columns = {
+        "table": joint["table"].astype(str) + joint["source"].map({"paper": "", "ours": ", ours"}),
+        "repeats": formatted("{:,.0f}", joint["replications"]),
+    }
+    for prefix, suffix in (("", ""), ("final_", ", last means")):
+        p = joint[[f"{prefix}p_{name}" for name in _ESTIMATE]]
+        columns |= {f"p{suffix}": _texts(p, p_value), f"verdict{suffix}": joint[f"{prefix}verdict"]}
     return pd.DataFrame(columns)
 
 
-def joint_grid(joint: pd.DataFrame) -> pd.DataFrame:
-    """The whole tables' tests alone, with a column for each table."""
-    joint = joint.dropna(subset="p_value")
-    shares = _with_interval(joint, ["rejected", "low", "high"])
-    texts = [share or f"p = {p}" for share, p in zip(shares, p_values(joint), strict=True)]
-    wide = joint.assign(text=texts).pivot(index="source", columns="table", values="text")
-    wide = wide.reindex([source for source in SOURCES if source in wide.index])
-    return wide.rename(index=SOURCES).add_prefix("Table ").rename_axis("Source").reset_index()
+def _joint_under_both_rules(results: Results) -> pd.DataFrame:
+    printed = joint_tests(results, AS_PRINTED)
+    printed = printed[~printed["table"].str.contains("ours")]
+    return pd.concat(
+        [joint_tests(results), printed.assign(table=printed["table"] + ", printed mutation")]
+    )
 
 
-def readings_table(results: Results, key: str) -> pd.DataFrame:
-    """One claim under each reading. It is empty if no open choice bears on the claim."""
-    rows = claim_readings(results).query("key == @key")
-    form = ".0%" if rows["mixed_from"].notna().all() else ".2f"
+def _controls(results: Results) -> pd.DataFrame:
+    joint = results.whole("joint").dropna(subset="rejected")
     columns = {
-        "statistic": [
-            format(Estimate(*r), form) for r in rows[["statistic", "low", "high"]].to_numpy()
-        ],
-        "verdict": rows["verdict"],
-        "reading": rows["stands"]
-        .map({True: "stands", False: "ruled out"})
-        .mask(rows["configured"], "ours"),
+        "table": joint["table"],
+        "tried on": joint["source"].map({"fresh": "fresh right tables", **CONTROLS}),
+        "tables": formatted("{:.0f}", joint["tables"]),
     }
-    return rows[[name for name in CHOICES if (rows[name] != ANY).any()]].assign(**columns)
+    for prefix, name in (("", "rejected"), ("final_", "rejected on the last means")):
+        columns[name] = _texts(joint[[prefix + each for each in ("rejected", "low", "high")]])
+    return pd.DataFrame(columns)
 
 
-def _across(results: Results) -> pd.DataFrame:
+def _baselines(results: Results) -> pd.DataFrame:
+    records, values = [], results.whole("values")
+    for row in values[
+        values["quantity"].isin(VARIANTS) & (values["verdict"] != "not run")
+    ].itertuples():
+        for name, quantity in VARIANTS[row.quantity].items():
+            keys = {"design": row.design, "N": row.N, "quantity": f"median_{quantity}"}
+            median = results.row("across_summary", **keys)["value"] / float(row.scale)
+            fits = "yes" if name in str(row.consistent_with).split("+") else "no"
+            records.append(
+                (row.design, row.N, METHODS[quantity][0], row.paper, f"{median:.0f}", fits)
+            )
+    columns = ["design", "N", "variant", "printed", "our median", "in our range"]
+    return pd.DataFrame(records, columns=columns)
+
+
+def _shares(results: Results) -> pd.DataFrame:
     names = {
-        "found": "Finds {1, 2}",
-        "beats_full": "Beats full KDE, tuned",
-        "beats_full_capped": "Beats full KDE, capped",
-        "beats_ppde": "Beats PPDE, ours",
-        "beats_ppde_plain": "Beats PPDE, plain",
-        "beats_gaussian": "Beats Gaussian",
-        "beats_marginals": "Beats marginals",
+        "csr": "CSR",
+        "found": "exactly the pair",
+        "beats_full": "full KDE, tuned",
+        "beats_full_capped": "full KDE, capped",
+        "beats_ppde": "PPDE, ours",
+        "beats_ppde_plain": "PPDE, plain",
+        "beats_gaussian": "Gaussian",
+        "beats_marginals": "marginals",
     }
     table = results["across_summary"].dropna(subset="b").astype({"b": int})
-    table = table.assign(text=_with_interval(table, ["value", "low", "high"]))
-    wide = table.pivot(index=["design", "N", "b", "samples"], columns="quantity", values="text")
-    return wide[list(names)].rename(columns=names).reset_index()
+    table = table.sort_values(["design", "N", "b"], ascending=[False, True, True])
+    return _wide(
+        table.assign(text=_texts(table[_ESTIMATE])), ["design", "N", "b", "samples"], names
+    )
 
 
-def _screening(results: Results) -> pd.DataFrame:
-    table = results.whole("screening").dropna(subset="z")
-    if table.empty:
-        raise NotRunError("printed cells")
-    cell = "Table " + formatted("{:.0f}", table["table"]) + ", " + table["quantity"]
-    columns = {
-        "furthest printed mean": cell + formatted(", g = {:.0f}", table["generation"]),
-        "z": formatted("{:+.1f}", table["z"]),
-        "limit": formatted("{:.1f}", table["limit"]),
-        "reading": table["ruled_out"].map({True: "ruled out", False: "stands"}),
+def _gain_steps(results: Results) -> pd.DataFrame:
+    table, keys = results["gain"], ["design", "N", "b", "subset", "samples"]
+    full = table["value"].where(table["quantity"] == "ise_full").ffill()
+    table = table.assign(
+        text=_texts(table[_ESTIMATE].div(full, axis=0)), subset=table["subset"].map(braces)
+    )
+    names = {"independence": "independence", "block": "oracle's block", "search": "search"}
+    return _wide(table, keys, names)
+
+
+def _dimensions(results: Results) -> pd.DataFrame:
+    table = results["dimensions"]
+    names = {
+        "found": "finds the pair",
+        "preferred": "prefers the pair",
+        "effective_rows": "effective rows",
+        "ise_ratio": "ISE ratio",
+        "log_gain": "log density",
     }
-    return table[CHOICES].replace(ANY, "").assign(**columns)
+    forms = {
+        "effective_rows": number,
+        **dict.fromkeys(["ise_ratio", "log_gain"], partial(number, digits=2)),
+    }
+    texts = (
+        _texts(rows[_ESTIMATE], forms.get(q, percent)) for q, rows in table.groupby("quantity")
+    )
+    return _wide(table.assign(text=pd.concat(texts)), ["criterion", "d"], names)
+
+
+def _decoded(results: Results) -> pd.DataFrame:
+    runs = results["decoded"].drop(columns="generation").value_counts().reset_index(name="runs")
+    return runs[["runs", *runs.columns[:-1]]].rename(columns=lambda name: name.replace("tau_", "τ"))
+
+
+def _decoded_sets(results: Results) -> pd.DataFrame:
+    sets, paper = (
+        results.where("trajectory", panel="lscv", series=s) for s in ("decoded", "paper")
+    )
+    table = sets.drop(columns="value").merge(paper[["generation", "value"]])
+    scores = {"printed": "value", "ours, least": "low", "ours, most": "high"}
+    return pd.DataFrame(
+        {
+            "generation": formatted("{:.0f}", table["generation"]),
+            "sets": formatted("{:,.0f}", table["count"]),
+        }
+        | {name: formatted("{:.3f}", table[column] / _UNIT) for name, column in scores.items()}
+    )
+
+
+def _decoded_readings(results: Results) -> pd.DataFrame:
+    table = results.whole("decoded_scores").head(8)
+    printed = {"grid": "printed", "lscv": table["paper"].iloc[0], "sd": table["paper_sd"].iloc[0]}
+    table = pd.concat([pd.DataFrame([printed]), table], ignore_index=True)
+    columns = {
+        "mean LSCV": formatted("{:.3f}", table["lscv"] / _UNIT),
+        "S.D.": formatted("{:.3f}", table["sd"] / _UNIT),
+        "runs at the printed h": formatted("{:.0f}", table["runs_at_printed_h"]),
+    }
+    return table[["grid", "marginals", "data", "whitening"]].assign(**columns)
 
 
 def _ranking(results: Results) -> pd.DataFrame:
-    table = results.under(results.reading._replace(grid=ANY))["ranking"]
+    table = results.changed(grid=ANY)["ranking"]
     table = table[table["role"] != "best on its subset"]
     roles = table["role"].where(
         table["role"] == "paper", "best of size " + table["subset_size"].astype(str)
     )
     shown = table.assign(
-        role=roles, subset=table["subset"].map(braces), gain=formatted("{:+.1%}", table["gain"])
+        role=roles,
+        subset=table["subset"].map(braces),
+        gain=formatted("{:+.1%}", table["gain"]),
+        bandwidth=formatted("{:.3f}", table["bandwidth"]),
     )
-    return shown[["grid", "role", "subset", "tau", "rank", "lscv", "gain", "bandwidth"]]
+    return shown[["grid", "role", "subset", "tau", "rank", "gain", "bandwidth"]].rename(
+        columns={"tau": "τ"}
+    )
 
 
 def _endings(table: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     columns = {
         "subset": table["subset"].map(braces),
-        "share of runs": _shares(table["share"], table["of"]),
+        "share of runs": [percent(intervals.share(*r)) for r in table[["share", "of"]].to_numpy()],
         "best gain": formatted("{:+.1%}", table["gain"]),
     }
     return table[keys].assign(**columns)
 
 
 def _sensitivity(results: Results) -> pd.DataFrame:
-    table = results.under(results.reading._replace(data=ANY, whitening=ANY))["sensitivity"]
+    table = results.changed(data=ANY, whitening=ANY)["sensitivity"]
     return _endings(table.drop_duplicates(CHOICES), ["data", "whitening"])
 
 
 def _repeats(results: Results) -> pd.DataFrame:
-    table = results.under(results.reading._replace(grid=ANY, mutation=ANY))["repeats"]
+    table = results.changed(grid=ANY, mutation=ANY)["repeats"]
     return _endings(table.groupby(CHOICES).head(3), ["grid", "mutation"])
 
 
@@ -148,38 +241,61 @@ def _held_out(results: Results) -> pd.DataFrame:
     gains = {
         "log density, mean": with_error(table["gain"], table["se"], "{:+.3f}"),
         "log density, median": formatted("{:+.3f}", table["median_gain"]),
-        "squared-error criterion": with_error(table["error_gain"], table["error_se"], "{:+.1%}"),
+        "the paper's criterion": with_error(table["error_gain"], table["error_se"], "{:+.1%}"),
     }
     return table[["method"]].assign(**gains)
 
 
-def _searches(results: Results) -> pd.DataFrame:
-    curves = results["searches"]
-    last = histories.final(curves)
-    last = last.assign(text=_shares(last["reached"], last["runs"]))
-    return last.pivot(index="problem", columns="search", values="text").reset_index()
-
-
-def _dependence(results: Results) -> pd.DataFrame:
-    table = results["dependence"]
-    return table.assign(change=formatted("{:+.2%}", table["change"]))
-
-
-_WORDINGS: dict[str, Callable[[Results], pd.DataFrame]] = {
-    "across_summary": _across,
-    "screening": _screening,
-    "ranking": _ranking,
-    "sensitivity": _sensitivity,
-    "repeats": _repeats,
-    "held_out": _held_out,
-    "searches": _searches,
-    "dependence": _dependence,
+# By the name that the prose gives a table: the result that it shows, and its wording.
+_TABLES: dict[str, tuple[str, Callable[[Results], pd.DataFrame]]] = {
+    "scorecard": ("claims", scorecard),
+    "shares": ("across_summary", _shares),
+    "tally": ("values", tally),
+    "differing": ("values", _differing),
+    "joint-tests": ("joint", _joint_under_both_rules),
+    "controls": ("joint", _controls),
+    "baselines": ("values", _baselines),
+    "decoded": ("decoded", _decoded),
+    "decoded-sets": ("trajectory", _decoded_sets),
+    "decoded-readings": ("decoded_scores", _decoded_readings),
+    "gain-steps": ("gain", _gain_steps),
+    "dimension-table": ("dimensions", _dimensions),
+    "ranking": ("ranking", _ranking),
+    "repeats": ("repeats", _repeats),
+    "sensitivity": ("sensitivity", _sensitivity),
+    "held_out": ("held_out", _held_out),
 }
 
 
-def study_tables(results: Results) -> dict[str, pd.DataFrame]:
+def study_tables(results: Results) -> dict[str, tuple[str, pd.DataFrame]]:
     tables = {}
-    for name, word in _WORDINGS.items():
+    for name, (source, word) in _TABLES.items():
         with suppress(NotRunError):
-            tables[name] = plain_headers(word(results))
+            tables[name] = source, word(results)
     return tables
+
+
+def readings_table(results: Results, key: str) -> pd.DataFrame:
+    """One claim under each reading. It is empty if no open choice bears on the claim."""
+    rows = claim_readings(results).query("key == @key")
+    form = percent if rows["mixed_from"].notna().all() else partial(number, digits=2)
+    standing = rows["stands"].map({True: "stands", False: "ruled out"})
+    columns = {
+        "statistic": _texts(rows[["statistic", "low", "high"]], form),
+        "verdict": rows["verdict"],
+        "reading": standing.mask(rows["configured"], "ours"),
+    }
+    return rows[[name for name in CHOICES if (rows[name] != ANY).any()]].assign(**columns)
+
+
+def screening_table(results: Results) -> pd.DataFrame:
+    table = results.whole("screening").dropna(subset="z")
+    cells = [
+        f"Table {r.table:.0f}, {r.quantity}, g = {r.generation:.0f}" for r in table.itertuples()
+    ]
+    columns = {
+        "furthest printed mean": cells,
+        "z": formatted("{:+.1f}", table["z"]),
+        "limit": formatted("{:.1f}", table["limit"]),
+    }
+    return table[CHOICES].replace(ANY, "").assign(**columns)
