@@ -128,7 +128,7 @@ def test_text_from_the_results_is_never_read_as_markup(results, other, tmp_path)
 def test_no_result_is_typed_into_the_prose():
     source = "".join(path.read_text("utf-8") for path in PROSE.iterdir())
     prose = re.sub(r"\{\{.*?\}\}|\{%.*?%\}", "", source, flags=re.S)
-    levels_and_settings = {"95%", "80%", "20%", "5%", "40%", "0.05", "0.01"}
+    levels_and_settings = {"95%", "80%", "20%", "5%", "0.05"}
     assert set(re.findall(r"\d[\d.]*%|\b\d+\.\d+\b", prose)) <= levels_and_settings
 
 
@@ -147,6 +147,7 @@ def test_every_figure_and_table_is_placed_once_and_every_reference_leads_to_one(
     content = article_content(results, config, FIGURES, CAPTIONS)
     nodes = list(document.walk(content["body"]))
     assert sorted(n["name"] for n in nodes if n["type"] == "exhibit") == sorted(content["exhibits"])
+    assert not re.search(r"\*\*|[a-z]:[A-Z]|[a-z]\.[A-Z]", document.plain_text(content["body"]))
     assert "not built" not in document.plain_text(content["body"])
 
 

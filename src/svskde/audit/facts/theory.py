@@ -43,10 +43,15 @@ class Theory:
         return {"N": curve.index.max(), "least": curve[[curve.index.max()]].min()}
 
     @property
-    def slower_rate(self) -> bool:
-        """Whether on AR1 the excess MISE falls as N^(−2/(|S| + 2)), for each size of S."""
+    def slower_rate_gap(self) -> float:
+        """How far AR1's slopes of log excess MISE lie from −2/(|S| + 2), at the worst size of S."""
         slopes = self.curve("without_a5")
-        return bool(np.allclose(slopes, -2 / (slopes.index + 2), atol=0.01))
+        return (slopes + 2 / (slopes.index + 2)).abs().max()
+
+    @property
+    def slower_rate(self) -> bool:
+        """The stated rate, −4/(|S| + 4), is at least 0.1 away."""
+        return self.slower_rate_gap < 0.02
 
     @property
     def trade_off(self) -> dict[str, Any]:

@@ -28,7 +28,7 @@ def _is_share(claim: pd.Series) -> bool:
 
 
 def _number(claim: pd.Series, value: float) -> str:
-    text = f"{value:.0%}" if _is_share(claim) else f"{value:.2f}"
+    text = f"{value:.0%}" if _is_share(claim) else f"{value:z.2f}"
     return text.replace("-", "−")
 
 

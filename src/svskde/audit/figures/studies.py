@@ -110,8 +110,8 @@ def dimensions(table: pd.DataFrame) -> Figure:
     figure, ((found, effective, error),) = panels(1, 3, 2.1)
     shown = (
         (found, "found", "A run finds the pair", "Share of samples"),
-        (effective, "effective_rows", "Rows that decide", "Median effective rows"),
-        (error, "ise_ratio", "Error of the result", "Median ISE / marginals' ISE"),
+        (effective, "effective_rows", "Rows that decide", "Effective rows"),
+        (error, "ise_ratio", "Error of the result", "ISE over marginals'"),
     )
     for axes, quantity, title, label in shown:
         lines = table[table["quantity"] == quantity].groupby("criterion", sort=False)

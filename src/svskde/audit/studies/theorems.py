@@ -20,7 +20,6 @@ _POINTS = np.array(
 )
 _EXACT_SIZES = [10**power for power in range(2, 13)]
 TRADE_OFF_SIZE = 1000
-_TRADE_OFF_AND_LIMIT = TRADE_OFF_SIZE, *_EXACT_SIZES[-2:]
 _LEVELS = np.linspace(0.02, 0.98, 25)
 _Record = dict[str, Any]
 
@@ -114,7 +113,9 @@ def _block_records(ar1: Mixture) -> Iterator[_Record]:
     for size in range(1, ar1.size + 1):
         subset = tuple(range(ar1.size))[-size:]
         floor = approximation_error(ar1, subset) if size < ar1.size else 0.0
-        excess = [optimum(ar1, subset, float(n)).mise - floor for n in _TRADE_OFF_AND_LIMIT]
+        # A larger block needs more rows before its best bandwidth is small, here about 0.01.
+        many = max(100.0 ** (size + 2), _EXACT_SIZES[-2])
+        excess = [optimum(ar1, subset, n).mise - floor for n in (TRADE_OFF_SIZE, many, 10 * many)]
         yield _record("trade_off", "approximation", size, floor)
         yield _record("trade_off", "estimation", size, excess[0])
         if 1 < size < ar1.size and min(excess[1:]) > 0:

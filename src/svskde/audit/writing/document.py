@@ -7,7 +7,6 @@ a figure or a table. ``[](#name)`` refers to either. ``---`` starts the appendic
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from string import ascii_uppercase
 from typing import Any
 
 from markdown_it import MarkdownIt
@@ -17,6 +16,8 @@ Node = dict[str, Any]
 _NAMED = re.compile(r"\s*\{#([\w-]+)\}$")
 _INDEX = re.compile(r"</?(su[bp])>")
 _ROMAN = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X")
+# Without I, which would read as the first of the paper's.
+_LETTERS = "ABCDEFGHJKLMNOPQRSTUVWXYZ"
 _PAPERS_OWN = re.compile(r"(?:table|figure)(\d)")
 
 
@@ -80,7 +81,7 @@ def _labels(nodes: list[Node], kinds: Mapping[str, str]) -> Iterator[tuple[Node,
             word = "Appendix"
         elif node["type"] == "exhibit":
             kind, theirs = kinds[node["name"]], _PAPERS_OWN.fullmatch(node["name"])
-            yield node, kind, theirs[1] if theirs else ascii_uppercase[counts[kind]]
+            yield node, kind, theirs[1] if theirs else _LETTERS[counts[kind]]
             counts[kind] += not theirs
         elif node["type"] == "heading" and node["name"]:
             is_part = node["level"] > 1

@@ -21,8 +21,15 @@ def percent(value: float | Estimate, digits: int = 0) -> str:
     """
     >>> percent(Estimate(0.34, 0.28, 0.41)), percent(-0.074, 1)
     ('34% (28 to 41)', '−7.4%')
+
+    One more digit is shown where rounding would hide an exception, or the whole interval.
+
+    >>> percent(Estimate(0.998, 0.986, 0.9996)), percent(Estimate(0.039, 0.036, 0.042))
+    ('99.8% (98.6 to 100.0)', '3.9% (3.6 to 4.2)')
     """
     if isinstance(value, Estimate):
+        middle, low, high = (number(100 * each, digits) for each in astuple(value))
+        digits += low == high or (middle in ("0", "100") and value.value not in (0, 1))
         low, high = (number(100 * end, digits) for end in (value.low, value.high))
         return f"{percent(value.value, digits)} ({low} to {high})"
     return f"{number(100 * value, digits)}%"

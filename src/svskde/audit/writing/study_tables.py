@@ -20,6 +20,15 @@ from svskde.replication.style import METHODS
 from svskde.replication.tidy import EXPONENTS
 
 _ESTIMATE = ["value", "low", "high"]
+_QUANTITIES = {
+    "^ise_full$": "ISE of the full KDE",
+    "^ise_ppde$": "ISE of PPDE",
+    "^ise$": "ISE",
+    "^lscv$": "LSCV",
+    "^csr$": "CSR",
+    "^h_joint$": "joint h",
+    "^tau_": "τ",
+}
 _UNIT = 10.0 ** EXPONENTS[5]
 
 
@@ -56,6 +65,7 @@ def tally(results: Results, variant: str = "") -> pd.DataFrame:
 
 def _differing(results: Results) -> pd.DataFrame:
     values = results.whole("values")
+    values = values.assign(quantity=values["quantity"].replace(_QUANTITIES, regex=True))
     spreads = values.assign(
         quantity="S.D. of " + values["quantity"],
         paper=values["paper_sd"],
@@ -75,8 +85,9 @@ def _differing(results: Results) -> pd.DataFrame:
 
 def joint_tests(results: Results, variant: str = "") -> pd.DataFrame:
     joint = results.whole(f"{variant}joint").dropna(subset="verdict")
+    owners = {"paper": "The paper's ", "ours": "Our own "}
     columns = {
-        "table": joint["table"].astype(str) + joint["source"].map({"paper": "", "ours": ", ours"}),
+        "table": joint["source"].map(owners) + joint["table"].astype(str),
         "repeats": formatted("{:,.0f}", joint["replications"]),
     }
     for prefix, suffix in (("", ""), ("final_", ", last means")):
@@ -87,7 +98,7 @@ def joint_tests(results: Results, variant: str = "") -> pd.DataFrame:
 
 def _joint_under_both_rules(results: Results) -> pd.DataFrame:
     printed = joint_tests(results, AS_PRINTED)
-    printed = printed[~printed["table"].str.contains("ours")]
+    printed = printed[~printed["table"].str.contains("Our own")]
     return pd.concat(
         [joint_tests(results), printed.assign(table=printed["table"] + ", printed mutation")]
     )

@@ -14,9 +14,10 @@
     \[Re\] Sparse Variable Sharpening #h(1fr) #counter(page).display("1 / 1", both: true)
   ],
 )
-#set text(font: "Libertinus Serif", size: 10.5pt, lang: "en", region: "gb")
-#set par(justify: true, leading: 0.58em, spacing: 1em)
-#set list(spacing: 0.75em)
+#set text(font: "Libertinus Serif", size: 11pt, lang: "en", region: "gb")
+#set par(justify: true, leading: 0.6em, spacing: 1.05em)
+#set list(spacing: 0.75em, tight: false)
+#set enum(spacing: 0.75em, tight: false)
 #set place(clearance: 1.4em)
 #show heading: set text(fill: accent)
 #show heading.where(level: 1): set text(13pt)
@@ -45,7 +46,8 @@
 
 #let plain-table(item) = ruled(
   item.header,
-  item.rows.flatten().map(words),
+  // An interval stays on one line.
+  item.rows.flatten().map(cell => words(cell).replace(regex("\\(\\S+ to \\S+\\)"), found => found.text.replace(" ", "\u{a0}"))),
   columns: item.header.len(),
   align: left,
   fill: (_, y) => if y > 0 and calc.even(y) { luma(245) },
@@ -83,7 +85,8 @@
 
 #let exhibit(node, caption, floating) = {
   let item = content.exhibits.at(node.name)
-  let caption = block(width: 100%, text(9pt)[
+  let caption = block(width: 100%, text(9.3pt)[
+    #set par(justify: false)
     #text(fill: accent, strong(node.word + " " + node.number + ".")) #caption
     #box(text(8pt, fill: faint)[Data: #raw(content.sources.at(item.source))])
   ])
@@ -92,7 +95,7 @@
   } else if "parts" in item {
     fitted(stack(spacing: 0.6em, ..item.parts.map(part-table)))
   } else {
-    fitted(plain-table(item), width: text-width)
+    fitted(align(center, plain-table(item)), width: text-width)
   }
   let parts = ([#metadata(none)#label(node.name)] + align(center, body), caption)
   let whole = block(
@@ -121,10 +124,11 @@
   else if kind == "list_item" { inner }
   else if kind == "equation" { math.equation(block: true, eval(node.text, mode: "math")) }
   else if kind == "exhibit" { exhibit(node, inner, floating) }
-  else if kind == "hr" { place.flush(); pagebreak() }
+  else if kind == "hr" { place.flush() }
   else if kind == "heading" and node.name == "" { heading(level: node.level, inner) }
   else if kind == "heading" {
     let word = if node.word == "Appendix" and node.level == 1 { "Appendix " }
+    if word != none { pagebreak(weak: true) }
     [#heading(level: node.level)[#word#node.number#h(0.7em)#inner]#label(node.name)]
   }
   else { panic("The layout has no " + kind) }
