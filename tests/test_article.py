@@ -73,16 +73,18 @@ def test_the_readmes_give_the_articles_findings_in_its_words(results, config, pa
 @pytest.mark.parametrize(
     ("name", "rows", "column", "value", "words"),
     [
-        ("theorems", "panel == 'bias'", "y", 2.0, "The theory holds"),
+        ("theorems", "panel == 'bias'", "y", 2.0, "The theorems hold"),
         ("theorems", "panel == 'without_a5'", "y", -4 / 7, "an assumption that fails"),
-        ("values", "table == 1 and N == 100", "verdict", "differs", "results reproduce"),
-        ("joint", "table == 4", "verdict", "borderline", "results reproduce"),
+        ("values", "table == 1 and N == 100", "verdict", "differs", "of SVS reproduce"),
+        ("joint", "table == 4", "verdict", "borderline", "of SVS reproduce"),
         ("joint", "table == 5", "verdict", "borderline", "reproduces in part"),
         ("decoded_scores", "gap > -9", "gap", 0.01, "reproduces in part"),
         ("trajectory", "panel == 'late_p'", "high", 0.2, "reproduces in part"),
         ("across_summary", "quantity == 'beats_full'", "value", 0.5, "SVS beats the usual"),
         ("gain", "quantity == 'independence'", "value", 0.0, "SVS beats the usual"),
-        ("null", "shuffle == 0", "gain", 9.0, "not established"),
+        ("null", "shuffle == 0", "gain", 9.0, "neither shown"),
+        ("power", "quantity == 'rejected'", "value", 0.9, "neither shown"),
+        ("values", "table > 2 and b.isna()", "verdict", "consistent", "rival methods"),
     ],
 )
 def test_a_false_finding_fails_the_default_build_and_is_left_out_of_another(

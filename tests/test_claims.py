@@ -152,6 +152,7 @@ def test_the_end_of_the_configured_grid_has_no_say_in_the_best_budget(results):
     before = CLAIMS["budget_grows"].rule(results)
     change(results, "budget", "grid == 'scott'", "share_best", best_budget(10, 2))
     assert CLAIMS["budget_grows"].rule(results) == before
+    assert set(reading_verdicts(results).query("claim == 'budget_grows'")["grid"]) == {"wide"}
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case[0])

@@ -21,6 +21,8 @@ class Claim:
     figure: str
     #: For a test of ours, the key of the paper's claim that it stands beside.
     limits: str | None = None
+    #: The grid on which the rule judges, if it does not follow the reading.
+    grid: str | None = None
 
     @property
     def origin(self) -> str:
@@ -140,16 +142,17 @@ SIMULATION = {
     "budget_grows": Claim(
         "Conjecture: the best budget b grows with N.",
         simulation.budget_grows,
-        "the best budget b grows with N",
-        "Rise in log₂ b; the whole bar must pass 0",
+        "the best budget b grows with N (a conjecture)",
+        "Rise in log₂ b, on the design where it is less",
         "budget",
+        grid=simulation.BUDGET_GRID,
     ),
 }
 DECATHLON = {
     "decathlon_runs": Claim(
         "The GA keeps finding long jump, pole vault and 1500 m.",
         decathlon.same_subset,
-        "the GA keeps finding the same three decathlon events",
+        "our GA keeps finding the three decathlon events",
         "Share of runs",
         "figure3_vs_paper",
     ),

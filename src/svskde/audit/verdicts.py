@@ -26,7 +26,8 @@ def _readings(key: str, results: Results) -> Iterator[tuple[Reading, tuple[bool,
         return
     screen = results.whole("screening")
     for _, row in screen[(screen["data"] != ANY) == (key in DECATHLON)].iterrows():
-        yield Reading(*row[CHOICES]), (row["ruled_out"], row["misfit"])
+        if CLAIMS[key].grid in (None, row["grid"]):
+            yield Reading(*row[CHOICES]), (row["ruled_out"], row["misfit"])
 
 
 def reading_verdicts(results: Results) -> pd.DataFrame:

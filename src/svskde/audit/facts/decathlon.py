@@ -45,6 +45,8 @@ class Table5:
         table = self.results.whole("decoded_scores")
         own = under(table, self.results.reading).iloc[0]
         return {name: own[name] / _UNIT for name in ("lscv", "sd", "paper", "paper_sd")} | {
+            "gap": abs(own["gap"]),
+            "tolerance": _SAME_LSCV,
             "fits": abs(own["gap"]) < _SAME_LSCV,
             "runs_at_printed_h": own["runs_at_printed_h"],
             "readings": len(table),
@@ -127,8 +129,9 @@ class Decathlon:
         }
 
     def distance_p(self, pairs: str) -> Estimate:
-        """By distance correlation, for the pairs `inside` or `outside` our best subset."""
-        return null_p_value(self.results["direct"], pairs)
+        """By distance correlation, for `all` pairs, or those `inside` or `outside` our subset."""
+        sums = self.results["direct"]
+        return null_p_value(sums.assign(all=sums["inside"] + sums["outside"]), pairs)
 
     @property
     def tested_subset(self) -> str:

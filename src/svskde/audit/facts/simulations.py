@@ -72,6 +72,12 @@ class Simulations:
         found = self.results.estimate("gain", quantity=step, **keys)
         return Estimate(found.value / full, found.low / full, found.high / full)
 
+    def cut_from_marginals(self, design: str, count: int) -> float:
+        """How far SVS's mean ISE lies below that of the product of marginals."""
+        rows = self.results.where("gain", design=design, N=count, b=self._budget(None))
+        means = rows.set_index("quantity")["value"]
+        return 1 - means["ise"] / means["ise_marginals"]
+
     @property
     def least_from_independence(self) -> float:
         """Of SVS's gain over the full KDE, the least share that independence alone gives."""

@@ -8,6 +8,9 @@ from svskde.audit.intervals import Estimate
 from svskde.audit.results import NotRunError, Results
 from svskde.audit.rules.finding import POSITIVE, Finding, by_share, by_test
 
+# Where h cannot go low enough, a larger b wins by narrowing the kernel.
+BUDGET_GRID = "wide"
+
 
 def pooled(rows: pd.DataFrame) -> Estimate:
     """Over equally many samples at each N. A rate with a standard error gets Student's interval."""
@@ -77,8 +80,7 @@ def best_budgets(rows: pd.DataFrame) -> tuple[list[float], Estimate]:
 
 
 def budget_grows(results: Results) -> Finding:
-    """Always on the wide grid: where h cannot go low enough, a larger b narrows the kernel."""
-    wide = results.changed(grid="wide")["budget"]
+    wide = results.changed(grid=BUDGET_GRID)["budget"]
     rises = [best_budgets(rows)[1] for _, rows in wide.groupby("design")]
     grows = [rise.low > 0 for rise in rises]
     verdict = "supported" if all(grows) else "mixed" if any(grows) else "not supported"

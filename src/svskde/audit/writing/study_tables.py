@@ -48,7 +48,8 @@ def _wide(table: pd.DataFrame, keys: list[str], names: dict[str, str]) -> pd.Dat
 def scorecard(results: Results, variant: str = "") -> pd.DataFrame:
     claims = claim_rows(results, variant)
     briefs = claims["brief"].str[0].str.upper() + claims["brief"].str[1:]
-    ours = (briefs + ": " + claims["words"]).groupby(claims["limits"]).agg(". ".join)
+    briefs = claims["number"].astype(str) + ". " + briefs
+    ours = (briefs + ": " + claims["words"]).groupby(claims["limits"]).agg("; ".join)
     table = pd.DataFrame({"Claim": briefs, "Verdict": claims["words"], "Our stricter test": ours})
     return table.loc[claims.index[claims["origin"] == "paper"]]
 

@@ -56,6 +56,16 @@ def _search_differs(results: Results) -> bool:
         return False
 
 
+def _test_is_weak(results: Results) -> bool:
+    """Whether the shuffle test mostly misses some form of dependence, at our greatest strength."""
+    try:
+        power = results.where("power", quantity="rejected")
+    except NotRunError:
+        return False
+    strongest = power[power["strength"] == power["strength"].max()]
+    return bool(((strongest["strength"] > 0.5) & (strongest["value"] < 0.5)).any())
+
+
 def page_values(results: Results, config: Mapping[str, Any]) -> dict[str, Any]:
     """Those, with the verdicts and the settings. A few conditions that recur get a name."""
     claims, printed = claim_rows(results), claim_rows(results, AS_PRINTED)
@@ -78,9 +88,11 @@ def page_values(results: Results, config: Mapping[str, Any]) -> dict[str, Any]:
         "fewest_repeats": results.whole("values")["replications"].min(),
         "theorems_hold": values["holds"](*(f"theorem_{k}" for k in range(1, 5))),
         "search_differs": _search_differs(results),
+        "test_is_weak": _test_is_weak(results),
         "groups": GROUPS,
         "claims": claims.to_dict("index"),
         "verdicts": {"total": len(papers), "supported": (papers == "supported").sum()},
+        "tried": results.whole("readings")["claim"].value_counts().to_dict(),
         "turning": [
             key for key in claims.dropna(subset="robustness").index if kinds.get(key, 0) > 1
         ],

@@ -32,6 +32,7 @@
   plain
     .replace(regex("(^|[ (])-(\\d)"), found => found.captures.at(0) + "−" + found.captures.at(1))
     .replace("'", "’")
+    .replace("1500 m", "1500\u{a0}m")
     .replace(" = ", "\u{a0}=\u{a0}")
 }
 
