@@ -74,7 +74,7 @@ def test_the_readmes_give_the_articles_findings_in_its_words(results, config, pa
     ("name", "rows", "column", "value", "words"),
     [
         ("theorems", "panel == 'bias'", "y", 2.0, "The theorems hold"),
-        ("theorems", "panel == 'without_a5'", "y", -4 / 7, "an assumption that fails"),
+        ("theorems", "panel == 'without_a5'", "y", -4 / 7, "falls more slowly"),
         ("values", "table == 1 and N == 100", "verdict", "differs", "of SVS reproduce"),
         ("joint", "table == 4", "verdict", "borderline", "of SVS reproduce"),
         ("joint", "table == 5", "verdict", "borderline", "reproduces in part"),
@@ -121,7 +121,7 @@ def test_a_conclusion_goes_when_its_evidence_does(
 
 def test_text_from_the_results_is_never_read_as_markup(results, other, tmp_path):
     text = '#panic("x") $a$ *b* @c <sub>d</sub> // e ![f](gain) `g`'
-    change(results, "trajectory", "panel == 'endings' and tau == '6:3:1'", "tau", text)
+    change(results, "ranking", "role == 'paper'", "tau", text)
     Figure().savefig(figure := tmp_path / "gain.pdf")
     pages = pdf_pages(article_pdf(results, other, [str(figure)], CAPTIONS, "0"))
     assert squeezed(text) in "".join(pages)
@@ -130,7 +130,7 @@ def test_text_from_the_results_is_never_read_as_markup(results, other, tmp_path)
 def test_no_result_is_typed_into_the_prose():
     source = "".join(path.read_text("utf-8") for path in PROSE.iterdir())
     prose = re.sub(r"\{\{.*?\}\}|\{%.*?%\}", "", source, flags=re.S)
-    levels_and_settings = {"95%", "80%", "20%", "5%", "0.05"}
+    levels_and_settings = {"95%", "80%", "20%", "5%", "0.05", "3.11"}
     assert set(re.findall(r"\d[\d.]*%|\b\d+\.\d+\b", prose)) <= levels_and_settings
 
 
@@ -139,7 +139,7 @@ def test_hardly_a_sentence_holds_more_than_four_numbers(results, config):
     # An interval is one number, and so is a ratio. A name such as J1 or Table 5 is none.
     text = re.sub(r"\(\S+ to \S+\)|(Table|Theorem|Figure)s? \d( (and|to) \d)?|\^\(.*?\)", "", text)
     sentences = re.split(
-        r"(?<=[.?]) (?=[A-Z])", text.partition("Y. Chen")[0] + text.partition("1214")[2]
+        r"(?<=[.?]) (?=[A-Z])", text.partition("Y. Chen")[0] + text.partition("2794")[2]
     )
     counts = [len(re.findall(r"(?<![\w.])\d[\d.,:/]*", sentence)) for sentence in sentences]
     assert len(counts) > 300 and sum(count > 4 for count in counts) <= 2
@@ -149,7 +149,10 @@ def test_every_figure_and_table_is_placed_once_and_every_reference_leads_to_one(
     content = article_content(results, config, FIGURES, CAPTIONS)
     nodes = list(document.walk(content["body"]))
     assert sorted(n["name"] for n in nodes if n["type"] == "exhibit") == sorted(content["exhibits"])
-    assert not re.search(r"\*\*|[a-z]:[A-Z]|[a-z]\.[A-Z]", document.plain_text(content["body"]))
+    texts = (
+        document.plain_text(n["parts"]) for n in nodes if n["type"] in ("paragraph", "exhibit")
+    )
+    assert not re.search(r"\*\*|[a-z][.:][A-Z]|and\d", " ".join(texts))
     assert "not built" not in document.plain_text(content["body"])
 
 

@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from support import REFERENCE
+from support import OURS, REFERENCE
 from svskde.audit.against_paper import curves_against_paper
 from svskde.audit.cells import CELL
 from svskde.audit.figures.against_paper import curves_figure, oracles_figure
 from svskde.audit.figures.claims import overview_figure, specification_figure
 from svskde.audit.overview import claim_readings, overview
-from svskde.audit.readings import Reading
+from svskde.audit.readings import Reading, under
 from svskde.replication.figures import simulation_figure
 from svskde.replication.tidy import read_csv
 
@@ -75,6 +75,8 @@ def test_a_computed_value_that_differs_is_marked_on_its_curve_and_among_the_gaps
 def test_the_overview_tells_standing_readings_from_the_rest(results):
     readings = results.whole("readings")
     own = readings["claim"] == "decathlon_runs"
+    readings.loc[own, "misfit"] = 9.0
+    readings.loc[under(readings[own], OURS).index, ["ruled_out", "misfit"]] = False, 0.5
     readings.loc[own, "statistic"] = np.where(readings.loc[own, "ruled_out"], 0.1, 0.6)
     claim = overview(results).set_index("key").loc["decathlon_runs"]
     assert claim[["all_least", "all_most", "standing_least"]].tolist() == [0.1, 0.6, 0.6]
@@ -83,7 +85,8 @@ def test_the_overview_tells_standing_readings_from_the_rest(results):
 
 def test_the_specification_curve_has_a_point_for_each_claim_under_each_reading(results):
     table = claim_readings(results)
-    assert table.groupby("key")["configured"].sum().eq(1).all()
+    own = table.groupby("key")["configured"].sum()
+    assert own.pop("budget_grows") == 0 and own.eq(1).all()  # That one has a grid of its own.
     lines = [line for axes in specification_figure(table).axes for line in axes.lines]
     points = np.concatenate([line.get_ydata() for line in lines if line.get_marker() == "o"])
     np.testing.assert_array_equal(np.sort(points), np.sort(table["statistic"]))
@@ -93,7 +96,7 @@ def test_the_overview_draws_a_claim_that_was_not_run_or_is_off_any_scale():
     table = stored("overview").set_index("key")
     table.loc["theorem_3", ["statistic", "low", "high"]] = -np.inf
     table.loc["budget_grows", "statistic":] = np.nan
-    table.loc["budget_grows", "verdict"] = "not run"
+    table.loc["budget_grows", ["verdict", "straddles"]] = "not run", False
     figure = overview_figure(table)
     assert len(figure.axes) == len(table) - 1
     assert "Not run" in [text.get_text() for text in figure.texts]

@@ -112,8 +112,9 @@ def test_a_reading_is_ruled_out_only_by_a_printed_mean_far_from_it(rng):
     assert found["ruled_out"].tolist() == [False, False, True] and found["generation"].iloc[2] == 7
 
 
-def test_the_true_reading_of_one_data_set_is_seldom_ruled_out(rng):
-    runs = rng.normal(size=(300, 10, 30))
+def ruled_out_by_one_table(rng, count):
+    """Of readings that each have ten runs, only the first is wrong."""
+    runs = rng.normal(size=(1 + count, 10, 30))
     means = pd.concat(
         long_form(own.mean(axis=0)[None] + 3 * (k == 0), READING._replace(data=str(k))).assign(
             sd=own.std(axis=0, ddof=1), runs=10
@@ -122,10 +123,13 @@ def test_the_true_reading_of_one_data_set_is_seldom_ruled_out(rng):
     )
     paper = printed(runs[0].mean(axis=0), 5, [f"{sd:.3f}" for sd in runs[0].std(axis=0, ddof=1)])
     endings = means.drop_duplicates("data").assign(subset="1", share=1.0, of=10)
-    wrong, *right = screening(paper, long_form(correlated(rng, 5)), (endings, means))["ruled_out"][
-        1:
-    ]
-    assert wrong and np.mean(right) < 0.08
+    return screening(paper, long_form(correlated(rng, 5)), (endings, means))["ruled_out"][1:]
+
+
+def test_the_true_reading_of_one_data_set_is_seldom_ruled_out(rng):
+    # The level holds over printed tables. One odd table may rule out many right readings.
+    found = np.array([ruled_out_by_one_table(rng, 9) for _ in range(40)], dtype=bool)
+    assert found[:, 0].all() and found[:, 1:].mean() < 0.08
 
 
 def test_a_reading_whose_runs_seldom_end_on_the_printed_subset_is_ruled_out(rng):

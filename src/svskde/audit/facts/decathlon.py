@@ -120,8 +120,10 @@ class Decathlon:
     def null(self) -> dict[str, Any]:
         gains = self.results["null"]
         shuffled = gains.loc[gains["shuffle"] > 0, "gain"]
+        real = gains.loc[gains["shuffle"] == 0, "gain"].item()
         return {
-            "real": gains.loc[gains["shuffle"] == 0, "gain"].item(),
+            "real": real,
+            "as_good": (shuffled >= real).sum(),
             "shuffled": shuffled,
             "median": intervals.median(shuffled),
             "p": null_p_value(gains),

@@ -70,7 +70,9 @@ def page_values(results: Results, config: Mapping[str, Any]) -> dict[str, Any]:
     """Those, with the verdicts and the settings. A few conditions that recur get a name."""
     claims, printed = claim_rows(results), claim_rows(results, AS_PRINTED)
     papers = claims.loc[(claims["origin"] == "paper") & (claims["verdict"] != "not run"), "verdict"]
-    kinds = results.whole("readings").groupby("claim")["verdict"].nunique()
+    readings = results.whole("readings")
+    differs = readings["verdict"] != readings["claim"].map(claims["verdict"])
+    others = differs.groupby(readings["claim"]).sum()
     simulation, studies = config["simulation"], config["studies"]
     ranges = {
         ("few", "many"): simulation["sizes"],
@@ -92,9 +94,8 @@ def page_values(results: Results, config: Mapping[str, Any]) -> dict[str, Any]:
         "groups": GROUPS,
         "claims": claims.to_dict("index"),
         "verdicts": {"total": len(papers), "supported": (papers == "supported").sum()},
-        "tried": results.whole("readings")["claim"].value_counts().to_dict(),
-        "turning": [
-            key for key in claims.dropna(subset="robustness").index if kinds.get(key, 0) > 1
-        ],
+        "tried": readings["claim"].value_counts().to_dict(),
+        "other_verdicts": others.to_dict(),
+        "turning": [key for key in claims.dropna(subset="robustness").index if others.get(key)],
         "changed_when_printed": printed[printed["verdict"] != claims["verdict"]].to_dict("records"),
     }

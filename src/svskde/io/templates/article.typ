@@ -96,7 +96,7 @@
   } else if "parts" in item {
     fitted(stack(spacing: 0.6em, ..item.parts.map(part-table)))
   } else {
-    fitted(align(center, plain-table(item)), width: text-width)
+    fitted(plain-table(item), width: text-width)
   }
   let parts = ([#metadata(none)#label(node.name)] + align(center, body), caption)
   let whole = block(
