@@ -22,13 +22,12 @@ CAPTIONS = sorted(map(str, (HOME / "workflow" / "report" / "captions").glob("*.t
 # Priorities: what others wait for, what fills that wait, the rest of the paper, then the studies.
 FIRST, EARLY, PAPER = 30, 20, 10
 # Small enough to share out over cores, large enough that starting a job does not dominate.
-REPEATS_PER_JOB = 10
+REPEATS_PER_JOB = 50
 
 
 wildcard_constraints:
     design="J1|AR1",
     n=r"\d+",
-    b=r"\d+",
     first=r"\d+",
     last=r"\d+",
     name="[A-Za-z0-9_-]+",
@@ -77,6 +76,6 @@ def design_of(wildcards):
 
 
 def batches(first, last):
-    """Names such as 1-10 and 11-20, which cover these repeats."""
+    """Names such as 1-50 and 51-100, which cover these repeats."""
     starts = range(first, last + 1, REPEATS_PER_JOB)
     return [f"{start}-{min(start + REPEATS_PER_JOB - 1, last)}" for start in starts]

@@ -32,6 +32,7 @@ rule curves_vs_paper:
         number="[123]",
     params:
         reading=chosen_reading,
+        budgets=table_budgets,
     script:
         "../scripts/curves_vs_paper.py"
 

@@ -21,15 +21,15 @@ rule sample:
 
 
 rule monte_carlo:
-    """The GA's runs on one sample, with LSCV, ISE, CSR and τ in every generation."""
+    """The GA's runs on one sample at every budget, with LSCV, ISE, CSR and τ in every generation."""
     input:
         rows="results/simulation/{design}/N{n}/sample.csv",
         code=code("monte_carlo"),
         compiled=ancient(COMPILED),
     output:
-        "results/{variant}simulation/{design}/N{n}/b{b}.csv",
+        "results/{variant}simulation/{design}/N{n}/runs.csv",
     log:
-        "logs/{variant}monte_carlo/{design}-{n}-{b}.log",
+        "logs/{variant}monte_carlo/{design}-{n}.log",
     priority: PAPER
     resources:
         runtime=30,
@@ -37,6 +37,7 @@ rule monte_carlo:
         seed=config["seed"],
         design=design_settings,
         svs=lambda wildcards: config["svs"] | variant_changes(wildcards),
+        budgets=all_budgets,
     script:
         "../scripts/monte_carlo.py"
 
@@ -64,7 +65,7 @@ rule baselines:
 rule simulation_table:
     """Tables 3 and 4."""
     input:
-        histories=histories(lambda design: config["simulation"]["table_budgets"]),
+        histories=histories,
         baselines=baselines,
         code=code("simulation_table"),
     output:
@@ -75,6 +76,7 @@ rule simulation_table:
         number="[34]",
     priority: PAPER
     params:
+        budgets=config["simulation"]["table_budgets"],
         generations=config["simulation"]["table_generations"],
     script:
         "../scripts/simulation_table.py"
@@ -83,7 +85,7 @@ rule simulation_table:
 rule simulation_curves:
     """The data of Figures 1 and 2."""
     input:
-        histories=histories(figure_budgets),
+        histories=histories,
         baselines=baselines,
         code=code("simulation_curves"),
     output:
@@ -95,5 +97,6 @@ rule simulation_curves:
     priority: PAPER
     params:
         budget=config["simulation"]["figure_budget"],
+        budgets=lambda wildcards: figure_budgets(design_of(wildcards)),
     script:
         "../scripts/simulation_curves.py"

@@ -1,5 +1,6 @@
 from svskde.audit.against_paper import curves_against_paper
 from svskde.audit.readings import configured
+from svskde.replication.histories import at_budgets
 from svskde.replication.tidy import read_all, read_csv, write_csv
 from svskde.running.job import begin
 
@@ -8,7 +9,7 @@ reading = configured(*params.reading)
 # Where the config takes the printed rule too, these two are one.
 readings = reading, reading._replace(mutation="elite")
 runs = {
-    each: (read_all(histories), read_csv(verdicts))
+    each: (at_budgets(read_all(histories), params.budgets), read_csv(verdicts))
     for each, histories, verdicts in zip(
         readings, (inputs.configured, inputs.as_printed), inputs.verdicts, strict=True
     )

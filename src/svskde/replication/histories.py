@@ -30,6 +30,10 @@ def best_tau(history: pd.DataFrame) -> Array:
     return taus(last)[last["lscv"].argmin()]
 
 
+def at_budgets(history: pd.DataFrame, budgets: Sequence[int]) -> pd.DataFrame:
+    return history[history["b"].isin(budgets)]
+
+
 def at_generations(history: pd.DataFrame, generations: Sequence[int]) -> pd.DataFrame:
     """The rows of these generations, and of the last."""
     return history[history["generation"].isin([*generations, history["generation"].max()])]

@@ -10,10 +10,15 @@ def curve_sources(wildcards):
         runs = [[f"results/{variant}decathlon/history.csv"] for variant in VARIANTS]
         rest = {"replications": ["results/studies/raw/decathlon_values.csv"], "baselines": []}
     else:
-        budgets = config["simulation"]["table_budgets"]
-        runs = [history_files(variant, design_of(wildcards), budgets) for variant in VARIANTS]
+        runs = [history_files(variant, design_of(wildcards)) for variant in VARIANTS]
         rest = {
             "replications": ["results/studies/raw/across_values.csv"],
             "baselines": baselines(wildcards),
         }
     return dict(zip(["configured", "as_printed"], runs)) | rest
+
+
+def table_budgets(wildcards):
+    if wildcards.number == "3":
+        return [config["decathlon"]["budget"]]
+    return config["simulation"]["table_budgets"]

@@ -1,14 +1,10 @@
-def history_files(variant, design, budgets):
+def history_files(variant, design):
     sizes = config["simulation"]["sizes"]
-    return [f"results/{variant}simulation/{design}/N{n}/b{b}.csv" for n in sizes for b in budgets]
+    return [f"results/{variant}simulation/{design}/N{n}/runs.csv" for n in sizes]
 
 
-def histories(budgets):
-    def files(wildcards):
-        design = design_of(wildcards)
-        return history_files(wildcards.variant, design, budgets(design))
-
-    return files
+def histories(wildcards):
+    return history_files(wildcards.variant, design_of(wildcards))
 
 
 def baselines(wildcards):
@@ -19,3 +15,7 @@ def baselines(wildcards):
 def figure_budgets(design):
     settings = config["simulation"]
     return sorted({settings["figure_budget"], *settings["selection_budgets"] * (design == "J1")})
+
+
+def all_budgets(wildcards):
+    return sorted({*config["simulation"]["table_budgets"], *figure_budgets(wildcards.design)})
