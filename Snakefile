@@ -5,7 +5,6 @@ from snakemake.utils import min_version
 
 from svskde.running.defaults import complete_rules
 from svskde.running.lock import hold_folder
-from svskde.running.preloading import preload_libraries
 from svskde.running.workarounds import calm_scheduler, name_python_plainly
 
 min_version("9.0")
@@ -89,8 +88,6 @@ complete_rules(workflow, HOME / "environment.yml")
 onstart:
     hold_folder()
     calm_scheduler(workflow)
-    if workflow.local_exec:
-        preload_libraries()
 
 
 onsuccess:

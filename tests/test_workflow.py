@@ -319,7 +319,6 @@ def test_snakemakes_own_report(whole):
 def test_every_job_keeps_well_within_the_memory_that_it_declares(whole):
     logs = list(whole.folder.glob("logs/**/*.log"))
     peaks = [int(re.search(r"Peak memory: (\d+) MB", log.read_text())[1]) for log in logs]
-    # The margin covers the libraries' pages that a preloaded job never touches, about 100 MB.
     assert len(peaks) > 60 and min(peaks) > 30 and max(peaks) < 0.8 * MEMORY_MB
 
 
