@@ -3,7 +3,6 @@
 
 from snakemake.utils import min_version
 
-from svskde.running.defaults import complete_rules
 from svskde.running.lock import hold_folder
 from svskde.running.workarounds import calm_scheduler, name_python_plainly
 
@@ -80,9 +79,6 @@ rule all:
         rules.comparison.input,
         dataset_files(),
     localrule: True
-
-
-complete_rules(workflow, HOME / "environment.yml")
 
 
 onstart:

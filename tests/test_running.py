@@ -9,7 +9,6 @@ import numpy as np
 import pytest
 
 from support import run
-from svskde.running.defaults import complete_rules
 from svskde.running.origins import origins
 from svskde.running.portable import older_cpu
 from svskde.running.sources import library_sources
@@ -23,14 +22,6 @@ def test_only_the_default_rate_limit_of_a_local_run_is_dropped(local, jobs, kept
     scheduler = SimpleNamespace(job_rate_limiter=SimpleNamespace(max_jobs=jobs, timespan=1))
     calm_scheduler(SimpleNamespace(local_exec=local, scheduler=scheduler))
     assert (scheduler.job_rate_limiter is not None) == kept
-
-
-def test_a_snakemake_with_other_insides_is_left_as_it_is(tmp_path):
-    other = SimpleNamespace(local_exec=True, scheduler=SimpleNamespace(limits=5))
-    calm_scheduler(other)
-    with pytest.warns(UserWarning, match="default resources"):
-        complete_rules(other, tmp_path)
-    assert other == SimpleNamespace(local_exec=True, scheduler=SimpleNamespace(limits=5))
 
 
 def test_a_files_origin_is_every_rule_upstream_of_it_and_no_other():

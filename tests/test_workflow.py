@@ -30,9 +30,9 @@ from svskde.audit.claims import CLAIMS, THEORY
 from svskde.audit.readings import Reading, under
 from svskde.audit.writing.rule_code import rule_call
 from svskde.cli.reproduce import lay_out
-from svskde.running.defaults import MEMORY_MB
 
 pytestmark = pytest.mark.workflow
+MEMORY_MB = 1000
 # The small config has one N, so nothing can grow with it.
 NEED_TWO_SIZES = {"spreads_with_n", "budget_grows"}
 

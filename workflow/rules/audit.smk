@@ -19,6 +19,10 @@ rule draw_study:
         ),
     log:
         "logs/draw_study/{name}.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **limits(),
     script:
         "../scripts/draw_study.py"
 
@@ -33,6 +37,10 @@ rule summary:
         "results/{variant}README.md",
     log:
         "logs/{variant}summary.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **limits(),
     params:
         config=json.dumps(config),
     script:
@@ -58,6 +66,8 @@ rule report_page:
     log:
         "logs/report_page.log",
     localrule: True
+    conda:
+        ENVIRONMENT
     params:
         config=json.dumps(config),
         origins=origins_of_inputs,
@@ -83,6 +93,10 @@ rule article:
         ),
     log:
         "logs/article.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **limits(),
     params:
         config=json.dumps(config),
     script:

@@ -9,6 +9,7 @@ from svskde.running.sources import library_sources, templates
 
 HOME = Path(workflow.basedir)
 PAPER_VALUES = str(HOME.joinpath("resources", "paper_values.csv"))
+ENVIRONMENT = str(HOME.joinpath("environment.yml"))
 COMPILED, COMPILED_PPDE = "results/data/compiled", "results/data/compiled_ppde"
 COMPILED_TABLE = "results/data/compiled_table"
 DESIGNS = ["J1", "AR1"]
@@ -45,6 +46,11 @@ def check_config():
     problems = config_problems(config, HOME / "workflow" / "schemas" / "config.schema.yaml")
     if problems:
         raise WorkflowError("The config is not valid:\n  " + "\n  ".join(problems))
+
+
+def limits(minutes=15):
+    """What a job asks of a cluster. At the default sizes none needs more memory."""
+    return {"mem_mb": 1000, "runtime": minutes}
 
 
 def code(script):

@@ -14,6 +14,10 @@ rule oracles_vs_paper:
         "results/audit/tables_vs_paper.csv",
     log:
         "logs/oracles_vs_paper.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **limits(),
     script:
         "../scripts/oracles_vs_paper.py"
 
@@ -30,6 +34,10 @@ rule curves_vs_paper:
         "logs/curves_vs_paper/{number}.log",
     wildcard_constraints:
         number="[123]",
+    conda:
+        ENVIRONMENT
+    resources:
+        **limits(),
     params:
         reading=chosen_reading,
         budgets=table_budgets,
@@ -48,6 +56,10 @@ rule claim_figures:
         specification="results/audit/specification.csv",
     log:
         "logs/claim_figures.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **limits(),
     params:
         reading=chosen_reading,
     script:
@@ -71,5 +83,9 @@ rule draw_audit:
         "logs/draw_audit/{name}.log",
     wildcard_constraints:
         name=r"overview|specification|trajectory|\w+_vs_paper",
+    conda:
+        ENVIRONMENT
+    resources:
+        **limits(),
     script:
         "../scripts/draw_audit.py"

@@ -17,8 +17,10 @@ rule compare:
         "logs/compare/{kind}-{name}.log",
     wildcard_constraints:
         kind="methods|ablations",
+    conda:
+        ENVIRONMENT
     resources:
-        runtime=60,
+        **limits(minutes=60),
     params:
         seed=config["seed"],
         design=design_settings,
@@ -45,6 +47,10 @@ rule comparison_summary:
         fit_times="results/extension/fit_times.csv",
     log:
         "logs/comparison_summary.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **limits(),
     params:
         real=config["comparison"]["real"],
     script:
@@ -60,8 +66,10 @@ rule recover:
         "results/extension/raw/recovery/{name}-{n}.csv",
     log:
         "logs/recover/{name}-{n}.log",
+    conda:
+        ENVIRONMENT
     resources:
-        runtime=60,
+        **limits(minutes=60),
     params:
         seed=config["seed"],
         design=design_settings,
@@ -83,6 +91,10 @@ rule recovery_summary:
         "results/extension/recovery.csv",
     log:
         "logs/recovery_summary.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **limits(),
     script:
         "../scripts/recovery_summary.py"
 
@@ -102,6 +114,10 @@ rule draw_comparison:
         ),
     log:
         "logs/draw_comparison/{name}.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **limits(),
     params:
         caption=caption_text,
     script:
@@ -121,6 +137,8 @@ rule comparison_page:
     log:
         "logs/comparison_page.log",
     localrule: True
+    conda:
+        ENVIRONMENT
     params:
         config=json.dumps(config),
         origins=origins_of_inputs,

@@ -15,6 +15,8 @@ checkpoint acquire:
         "logs/acquire.log",
     priority: FIRST
     localrule: True
+    conda:
+        ENVIRONMENT
     params:
         data=config["data"] | {"folders": data_folders()},
         stamp=search_stamp,
@@ -32,6 +34,10 @@ rule decathlon_reading:
     log:
         "logs/decathlon_reading/{reading}.log",
     priority: PAPER
+    conda:
+        ENVIRONMENT
+    resources:
+        **limits(),
     script:
         "../scripts/decathlon_reading.py"
 
@@ -48,5 +54,9 @@ rule whiten:
     wildcard_constraints:
         rows="[^.]+",
     priority: PAPER
+    conda:
+        ENVIRONMENT
+    resources:
+        **limits(),
     script:
         "../scripts/whiten.py"

@@ -13,6 +13,10 @@ rule read_dataset:
         "results/data/datasets/{name}/rows.csv",
     log:
         "logs/read_dataset/{name}.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **limits(),
     params:
         seed=config["seed"],
         options=reader_options,

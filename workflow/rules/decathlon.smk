@@ -17,8 +17,10 @@ rule case_search:
     wildcard_constraints:
         case="decathlon|datasets/[^/]+",
     priority: PAPER
+    conda:
+        ENVIRONMENT
     resources:
-        runtime=60,
+        **limits(minutes=60),
     params:
         seed=config["seed"],
         svs=case_svs,
@@ -38,6 +40,10 @@ rule case_table:
     log:
         "logs/{variant}case_table.log",
     priority: PAPER
+    conda:
+        ENVIRONMENT
+    resources:
+        **limits(),
     params:
         generations=config["decathlon"]["table_generations"],
     script:
@@ -55,5 +61,9 @@ rule case_curves:
     log:
         "logs/{variant}case_curves.log",
     priority: PAPER
+    conda:
+        ENVIRONMENT
+    resources:
+        **limits(),
     script:
         "../scripts/case_curves.py"

@@ -8,6 +8,10 @@ rule compile_kernels:
     log:
         "logs/compile_kernels.log",
     priority: FIRST
+    conda:
+        ENVIRONMENT
+    resources:
+        **limits(),
     script:
         "../scripts/compile_kernels.py"
 
@@ -19,6 +23,10 @@ rule compile_ppde:
     log:
         "logs/compile_ppde.log",
     priority: PAPER
+    conda:
+        ENVIRONMENT
+    resources:
+        **limits(),
     script:
         "../scripts/compile_ppde.py"
 
@@ -31,5 +39,9 @@ rule compile_table:
         touch(COMPILED_TABLE),
     log:
         "logs/compile_table.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **limits(),
     script:
         "../scripts/compile_table.py"

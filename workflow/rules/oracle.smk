@@ -12,6 +12,10 @@ rule oracle_table:
     wildcard_constraints:
         number="[12]",
     priority: EARLY
+    conda:
+        ENVIRONMENT
+    resources:
+        **limits(),
     params:
         name=design_of,
         design=lambda wildcards: config["designs"][design_of(wildcards)],

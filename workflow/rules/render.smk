@@ -20,6 +20,10 @@ rule render_table:
     log:
         "logs/{variant}render_table/{name}.log",
     priority: PAPER
+    conda:
+        ENVIRONMENT
+    resources:
+        **limits(),
     script:
         "../scripts/render_table.py"
 
@@ -40,6 +44,10 @@ rule draw_figure:
     log:
         "logs/{variant}draw_figure/{name}.log",
     priority: PAPER
+    conda:
+        ENVIRONMENT
+    resources:
+        **limits(),
     params:
         caption=caption_text,
     script:

@@ -13,6 +13,10 @@ rule sample:
     log:
         "logs/sample/{design}-{n}.log",
     priority: PAPER
+    conda:
+        ENVIRONMENT
+    resources:
+        **limits(),
     params:
         seed=config["seed"],
         design=design_settings,
@@ -31,8 +35,10 @@ rule monte_carlo:
     log:
         "logs/{variant}monte_carlo/{design}-{n}.log",
     priority: PAPER
+    conda:
+        ENVIRONMENT
     resources:
-        runtime=30,
+        **limits(minutes=30),
     params:
         seed=config["seed"],
         design=design_settings,
@@ -53,6 +59,10 @@ rule baselines:
     log:
         "logs/baselines/{design}-{n}.log",
     priority: PAPER
+    conda:
+        ENVIRONMENT
+    resources:
+        **limits(),
     params:
         seed=config["seed"],
         design=design_settings,
@@ -75,6 +85,10 @@ rule simulation_table:
     wildcard_constraints:
         number="[34]",
     priority: PAPER
+    conda:
+        ENVIRONMENT
+    resources:
+        **limits(),
     params:
         budgets=config["simulation"]["table_budgets"],
         generations=config["simulation"]["table_generations"],
@@ -95,6 +109,10 @@ rule simulation_curves:
     wildcard_constraints:
         number="[12]",
     priority: PAPER
+    conda:
+        ENVIRONMENT
+    resources:
+        **limits(),
     params:
         budget=config["simulation"]["figure_budget"],
         budgets=lambda wildcards: figure_budgets(design_of(wildcards)),

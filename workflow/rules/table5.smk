@@ -11,6 +11,10 @@ rule decode:
         last="results/audit/decoded.csv",
     log:
         "logs/decode.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **limits(),
     script:
         "../scripts/decode.py"
 
@@ -27,6 +31,10 @@ rule decoded_scores:
         "results/audit/decoded_scores.csv",
     log:
         "logs/decoded_scores.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **limits(),
     params:
         svs=decathlon_svs(),
     script:
@@ -45,6 +53,10 @@ rule trajectory:
         "results/audit/trajectory.csv",
     log:
         "logs/trajectory.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **limits(),
     params:
         seed=config["seed"],
         svs=decathlon_svs(),

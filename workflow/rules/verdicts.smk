@@ -26,6 +26,10 @@ rule value_verdicts:
         ),
     log:
         "logs/{variant}value_verdicts.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **limits(),
     params:
         reading=chosen_reading,
     script:
@@ -44,6 +48,10 @@ rule screening:
         "results/studies/screening.csv",
     log:
         "logs/screening.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **limits(),
     script:
         "../scripts/screening.py"
 
@@ -63,6 +71,10 @@ rule reading_verdicts:
         ),
     log:
         "logs/reading_verdicts.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **limits(),
     script:
         "../scripts/reading_verdicts.py"
 
@@ -84,6 +96,10 @@ rule claim_verdicts:
         ),
     log:
         "logs/{variant}claim_verdicts.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **limits(),
     params:
         reading=chosen_reading,
     script:
@@ -107,6 +123,10 @@ rule errata:
         ),
     log:
         "logs/errata.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **limits(),
     params:
         config=json.dumps(config),
     script:

@@ -13,8 +13,10 @@ rule across_samples:
         "results/studies/raw/across/{design}-{n}-{first}-{last}.csv",
     log:
         "logs/across_samples/{design}-{n}-{first}-{last}.log",
+    conda:
+        ENVIRONMENT
     resources:
-        runtime=120,
+        **limits(minutes=120),
     params:
         seed=config["seed"],
         design=design_settings,
@@ -48,6 +50,10 @@ rule across_summary:
         points="results/studies/across.csv",
     log:
         "logs/across_summary.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **limits(),
     params:
         svs=config["svs"],
     script:

@@ -10,8 +10,10 @@ rule budget_errors:
         "results/studies/raw/budget/{design}-{n}.csv",
     log:
         "logs/budget_errors/{design}-{n}.log",
+    conda:
+        ENVIRONMENT
     resources:
-        runtime=120,
+        **limits(minutes=120),
     params:
         seed=config["seed"],
         design=design_settings,
@@ -35,5 +37,9 @@ rule budget_summary:
         "results/studies/budget.csv",
     log:
         "logs/budget_summary.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **limits(),
     script:
         "../../scripts/budget_summary.py"

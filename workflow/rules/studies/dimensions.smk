@@ -14,8 +14,10 @@ rule dimension_samples:
         "logs/dimension_samples/{d}-{first}-{last}.log",
     wildcard_constraints:
         d=r"\d+",
+    conda:
+        ENVIRONMENT
     resources:
-        runtime=60,
+        **limits(minutes=60),
     params:
         seed=config["seed"],
         design=lambda wildcards: config["designs"]["J1"] | {"dimension": int(wildcards.d)},
@@ -39,5 +41,9 @@ rule dimension_summary:
         "results/studies/dimensions.csv",
     log:
         "logs/dimension_summary.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **limits(),
     script:
         "../../scripts/dimension_summary.py"

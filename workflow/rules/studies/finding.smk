@@ -11,8 +11,10 @@ rule null_shuffles:
         "results/studies/raw/null/{first}-{last}.csv",
     log:
         "logs/null_shuffles/{first}-{last}.log",
+    conda:
+        ENVIRONMENT
     resources:
-        runtime=60,
+        **limits(minutes=60),
     params:
         seed=config["seed"],
         svs=decathlon_svs(n_runs=config["studies"]["test_runs"]),
@@ -32,6 +34,10 @@ rule null_gains:
         "results/studies/null.csv",
     log:
         "logs/null_gains.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **limits(),
     script:
         "../../scripts/join.py"
 
@@ -46,6 +52,10 @@ rule direct_dependence:
         "results/studies/direct.csv",
     log:
         "logs/direct_dependence.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **limits(),
     params:
         seed=config["seed"],
         whitening=config["decathlon"]["whitening"],
@@ -66,8 +76,10 @@ rule held_out:
         subsets="results/studies/folds.csv",
     log:
         "logs/held_out.log",
+    conda:
+        ENVIRONMENT
     resources:
-        runtime=60,
+        **limits(minutes=60),
     params:
         seed=config["seed"],
         svs=decathlon_svs(n_runs=config["studies"]["test_runs"]),

@@ -11,8 +11,10 @@ rule gain_of_design:
         "results/studies/raw/gain/{design}.csv",
     log:
         "logs/gain_of_design/{design}.log",
+    conda:
+        ENVIRONMENT
     resources:
-        runtime=30,
+        **limits(minutes=30),
     params:
         seed=config["seed"],
         design=design_settings,
@@ -30,5 +32,9 @@ rule gain:
         "results/studies/gain.csv",
     log:
         "logs/gain.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **limits(),
     script:
         "../../scripts/join.py"

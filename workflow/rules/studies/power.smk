@@ -15,8 +15,10 @@ rule planted_searches:
         "logs/planted_searches/{form}-{strength}.log",
     wildcard_constraints:
         form="curve|spread",
+    conda:
+        ENVIRONMENT
     resources:
-        runtime=60,
+        **limits(minutes=60),
     params:
         seed=config["seed"],
         svs=decathlon_svs(n_runs=config["studies"]["test_runs"]),
@@ -40,6 +42,10 @@ rule power_summary:
         "results/studies/power.csv",
     log:
         "logs/power_summary.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **limits(),
     params:
         reading=chosen_reading,
     script:

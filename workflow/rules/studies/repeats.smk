@@ -15,8 +15,10 @@ rule repeats:
         cells="results/studies/raw/repeat_cells.csv",
     log:
         "logs/repeats.log",
+    conda:
+        ENVIRONMENT
     resources:
-        runtime=30,
+        **limits(minutes=30),
     params:
         seed=config["seed"],
         svs=decathlon_svs(),
@@ -38,8 +40,10 @@ rule wrong_whitening:
         "results/studies/raw/wrong_whitening.csv",
     log:
         "logs/wrong_whitening.log",
+    conda:
+        ENVIRONMENT
     resources:
-        runtime=30,
+        **limits(minutes=30),
     params:
         seed=config["seed"],
         svs=decathlon_svs(),
@@ -61,8 +65,10 @@ rule other_reading:
         cells="results/studies/raw/sensitivity/{reading}.{whitening}.cells.csv",
     log:
         "logs/other_reading/{reading}.{whitening}.log",
+    conda:
+        ENVIRONMENT
     resources:
-        runtime=30,
+        **limits(minutes=30),
     params:
         seed=config["seed"],
         svs=decathlon_svs(),
@@ -81,5 +87,9 @@ rule sensitivity:
         "results/studies/sensitivity.csv",
     log:
         "logs/sensitivity.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **limits(),
     script:
         "../../scripts/join.py"

@@ -14,8 +14,10 @@ rule exhaustive:
         "results/studies/raw/exhaustive/{name}.pickle",
     log:
         "logs/exhaustive/{name}.log",
+    conda:
+        ENVIRONMENT
     resources:
-        runtime=60,
+        **limits(minutes=60),
     params:
         svs=criterion_settings,
         decathlon=lambda wildcards: decathlon_choices() if wildcards.name == "decathlon" else None,
@@ -33,6 +35,10 @@ rule ranking:
         "results/studies/ranking.csv",
     log:
         "logs/ranking.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **limits(),
     script:
         "../../scripts/ranking.py"
 
@@ -48,8 +54,10 @@ rule searches:
         "results/studies/searches.csv",
     log:
         "logs/searches.log",
+    conda:
+        ENVIRONMENT
     resources:
-        runtime=30,
+        **limits(minutes=30),
     params:
         seed=config["seed"],
         svs={name: problem_svs(name) for name in [*DESIGNS, "decathlon"]},

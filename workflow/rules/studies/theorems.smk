@@ -10,8 +10,10 @@ rule theorems:
         "results/studies/theorems.csv",
     log:
         "logs/theorems.log",
+    conda:
+        ENVIRONMENT
     resources:
-        runtime=30,
+        **limits(minutes=30),
     params:
         seed=config["seed"],
         designs=config["designs"],
@@ -31,8 +33,10 @@ rule dependence:
         "results/studies/dependence.csv",
     log:
         "logs/dependence.log",
+    conda:
+        ENVIRONMENT
     resources:
-        runtime=30,
+        **limits(minutes=30),
     params:
         seed=config["seed"],
         design=config["designs"]["AR1"],
