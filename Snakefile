@@ -82,7 +82,7 @@ rule all:
 
 
 onstart:
-    hold_folder()
+    hold_folder(workflow.local_exec)
     calm_scheduler(workflow)
 
 

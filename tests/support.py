@@ -9,6 +9,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import time
 import unicodedata
 from functools import cache
 from pathlib import Path
@@ -50,6 +51,13 @@ def run(*command, check=True, **options):
     )
     assert done.returncode == 0 or not check, done.stdout + done.stderr
     return done
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 300
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
 
 
 def snakemake_command(*arguments, python=sys.executable):

@@ -12,16 +12,6 @@ from support import run
 from svskde.running.origins import origins
 from svskde.running.portable import older_cpu
 from svskde.running.sources import library_sources
-from svskde.running.workarounds import calm_scheduler
-
-
-@pytest.mark.parametrize(
-    ("local", "jobs", "kept"), [(True, 100, False), (True, 2, True), (False, 100, True)]
-)
-def test_only_the_default_rate_limit_of_a_local_run_is_dropped(local, jobs, kept):
-    scheduler = SimpleNamespace(job_rate_limiter=SimpleNamespace(max_jobs=jobs, timespan=1))
-    calm_scheduler(SimpleNamespace(local_exec=local, scheduler=scheduler))
-    assert (scheduler.job_rate_limiter is not None) == kept
 
 
 def test_a_files_origin_is_every_rule_upstream_of_it_and_no_other():

@@ -5,7 +5,6 @@ import re
 import shutil
 import signal
 import subprocess
-import time
 from contextlib import contextmanager
 from types import SimpleNamespace
 
@@ -25,6 +24,7 @@ from support import (
     snakemake_command,
     squeezed,
     table_bytes,
+    wait_for,
 )
 from svskde.audit.claims import CLAIMS, THEORY
 from svskde.audit.readings import Reading, under
@@ -217,10 +217,9 @@ def test_a_killed_run_in_an_awkward_folder_resumes_to_the_same_tables(whole, sca
     arguments, python = ("paper", "--cores", "1"), python_in(folder)
     command = snakemake_command(*arguments, python=python)
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    with subprocess.Popen(command, cwd=folder, start_new_session=True, **quiet) as first:
-        while first.poll() is None and not list(folder.glob("logs/monte_carlo/*")):
-            time.sleep(0.02)
-        os.killpg(first.pid, signal.SIGKILL)
+    with subprocess.Popen(command, cwd=folder, **quiet) as first:
+        wait_for(lambda: first.poll() is not None or list(folder.glob("logs/monte_carlo/*")))
+        first.kill()
     assert first.returncode == -signal.SIGKILL
     snakemake(folder, *arguments, python=python)
     assert table_bytes(folder) == table_bytes(whole.folder)

@@ -6,6 +6,8 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from svskde.running.lock import end_with_snakemake
+
 
 def _log_peak_memory() -> None:
     """What to ask of a cluster, for whoever changes the sizes."""
@@ -22,6 +24,7 @@ def begin(script_globals: dict[str, Any]) -> tuple[Any, Any, Any, Any]:
 
     Snakemake puts the job among the script's globals.
     """
+    end_with_snakemake()
     job = script_globals["snakemake"]
     with Path(job.log[0]).open("w") as log:
         for descriptor in (1, 2):
