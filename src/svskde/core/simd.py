@@ -18,6 +18,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
+from svskde.core.code_cache import cache_on_disk
 from svskde.core.types import Array
 
 LANES = 32
@@ -61,11 +62,9 @@ def compiled(function: Callable[..., Any], **options: Any) -> Any:
         return _without_compiler
     # Numba's cache watches only a function's own file. The name makes it watch this one too.
     function.__qualname__ += f"_{_DIGEST}"
-    options |= {"nogil": True, "error_model": "numpy"}
-    try:
-        return numba.njit(function, cache=True, **options)
-    except RuntimeError:
-        return numba.njit(function, **options)
+    dispatcher = numba.njit(function, nogil=True, error_model="numpy", **options)
+    cache_on_disk(dispatcher, function)
+    return dispatcher
 
 
 def vectorised(function: Callable[..., Any]) -> Any:
