@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from support import run
+from support import ROOT, run
 from svskde.running.origins import origins
 from svskde.running.portable import older_cpu
 from svskde.running.sources import library_sources
@@ -58,3 +58,10 @@ def test_the_older_cpu_really_rounds_differently():
     )
     assert (here != there).any()
     np.testing.assert_allclose(here, there, rtol=1e-11)
+
+
+@pytest.mark.parametrize("script", ["draw_study", "claim_verdicts", "summary", "other_reading"])
+def test_a_job_that_fits_no_estimator_imports_neither_slow_library(script):
+    imports = (ROOT / f"workflow/scripts/{script}.py").read_text().partition("begin(globals")[0]
+    probe = "\nimport sys; print(*{'sklearn', 'scipy.stats', 'svskde'} & set(sys.modules))"
+    assert run(sys.executable, "-c", imports.rpartition("\n")[0] + probe).stdout == "svskde\n"

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import stats
+from scipy.special import bdtr, ndtri, stdtrit
 
-_Z = float(stats.norm.ppf(0.975))
+_Z = float(ndtri(0.975))
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ def share(value: float, count: int) -> Estimate:
 
 def around(value: float, error: float, freedom: float) -> Estimate:
     """Student's interval, from a standard error."""
-    half = float(stats.t.ppf(0.975, freedom)) * error
+    half = float(stdtrit(freedom, 0.975)) * error
     return Estimate(value, value - half, value + half)
 
 
@@ -54,5 +54,6 @@ def rise(means: Sequence[float], errors: Sequence[float], count: int) -> Estimat
 def median(values: ArrayLike) -> Estimate:
     """Between two order statistics. With under six values, those are the ends and cover less."""
     ordered = np.sort(values)
-    outside = max(int(stats.binom.ppf(0.025, len(ordered), 0.5)) - 1, 0)
+    chances = bdtr(np.arange(len(ordered)), len(ordered), 0.5)
+    outside = max(int((chances < 0.025).sum()) - 1, 0)
     return Estimate(float(np.median(ordered)), ordered[outside], ordered[-1 - outside])

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from sklearn.covariance import ledoit_wolf_shrinkage
 
 from svskde.audit import intervals
 from svskde.audit.cells import CELL, searched_cells
@@ -32,6 +31,8 @@ class _Distance:
     """The Mahalanobis distance from some tables, with the cells' correlations shrunk."""
 
     def __init__(self, tables: Array, units: Array, samples: Array) -> None:
+        from sklearn.covariance import ledoit_wolf_shrinkage  # Slow to import.
+
         self._mean, self._scale = tables.mean(axis=0), np.hypot(tables.std(axis=0), units)
         scores = self._scores(tables)
         shrinkage = np.clip(ledoit_wolf_shrinkage(scores), _LEAST_SHRINKAGE, 1)

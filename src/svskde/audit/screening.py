@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy.special import ndtri, stdtrit
 
 from svskde.audit import intervals
 from svskde.audit.cells import CELL, PRINTED_RUNS, searched_cells
@@ -44,7 +44,7 @@ def _ending(endings: pd.DataFrame, cells: pd.DataFrame) -> pd.DataFrame:
     own = endings.assign(share=endings["share"].where(endings["subset"] == subset, 0))
     own = own.groupby(CHOICES, sort=False).agg(share=("share", "sum"), runs=("of", "first"))
     chances = [intervals.share(*row).high ** PRINTED_RUNS for row in own.itertuples(index=False)]
-    own = own.assign(value=stats.norm.isf(np.divide(chances, 2))).reset_index()
+    own = own.assign(value=-ndtri(np.divide(chances, 2))).reset_index()
     fixed = {"ours": 0, "error": 1, "value_unit": 0, "freedom": np.inf, "quantity": "subset"}
     return (
         last.drop_duplicates(CHOICES)[[*CHOICES, "table", "N", "generation"]]
@@ -57,7 +57,7 @@ def _worst_cells(cells: pd.DataFrame) -> pd.DataFrame:
     z = (cells["value"] - cells["ours"]) / np.hypot(cells["error"], cells["value_unit"])
     counts = cells.groupby(CHOICES)["value"].transform("size")
     # The joint test's level, shared out over the cells.
-    cells = cells.assign(z=z, limit=stats.t.isf(LEVEL / 2 / counts, cells["freedom"]))
+    cells = cells.assign(z=z, limit=-stdtrit(cells["freedom"], LEVEL / 2 / counts))
     # Late generations repeat each other. Rounding picks the same one of them on every machine.
     worst = cells.iloc[np.argsort(-(z.abs() / cells["limit"]).round(6), kind="stable")]
     return worst.drop_duplicates(CHOICES)[

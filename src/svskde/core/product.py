@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy.stats import qmc
 
 from svskde.core.bandwidths import effective_size
 from svskde.core.blocks import Block
@@ -119,6 +118,8 @@ class ProductDensity:
             choices = list(np.indices([len(k.weights) for k in parts]).reshape(len(parts), -1))
             weights = np.prod([k.weights[c] for k, c in zip(parts, choices, strict=True)], axis=0)
         else:
+            from scipy.stats import qmc  # Slow to import, and seldom needed.
+
             levels = qmc.Sobol(len(parts), rng=0).random(_UNMIXED_KERNELS).T
             choices = [_at_levels(k, level) for k, level in zip(parts, levels, strict=True)]
             weights = np.full(_UNMIXED_KERNELS, 1 / _UNMIXED_KERNELS)

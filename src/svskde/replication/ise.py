@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.stats import qmc
 
 from svskde.core.lscv import log_roughness
 from svskde.core.types import Array
@@ -123,6 +122,8 @@ class SampledIse:
     def __init__(
         self, truth: Mixture, generator: np.random.Generator, relative_error: float = 0.015
     ) -> None:
+        from scipy.stats import qmc  # Slow to import.
+
         self._truth, self._relative_error = truth, relative_error
         self._engines = [qmc.Sobol(truth.size + 1, rng=generator) for _ in range(_SCRAMBLES)]
         self._rounds: dict[int, tuple[Array, Array]] = {}

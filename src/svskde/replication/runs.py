@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import fields
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from svskde.core.types import Array
-from svskde.estimators.svs import SVSKDE
 from svskde.replication.bandwidths import grid_for
 from svskde.search.genetic import GeneticSettings
+
+if TYPE_CHECKING:
+    from svskde.estimators.svs import SVSKDE
 
 Settings = Mapping[str, Any]
 
@@ -16,8 +18,11 @@ def genetic_settings(svs: Settings) -> GeneticSettings:
     return GeneticSettings(**{field.name: svs[field.name] for field in fields(GeneticSettings)})
 
 
-def fit_svs(rows: Array, settings: Settings, seed: int, **changes: Any) -> SVSKDE:
+def fit_svs(rows: Array, settings: Settings, seed: int, **changes: Any) -> "SVSKDE":
     """Fit rows as they are, searching on all of them. `settings` is the config's `svs` section."""
+    # Most jobs need only the settings, and scikit-learn takes a second to import.
+    from svskde.estimators.svs import SVSKDE
+
     options: dict[str, Any] = {
         **settings,
         "bandwidth_grid": grid_for(rows, settings["bandwidth_grid"]),

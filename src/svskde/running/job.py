@@ -1,6 +1,7 @@
 """The first step of every workflow script."""
 
 import atexit
+import gc
 import os
 import sys
 from pathlib import Path
@@ -30,4 +31,6 @@ def begin(script_globals: dict[str, Any]) -> tuple[Any, Any, Any, Any]:
         for descriptor in (1, 2):
             os.dup2(log.fileno(), descriptor)
     atexit.register(_log_peak_memory)
+    # Spares the exit a search for garbage among all that was imported.
+    atexit.register(gc.freeze)
     return job.input, job.output, job.params, job.wildcards
