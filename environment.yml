@@ -13,7 +13,7 @@ dependencies:
   - jsonschema>=4.18
   - markdown-it-py>=3
   - matplotlib>=3.9
-  - narwhals>=1.30
+  - narwhals>=1.31
   - numba>=0.61
   - numpy>=2.0
   - openpyxl>=3.1

@@ -118,6 +118,15 @@ def test_installing_from_a_git_url(tmp_path):
     run_command_example(tmp_path, install(tmp_path, f"git+{ROOT.as_uri()}"))
 
 
+ARROW_IN_AND_OUT = """
+import numpy as np, pyarrow, svskde
+a, b = np.random.default_rng(0).normal(size=(2, 60))
+table = pyarrow.table({"a": a, "b": [None, *b[1:]]})
+filled = svskde.BlockKDE(random_state=0).fit(table).impute(table)
+print(type(filled).__name__, filled["b"].null_count)
+"""
+
+
 @pytest.mark.oldest
 def test_the_oldest_versions_that_we_allow_work(tmp_path, scar_folder):
     programs, uv = tmp_path / "env/bin", (sys.executable, "-m", "uv")
@@ -129,6 +138,7 @@ def test_the_oldest_versions_that_we_allow_work(tmp_path, scar_folder):
     usage = run(programs / "svskde", "fit", check=False)
     assert usage.returncode == 2 and "Missing argument" in usage.stderr
     run_command_example(tmp_path, programs)
+    assert run(programs / "python", "-c", ARROW_IN_AND_OUT).stdout == "Table 0\n"
     shutil.copytree(scar_folder, tmp_path / "run/resources/scar")
     run(programs / "svskde", "reproduce", "run", "--configfile", SMALL, cwd=tmp_path)
     assert (tmp_path / "run/results/comparison.html").exists()
