@@ -5,7 +5,6 @@ import re
 import shutil
 import sys
 import tomllib
-from importlib.metadata import version
 from pathlib import Path
 
 import pandas as pd
@@ -14,6 +13,7 @@ import yaml
 from packaging.requirements import Requirement
 
 from support import ROOT, SMALL, run
+from svskde import __version__
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 
@@ -68,7 +68,10 @@ def test_the_lock_file_pins_every_dependency_by_name_alone():
     for name, wanted in declared("peers", "paper", "slurm-plugin", "dev").items():
         pinned = [number for package, number in pins if package == name]
         assert pinned and all(number in wanted for number in pinned)
-    assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == version("svskde")
+
+
+def test_the_citation_names_the_packages_version():
+    assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == __version__
 
 
 def test_links_in_the_docs_lead_somewhere():

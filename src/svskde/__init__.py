@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from svskde.estimators.loading import load
     from svskde.estimators.svs import SVSKDE
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 __all__ = ["SVSKDE", "BlockKDE", "Density", "TiesWarning", "load"]
 
 # Imported on first use, so that `svskde --help` and light workflow jobs start quickly.
