@@ -44,14 +44,21 @@ $(READY): requirements.lock pyproject.toml
 	$(INSTALL) slurm dev
 	@touch $(FOR_PAPER) $(FOR_WORKFLOW) $(SLURM_PLUGIN) $@
 
-paper audit: $(FOR_CLUSTER) $(FOR_PAPER)
+paper: $(FOR_CLUSTER) $(FOR_PAPER)
 	$(SNAKEMAKE) -- $@
+	@echo "Open results/figures/figure1.png first. The other figures are beside it, and the tables are in results/tables/."
+
+audit: $(FOR_CLUSTER) $(FOR_PAPER)
+	$(SNAKEMAKE) -- $@
+	@echo "Open results/article.pdf first. results/report.html has the same text, with the data and rules behind it."
 
 comparison: $(FOR_CLUSTER) $(FOR_WORKFLOW)
 	$(SNAKEMAKE) -- $@
+	@echo "Open results/comparison.html."
 
 results: $(FOR_CLUSTER) $(FOR_WORKFLOW)
 	$(SNAKEMAKE)
+	@echo "Open results/article.pdf first, or results/report.html. BlockKDE is in results/comparison.html."
 
 verify: results
 	$(BIN)/python -m svskde.running.verify check

@@ -20,6 +20,7 @@ from support import (
     in_browser,
     pdf_pages,
     python_in,
+    run,
     snakemake,
     snakemake_command,
     squeezed,
@@ -307,6 +308,13 @@ def test_the_audit_does_not_wait_for_the_comparison(whole):
     audit, comparison = rules("audit"), {"compare", "recover", "comparison_page"}
     assert {"draw_figure", "across_samples", "claim_verdicts", "report_page"} <= audit
     assert not audit & comparison and audit - {"audit"} | comparison <= rules()
+
+
+@pytest.mark.parametrize("target", ["paper", "audit", "comparison", "results"])
+def test_make_ends_by_naming_a_result_to_open(whole, target):
+    last = run("make", "--dry-run", "--no-print-directory", target, cwd=ROOT).stdout.splitlines()[-1]
+    named = re.findall(r"results/[\w/]*(?:\.\w+)?", last)
+    assert "Open" in last and named and all((whole.folder / path).exists() for path in named)
 
 
 def test_snakemakes_own_report(whole):
