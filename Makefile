@@ -20,7 +20,7 @@ USUAL_TESTS := not (slurm or wheel or oldest or platforms)
 
 # Two installs, or two runs, cannot share the folder.
 .NOTPARALLEL:
-.PHONY: install install-r paper audit comparison results verify verify-portable reference
+.PHONY: install install-r data paper audit comparison results verify verify-portable reference
 .PHONY: test test-quick test-wheel test-oldest test-platforms test-slurm lint format bench lock
 
 install: $(READY)
@@ -43,6 +43,9 @@ $(SLURM_PLUGIN): requirements.lock pyproject.toml
 $(READY): requirements.lock pyproject.toml
 	$(INSTALL) slurm dev
 	@touch $(FOR_PAPER) $(FOR_WORKFLOW) $(SLURM_PLUGIN) $@
+
+data: $(FOR_PAPER)
+	$(SNAKEMAKE) -- results/data/scar/source.json
 
 paper: $(FOR_CLUSTER) $(FOR_PAPER)
 	$(SNAKEMAKE) -- $@

@@ -24,6 +24,7 @@ ROOT = Path(__file__).parents[1]
 SMALL = ROOT / "tests" / "small.yaml"
 REFERENCE = ROOT / "results" / "reference"
 PAPER = ROOT / "resources" / "paper_values.csv"
+ACQUIRED = "results/data/scar/tables"
 OURS = Reading("scott", "uniform", "nrd", "points", "zca-cor")
 AWKWARD_NAMES = ["<b>", "=1+1", "a_b%", "$x$"]
 

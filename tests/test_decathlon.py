@@ -82,7 +82,7 @@ def test_a_bad_download_is_refused_and_the_next_address_tried(server, tables, pa
     alone = scar.acquire([], [f"{server}/{path}"], 1)
     assert not alone.tables and alone.source is None and reason in alone.attempts[-1]
     found = scar.acquire([], [f"{server}/{path}", f"{server}/good"], 1)
-    assert "/good" in found.source
+    assert "/good" in found.source and set(found.files) == {"decathlon.rda", "decathlon_raw.rda"}
     pd.testing.assert_frame_equal(found.tables["decathlon_raw"], tables[1])
 
 

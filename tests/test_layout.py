@@ -49,6 +49,7 @@ def test_the_command_line_and_the_plots_use_no_underscore_member():
     assert [name for name in used if name.startswith("_") and not name.endswith("__")] == []
 
 
+@pytest.mark.may_skip
 def test_the_repository_holds_no_link():
     """A ZIP download and a Windows checkout turn a link into a text file."""
     if not (ROOT / ".git").exists():

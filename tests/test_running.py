@@ -49,6 +49,7 @@ print(*Lscv(rows, np.ones(3)).best(np.arange(1.0, 61).reshape(20, 3))[0])
 """
 
 
+@pytest.mark.may_skip
 def test_the_older_cpu_really_rounds_differently():
     if not {"FMA3", "X86_V3"} & set(older_cpu()["NPY_DISABLE_CPU_FEATURES"].split()):
         pytest.skip("This is not an x86 CPU with fused multiply-add.")

@@ -14,6 +14,7 @@ import pytest
 import yaml
 
 from support import (
+    ACQUIRED,
     AWKWARD_NAMES,
     ROOT,
     find_browser,
@@ -126,6 +127,11 @@ def test_the_next_run_finds_the_data_and_a_further_one_does_nothing(whole):
     for pattern, count in (("tables/table?.*", 15), ("figures/figure?.*", 9)):
         assert len(list((whole.folder / "results").glob(pattern))) == count
     assert "Nothing to be done" in whole.call()
+
+
+def test_the_acquired_files_are_kept_where_the_tests_look(whole, scar_folder):
+    for name in ("decathlon.rda", "decathlon_raw.rda"):
+        assert (whole.folder / ACQUIRED / name).read_bytes() == (scar_folder / name).read_bytes()
 
 
 def test_the_printed_rule_gets_its_own_tables_from_the_same_first_generation(whole):

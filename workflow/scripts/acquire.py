@@ -1,7 +1,7 @@
 import json
 from pathlib import Path
 
-from svskde.io.atomic import write_text
+from svskde.io.atomic import replacing, write_text
 from svskde.replication import scar
 from svskde.replication.tidy import write_csv
 from svskde.running.job import begin
@@ -11,6 +11,10 @@ found = scar.acquire(**params.data)
 Path(outputs.tables).mkdir(exist_ok=True)
 for name, table in found.tables.items():
     write_csv(Path(outputs.tables, f"{name}.csv"), table)
+# The tests use these where the data were downloaded.
+for name, content in found.files.items():
+    with replacing(Path(outputs.tables, name)) as scratch:
+        scratch.write_bytes(content)
 checksums = {f"the values in {name}": scar.value_checksum(t) for name, t in found.tables.items()}
 record = {"source": found.source, "attempts": found.attempts, "sha256": checksums}
 write_text(outputs.record, json.dumps(record | {"stamp": params.stamp}, indent=2))

@@ -12,7 +12,7 @@ import urllib.request
 import warnings
 import zlib
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
@@ -39,11 +39,15 @@ _FAILURES = (OSError, ValueError, EOFError, zlib.error, tarfile.TarError, http.c
 
 @dataclass(frozen=True)
 class Acquisition:
-    """The tables and where they came from, or no tables. `attempts` says what failed first."""
+    """The tables and where they came from, or no tables. `attempts` says what failed first.
+
+    `files` are the package's own, by name, unless R has repacked them.
+    """
 
     tables: dict[str, pd.DataFrame]
     source: str | None
     attempts: list[str]
+    files: dict[str, bytes] = field(default_factory=dict)
 
 
 def _plain(table: pd.DataFrame) -> pd.DataFrame:
@@ -87,8 +91,12 @@ def value_checksum(table: pd.DataFrame) -> str:
     return hashlib.sha256(table.select_dtypes("number").to_numpy("<f8").tobytes()).hexdigest()
 
 
+def _is_original(name: str, content: bytes) -> bool:
+    return hashlib.sha256(content).hexdigest() == FILE_SHA256[name]
+
+
 def _keep_checked(name: str, content: bytes, scratch: Path) -> None:
-    if hashlib.sha256(content).hexdigest() != FILE_SHA256[name]:
+    if not _is_original(name, content):
         raise ValueError(f"{name}.rda has the wrong checksum")
     (scratch / f"{name}.rda").write_bytes(content)
 
@@ -146,5 +154,7 @@ def acquire(folders: Sequence[str], urls: Sequence[str], timeout_seconds: float)
             except _FAILURES as error:
                 attempts.append(f"{source}: {error}")
                 continue
-        return Acquisition(tables, f"{source}, {read.__name__.replace('_', ' ')}", attempts)
+            contents = {name: Path(scratch, f"{name}.rda").read_bytes() for name in tables}
+        files = {f"{name}.rda": data for name, data in contents.items() if _is_original(name, data)}
+        return Acquisition(tables, f"{source}, {read.__name__.replace('_', ' ')}", attempts, files)
     return Acquisition({}, None, attempts)
