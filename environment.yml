@@ -3,7 +3,6 @@
 name: svskde
 channels:
   - conda-forge
-  - bioconda
   - nodefaults
 dependencies:
   - python>=3.11
@@ -29,10 +28,10 @@ dependencies:
   - rpy2>=3.5.17
   - scikit-learn>=1.6
   - scipy>=1.15
-  - snakemake>=9,<10
   - statsmodels>=0.14
   - threadpoolctl>=3.5
   - typer>=0.18
   - pip:
       - pyvinecopulib>=1.0
+      - snakemake>=9,<10
       - typst>=0.15

@@ -61,6 +61,15 @@ def test_the_conda_environment_matches_pyproject():
     assert listed.items() <= declared("peers", "paper", "r", "dev").items()
 
 
+def test_the_post_deploy_script_puts_svskde_into_a_bare_environment(tmp_path):
+    run(sys.executable, "-m", "venv", "--without-pip", tmp_path)
+    env = {"PATH": f"{tmp_path}/bin:{os.defpath}", "SVSKDE_PACKAGE": str(ROOT / "src/svskde")}
+    probe = "python", "-c", "import svskde; print(svskde.__version__)"
+    assert run(*probe, env=env, check=False).returncode
+    run("bash", ROOT / "environment.post-deploy.sh", env=env)
+    assert run(*probe, env=env).stdout.strip() == __version__
+
+
 def test_the_lock_file_pins_every_dependency_by_name_alone():
     lines = (ROOT / "requirements.lock").read_text().splitlines()
     assert all(re.fullmatch(r"[\w.-]+==[\w.]+( ; [^:/@]+)?", line) for line in lines)

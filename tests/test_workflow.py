@@ -318,7 +318,9 @@ def test_the_audit_does_not_wait_for_the_comparison(whole):
 
 @pytest.mark.parametrize("target", ["paper", "audit", "comparison", "results"])
 def test_make_ends_by_naming_a_result_to_open(whole, target):
-    last = run("make", "--dry-run", "--no-print-directory", target, cwd=ROOT).stdout.splitlines()[-1]
+    last = run("make", "--dry-run", "--no-print-directory", target, cwd=ROOT).stdout.splitlines()[
+        -1
+    ]
     named = re.findall(r"results/[\w/]*(?:\.\w+)?", last)
     assert "Open" in last and named and all((whole.folder / path).exists() for path in named)
 

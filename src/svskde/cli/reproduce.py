@@ -17,6 +17,7 @@ _PACKAGE = Path(__file__).parents[1]
 _CODE = (
     "Snakefile",
     "environment.yml",
+    "environment.post-deploy.sh",
     *(f"workflow/{name}" for name in ("rules", "scripts", "schemas", "report")),
 )
 _SETTINGS = ("config.yaml", "profiles", "workflow/profiles")
