@@ -16,12 +16,15 @@ ELSEWHERE := $(SNAKEMAKE_PROFILE)$(filter --profile% --workflow-profile% --execu
 FOR_CLUSTER := $(if $(ELSEWHERE),$(SLURM_PLUGIN))
 TOO_OLD := sys.version_info < (3, 11) and "svskde needs Python 3.11 or later. Set PYTHON=..."
 INSTALL = @$(PYTHON) -c 'import sys; sys.exit($(TOO_OLD))' && $(PYTHON) tools/install.py
+# A file's tests share their fixtures, so each file stays with one worker.
+PARALLEL_PYTEST := $(BIN)/python -m pytest --numprocesses auto --maxprocesses 8 --dist loadfile
 USUAL_TESTS := not (slurm or wheel or oldest or platforms)
 
 # Two installs, or two runs, cannot share the folder.
 .NOTPARALLEL:
 .PHONY: install install-r data paper audit comparison results verify verify-portable reference
-.PHONY: test test-quick test-wheel test-oldest test-platforms test-slurm lint format bench lock
+.PHONY: test test-quick test-workflow test-wheel test-oldest test-platforms test-slurm
+.PHONY: lint format bench lock
 
 install: $(READY)
 
@@ -73,10 +76,13 @@ reference: results
 	$(BIN)/python -m svskde.running.verify update
 
 test: $(READY)
-	$(BIN)/python -m pytest -m "$(USUAL_TESTS)"
+	$(PARALLEL_PYTEST) -m "$(USUAL_TESTS)"
 
 test-quick: $(READY)
-	$(BIN)/python -m pytest -m "$(USUAL_TESTS) and not workflow"
+	$(PARALLEL_PYTEST) -m "$(USUAL_TESTS) and not workflow"
+
+test-workflow: $(READY)
+	$(BIN)/python -m pytest -m workflow
 
 test-wheel: $(READY)
 	$(BIN)/python -m pytest -m wheel
