@@ -9,20 +9,36 @@ permissions:
   contents: read
 
 jobs:
-  ci:
+  check:
+    name: ${{ matrix.name }}
     runs-on: ubuntu-24.04
-    timeout-minutes: 90
+    timeout-minutes: 60
+    strategy:
+      fail-fast: false
+      matrix:
+        # Together these are .ci/run. `data` fetches the decathlon files for the tests.
+        include:
+          - name: Lint and quick tests
+            run: make lint data test-quick
+          - name: Full verify
+            run: make verify
+          - name: Small workflows
+            run: make data test-workflow && make verify-portable ARGS="--configfile tests/small.yaml"
+          - name: Packaging
+            run: make data test-wheel
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
         with:
           python-version: "3.11"
-      - run: .ci/run
-      - uses: actions/upload-artifact@v4
-        if: always()
+      - run: .ci/install
+      - run: ${{ matrix.run }}
+      - uses: actions/upload-artifact@v7
+        if: always() && matrix.name == 'Full verify'
         with:
           name: report
           path: |
+            results/article.pdf
             results/report.html
             results/comparison.html
             logs/
