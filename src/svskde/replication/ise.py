@@ -16,9 +16,13 @@ _SCRAMBLES = 8
 
 
 def _normal(gaps: Array, deviation: float) -> Array:
+    """In place, which halves the time: most of the exact ISE is spent here."""
+    values = gaps * gaps
+    values *= -0.5 / deviation**2
     # The floor keeps subnormals, which are slow, out of the matrix products.
-    exponents = np.maximum(-0.5 * (gaps / deviation) ** 2, -200.0)
-    return np.exp(exponents) / (deviation * np.sqrt(2 * np.pi))
+    np.exp(np.maximum(values, -200.0, out=values), out=values)
+    values *= 1 / (deviation * np.sqrt(2 * np.pi))
+    return values
 
 
 class ExactIse:
