@@ -83,7 +83,7 @@ def test_the_readmes_give_the_articles_findings_in_its_words(results, config, pa
         ("across_summary", "quantity == 'beats_full'", "value", 0.5, "SVS beats the usual"),
         ("gain", "quantity == 'independence'", "value", 0.0, "SVS beats the usual"),
         ("null", "shuffle == 0", "gain", 9.0, "neither shown"),
-        ("power", "quantity == 'rejected'", "value", 0.9, "neither shown"),
+        ("power", "quantity == 'rejected'", "high", 0.9, "can miss even"),
         ("values", "table > 2 and b.isna()", "verdict", "consistent", "rival methods"),
     ],
 )

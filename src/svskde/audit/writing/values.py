@@ -57,13 +57,12 @@ def _search_differs(results: Results) -> bool:
 
 
 def _test_is_weak(results: Results) -> bool:
-    """Whether the shuffle test mostly misses some form of dependence, at our greatest strength."""
+    """Whether its power is clearly below the usual 80%, for some form of strong dependence."""
     try:
         power = results.where("power", quantity="rejected")
     except NotRunError:
         return False
-    strongest = power[power["strength"] == power["strength"].max()]
-    return bool(((strongest["strength"] > 0.5) & (strongest["value"] < 0.5)).any())
+    return bool(((power["strength"] > 0.5) & (power["high"] < 0.8)).any())
 
 
 def page_values(results: Results, config: Mapping[str, Any]) -> dict[str, Any]:
