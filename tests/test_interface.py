@@ -37,6 +37,7 @@ def model(request, curved):
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.may_skip  # scikit-learn skips its check of other array libraries.
 @parametrize_with_checks([SVSKDE(), BlockKDE()])
 def test_scikit_learn_checks(estimator, check):
     check(estimator)

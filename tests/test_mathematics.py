@@ -116,7 +116,7 @@ def test_tables_1_and_2_match_the_paper(number, name, truth, tmp_path):
     write_csv(
         tmp_path / "table.csv", oracle_table(number, name, truth, paper["N"].unique().tolist())
     )
-    verdicts = value_verdicts(paper, read_tidy(tmp_path / "table.csv"), pd.DataFrame())
+    verdicts = value_verdicts(paper, read_tidy(tmp_path / "table.csv"), paper[:0])
     assert verdicts["verdict"].tolist() == ["exact"] * len(paper)
 
 

@@ -85,9 +85,8 @@ def test_the_citation_names_the_packages_version():
 
 def test_links_in_the_docs_lead_somewhere():
     pages = [ROOT / "README.md", *ROOT.glob("docs/*.md"), ROOT / "results/reference/README.md"]
-    links = [
-        (p, link) for p in pages for link in re.findall(r"\]\(([^)#:]+)[#)]", p.read_text("utf-8"))
-    ]
+    texts = {page: re.sub(r"`[^`\n]+`", "code", page.read_text("utf-8")) for page in pages}
+    links = [(p, link) for p in pages for link in re.findall(r"\]\(([^)#:]+)[#)]", texts[p])]
     assert (
         len(links) > 20
         and [link for page, link in links if not (page.parent / link).exists()] == []
