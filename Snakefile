@@ -1,12 +1,10 @@
 # Regenerates the tables and figures of Nishida's SVS paper, and audits them.
 # `snakemake --cores 8` builds everything. docs/workflow.md lists the other targets.
 
-import os
-
 from snakemake.utils import min_version
 
-import svskde
 from svskde.running.lock import hold_folder
+from svskde.running.sources import export_package_path
 from svskde.running.workarounds import calm_scheduler, name_python_plainly
 
 min_version("9.0")
@@ -24,8 +22,7 @@ include: "workflow/rules/common.smk"
 check_folder()
 check_config()
 name_python_plainly()
-# For environment.post-deploy.sh.
-os.environ["SVSKDE_PACKAGE"] = os.path.dirname(svskde.__file__)
+export_package_path()
 
 
 include: "workflow/rules/data.smk"

@@ -1,6 +1,7 @@
 """The library files that a script depends on. Snakemake itself does not watch imports."""
 
 import ast
+import os
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
@@ -38,6 +39,11 @@ def library_sources(script: Path) -> list[str]:
         found.add(path := waiting.pop())
         waiting |= _imported(path) - found
     return sorted(map(str, found))
+
+
+def export_package_path() -> None:
+    """For environment.post-deploy.sh, which links this copy into a conda environment."""
+    os.environ["SVSKDE_PACKAGE"] = str(_PACKAGE)
 
 
 def templates(pattern: str = "**/*.*") -> list[str]:
