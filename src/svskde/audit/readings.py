@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from itertools import product
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from svskde.core.bandwidths import RULES
@@ -64,7 +65,8 @@ def every_reading(base: Reading) -> list[Reading]:
 
 def under(table: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     """The rows that hold under this reading."""
+    holds = np.ones(len(table), dtype=bool)
     for choice, value in reading._asdict().items():
         if choice in table and value != ANY:
-            table = table[table[choice].isin([value, ANY])]
-    return table
+            holds &= table[choice].isin([value, ANY]).to_numpy()
+    return table[holds]

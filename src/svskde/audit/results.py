@@ -6,6 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from svskde.audit.intervals import Estimate
@@ -62,9 +63,10 @@ class Results:
     def where(self, name: str, **keys: object) -> pd.DataFrame:
         """The rows with these values. There must be some."""
         table = self.whole(name)
+        matches = np.ones(len(table), dtype=bool)
         for column, value in keys.items():
-            table = table[(table[column] == value).fillna(False)]
-        if (table := under(table, self.reading)).empty:
+            matches &= (table[column] == value).to_numpy(bool, na_value=False)
+        if (table := under(table[matches], self.reading)).empty:
             raise NotRunError(name)
         return table
 

@@ -86,6 +86,10 @@ def _kept(root: Path) -> set[Path]:
     return {f.relative_to(root) for f in files if f.suffix in _SUFFIXES and f.name not in _UNKEPT}
 
 
+def _same_bytes(one: Path, other: Path) -> bool:
+    return one.read_bytes() == other.read_bytes()
+
+
 def problems(results: Path, reference: Path | None = None) -> list[str]:
     """Every cell that moved, and every part that was not run."""
     reference = reference or results / "reference"
@@ -93,7 +97,7 @@ def problems(results: Path, reference: Path | None = None) -> list[str]:
     found = [f"{name}: was not run" for name in sorted(expected - present)]
     found += [f"{name}: is not in the reference" for name in sorted(present - expected)]
     for name in sorted(expected & present):
-        if name.suffix == ".csv":
+        if name.suffix == ".csv" and not _same_bytes(reference / name, results / name):
             old, new = (
                 pd.read_csv(root / name, dtype=str, na_filter=False)
                 for root in (reference, results)

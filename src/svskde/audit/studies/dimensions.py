@@ -12,7 +12,6 @@ from svskde.audit.readings import GIVEN, configured
 from svskde.audit.studies.likelihood import Likelihood
 from svskde.core.lscv import DEFAULT_GRID, Lscv
 from svskde.core.types import Array
-from svskde.estimators.svs import SVSKDE
 from svskde.replication.designs import Mixture
 from svskde.replication.ise import ExactIse
 from svskde.replication.runs import Settings, genetic_settings
@@ -50,6 +49,8 @@ def _by_likelihood(
 def _log_gain(rows: Array, new: Array, widths: Array, tau: Array, bandwidth: float) -> float:
     """The mean log density of new rows, less that under the product of marginals."""
     joint = np.flatnonzero(tau)
+    from svskde.estimators.svs import SVSKDE  # Slow to import, and the pages need only our names.
+
     model = SVSKDE(bandwidth=bandwidth, marginal_bandwidth=widths[joint], scaling=None)
     with_block, without = (
         model.set_params(tau=own).fit(rows[:, joint]).score_samples(new[:, joint]).mean()
