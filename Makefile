@@ -23,7 +23,7 @@ USUAL_TESTS := not (slurm or wheel or oldest or platforms)
 # Two installs, or two runs, cannot share the folder.
 .NOTPARALLEL:
 .PHONY: install install-r data paper audit comparison results verify verify-portable reference
-.PHONY: test test-quick test-workflow test-wheel test-oldest test-platforms test-slurm
+.PHONY: test test-quick test-slow test-wheel test-oldest test-platforms test-slurm
 .PHONY: lint format bench lock
 
 install: $(READY)
@@ -79,10 +79,10 @@ test: $(READY)
 	$(PARALLEL_PYTEST) -m "$(USUAL_TESTS)"
 
 test-quick: $(READY)
-	$(PARALLEL_PYTEST) -m "$(USUAL_TESTS) and not workflow"
+	$(PARALLEL_PYTEST) -m "$(USUAL_TESTS) and not (workflow or slow)"
 
-test-workflow: $(READY)
-	$(BIN)/python -m pytest -m workflow
+test-slow: $(READY)
+	$(PARALLEL_PYTEST) -m "workflow or slow"
 
 test-wheel: $(READY)
 	$(BIN)/python -m pytest -m wheel

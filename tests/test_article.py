@@ -47,6 +47,7 @@ def test_the_prose_was_written_for_the_config_that_we_ship(config):
     assert build.digest(config) == build.WRITTEN_FOR, "Reread the prose, and update WRITTEN_FOR."
 
 
+@pytest.mark.slow
 def test_the_committed_article_says_what_the_committed_results_say(results, config):
     pages = pdf_pages((REFERENCE / "article.pdf").read_bytes())
     text = "".join(pages)
@@ -119,6 +120,7 @@ def test_a_conclusion_goes_when_its_evidence_does(
     assert not errata(results, config)["evidence"].str.contains(conclusion).any()
 
 
+@pytest.mark.slow
 def test_text_from_the_results_is_never_read_as_markup(results, other, tmp_path):
     text = '#panic("x") $a$ *b* @c <sub>d</sub> // e ![f](gain) `g`'
     change(results, "ranking", "role == 'paper'", "tau", text)

@@ -145,6 +145,7 @@ def test_location_and_scale_change_nothing(model, curved, factor, shift):
     np.testing.assert_equal((model.blocks_, getattr(model, "tau_", 0)), before)
 
 
+@pytest.mark.slow
 def test_400_columns_and_a_distant_point(rng):
     rows = rng.normal(size=(60, 400))
     points = np.vstack([rng.normal(size=(3, 400)), np.full(400, 100.0)])

@@ -112,6 +112,7 @@ def test_leaving_out_across_pieces(rng, threads):
     np.testing.assert_allclose(found, logsumexp(logs, axis=1), rtol=1e-10, atol=1e-10)
 
 
+@pytest.mark.slow
 def test_a_cpu_without_wide_vectors_agrees(tmp_path):
     code = (
         "import numpy as np; from svskde.core.lscv import Lscv;"

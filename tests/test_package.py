@@ -39,6 +39,7 @@ def run_command_example(folder, programs):
     assert len(pd.read_csv(folder / "new.csv")) == 1000 and (folder / "wine.html").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("page", "word"),
     [("README.md", "BlockKDE"), ("docs/library.md", "plot_joint"), ("docs/tables.md", "impute")],
@@ -48,6 +49,7 @@ def test_the_library_examples(page, word, tmp_path):
     assert "Joint block:" in printed
 
 
+@pytest.mark.slow
 def test_the_readmes_command_line_example(tmp_path):
     run_command_example(tmp_path, Path(sys.executable).parent)
 

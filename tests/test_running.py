@@ -49,6 +49,7 @@ print(*Lscv(rows, np.ones(3)).best(np.arange(1.0, 61).reshape(20, 3))[0])
 """
 
 
+@pytest.mark.slow
 @pytest.mark.may_skip
 def test_the_older_cpu_really_rounds_differently():
     if not {"FMA3", "X86_V3"} & set(older_cpu()["NPY_DISABLE_CPU_FEATURES"].split()):
@@ -61,6 +62,7 @@ def test_the_older_cpu_really_rounds_differently():
     np.testing.assert_allclose(here, there, rtol=1e-11)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("script", ["draw_study", "claim_verdicts", "summary", "other_reading"])
 def test_a_job_that_fits_no_estimator_imports_neither_slow_library(script):
     imports = (ROOT / f"workflow/scripts/{script}.py").read_text().partition("begin(globals")[0]

@@ -10,6 +10,7 @@ from support import ROOT, run
 IN_A_TEST = "def test_it(): pytest.skip('no data')"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("source", "ci", "fails"),
     [

@@ -12,6 +12,7 @@ import pytest
 
 from support import python_in, run, wait_for
 
+pytestmark = pytest.mark.workflow
 SLOW_RULE = """
 rule slow:
     output: "result"

@@ -22,8 +22,8 @@ jobs:
             run: make lint data test-quick
           - name: Full verify
             run: make verify
-          - name: Small workflows
-            run: make data test-workflow && make verify-portable ARGS="--configfile tests/small.yaml"
+          - name: Slow tests and an older CPU
+            run: make data test-slow && make verify-portable ARGS="--configfile tests/small.yaml"
           - name: Packaging
             run: make data test-wheel
     steps:
