@@ -25,4 +25,4 @@ def typeset(template: str, content: Mapping[str, Any], files: Iterable[Path]) ->
 def equation_svg(source: str) -> bytes:
     """One of our own equations, in Typst's notation."""
     page = f"#set page(width: auto, height: auto, margin: 4pt)\n$ {source} $"
-    return typst.compile(page.encode(), format="svg", ignore_system_fonts=True)  # type: ignore[return-value]
+    return typst.compile(page.encode(), format="svg", ignore_system_fonts=True)

@@ -46,7 +46,8 @@ class Simulations:
         )
 
     def beats(self, rival: str, design: str | None = None, **keys: Any) -> Estimate:
-        return self.share(f"beats_{rival}", **keys, **({"design": design} if design else {}))
+        keys |= {"design": design} if design else {}
+        return self.share(f"beats_{rival}", **keys)
 
     def rise(self, quantity: str) -> Estimate:
         return rise_with_n(self.results, quantity)

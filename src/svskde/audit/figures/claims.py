@@ -88,7 +88,7 @@ def overview_figure(table: pd.DataFrame) -> Figure:
     figure, top = Figure(figsize=(WIDTH, height)), 0.03
 
     def write(x: float, below: float, text: str, **style: Any) -> None:
-        style = {"fontsize": 8, "va": "top"} | style
+        style = {"fontsize": 8, "va": "top", **style}
         figure.text(x / WIDTH, 1 - (top + below) / height, text, **style)
 
     for group, claims in table.groupby("group", sort=False):

@@ -42,7 +42,7 @@ def _block(node: SyntaxTreeNode) -> Node:
         parts = _inline(node.children[0].children)
         if [part["type"] for part in parts] == ["image"]:
             return {"type": "exhibit", "name": parts[0]["target"], "parts": parts[0]["parts"]}
-        found = {"type": node.type, "parts": parts}
+        found: Node = {"type": node.type, "parts": parts}
         if node.type == "heading":
             named = _NAMED.search(parts[-1]["text"])
             parts[-1]["text"] = _NAMED.sub("", parts[-1]["text"])

@@ -170,7 +170,7 @@ def _dimensions(results: Results) -> pd.DataFrame:
         "ise_ratio": "ISE ratio",
         "log_gain": "log density",
     }
-    forms = {
+    forms: dict[str, Callable[[Estimate], str]] = {
         "effective_rows": number,
         **dict.fromkeys(["ise_ratio", "log_gain"], partial(number, digits=2)),
     }
