@@ -121,6 +121,7 @@ def test_ties_are_reported_plainly(svskde, rng):
     assert "Warning" not in svskde("fit ratings.csv -o m --method svs --jitter").err
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("svskde")
 def test_a_terminal_gets_a_progress_bar_and_a_closed_pipe_no_error():
     command = [sys.executable, "-m", "svskde"]

@@ -118,6 +118,7 @@ def test_impute_needs_a_block_model(svskde):
     assert "needs a BlockKDE" in svskde("impute m data.csv", 1).err
 
 
+@pytest.mark.slow
 def test_the_report_describes_the_columns(svskde, table, tmp_path, need):
     svskde("fit survey.csv -o m --categories --report page.html")
     page = in_browser(need(find_browser(), "Chromium"), tmp_path / "page.html", 390, tmp_path)

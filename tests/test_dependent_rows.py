@@ -82,6 +82,7 @@ def test_groups_never_straddle_a_fold(rng):
     assert sum(len(set(units[part])) for part in parts) == 23
 
 
+@pytest.mark.slow
 def test_repeated_measures_are_not_memorised(rng, tmp_path):
     people = np.arange(60).repeat(20)
     rows = rng.normal(size=(60, 4))[people] + 0.1 * rng.normal(size=(1200, 4))

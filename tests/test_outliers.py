@@ -19,6 +19,7 @@ def fit(table, **settings):
     return BlockKDE(random_state=0).fit(table, **settings)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["alcohol", "magnesium", "flavanoids", "proline"])
 def test_a_wild_cell_is_the_oddest_and_gets_the_blame(name):
     wine = load_wine(as_frame=True).data
@@ -36,6 +37,7 @@ def test_a_rare_class_does_not_hide_itself(rng):
     assert roc_auc_score(is_rare, model.outliers()["score"]) > 0.9
 
 
+@pytest.mark.slow
 def test_p_values_of_new_rows_are_calibrated(survey_model, rng):
     found = survey_model.outliers(survey_rows(4000, rng))["p_value"]
     for level in (0.01, 0.05, 0.2):
@@ -70,6 +72,7 @@ def test_a_broken_rule_is_an_outlier(curved):
     assert found["column"].tolist() == ["total", "site"] and (found["p_value"] == 1 / 201).all()
 
 
+@pytest.mark.slow
 def test_fitted_rows_get_one_verdict_however_they_are_passed(curved):
     model = fit(curved)
     found = model.outliers()
@@ -83,6 +86,7 @@ def test_fitted_rows_get_one_verdict_however_they_are_passed(curved):
         fit(curved[:9]).outliers()
 
 
+@pytest.mark.slow
 def test_the_command_lists_the_oddest_rows(svskde, survey):
     table = survey[:200].round(2).assign(who=[f"p{k}" for k in range(200)], score="kept")
     table.loc[7, "height"], table.loc[9, "visits"] = 260, np.nan

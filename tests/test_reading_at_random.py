@@ -109,6 +109,7 @@ def outcome(read, seed):
     return "unnamed" if is_unnamed and case.names else "read"
 
 
+@pytest.mark.slow
 def test_a_random_dialect_never_gives_other_numbers(read):
     outcomes = [outcome(read, seed) for seed in [*range(400), *ONCE_MISREAD]]
     assert outcomes.count("read") > 0.9 * len(outcomes)
