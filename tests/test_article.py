@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 from support import REFERENCE, ROOT, change, pdf_pages, squeezed
 from svskde.audit.facts import build
+from svskde.audit.facts.simulations import Simulations
 from svskde.audit.writing import document
 from svskde.audit.writing.article import article_content, article_pdf, filled
 from svskde.audit.writing.errata import errata
@@ -168,6 +169,12 @@ def test_every_figure_and_table_is_placed_once_and_every_reference_leads_to_one(
 def test_a_reader_is_told_of_other_settings(results, config, section, key, value, words):
     config[section][key] = value
     assert words in findings(results, config)[1]
+
+
+def test_a_loss_is_not_shared_out_as_a_gain(results):
+    change(results, "gain", "quantity == 'ise'", "value", 1.0)
+    change(results, "gain", "quantity == 'independence'", "value", -1.0)
+    assert Simulations(results).least_from_independence == 0
 
 
 def test_a_reader_is_told_when_a_range_holds_less_than_it_should(results, config):

@@ -35,8 +35,8 @@ from svskde.cli.reproduce import lay_out
 
 pytestmark = pytest.mark.workflow
 MEMORY_MB = 1000
-# The small config has one N, so nothing can grow with it.
-NEED_TWO_SIZES = {"spreads_with_n", "budget_grows"}
+# The small config has one N, so nothing can grow with it. Its budget cannot hold the paper's τ.
+NOT_RUN = {"spreads_with_n", "budget_grows", "decathlon_improves"}
 
 
 def stored_files(folder):
@@ -162,7 +162,7 @@ def test_each_claims_verdict_is_one_of_its_readings(whole):
         pd.testing.assert_frame_equal(
             own[columns], claims.loc[own.index, columns], check_names=False
         )
-        assert set(claims.index) - set(own.index) == NEED_TWO_SIZES
+        assert set(claims.index) - set(own.index) == NOT_RUN
 
 
 def test_the_papers_own_results_come_first(bare):
@@ -270,7 +270,7 @@ def test_a_users_dataset_keeps_its_names_as_text(bare):
 
 
 @pytest.mark.parametrize("width", [1280, 390])
-@pytest.mark.parametrize(("name", "images"), [("report", 21), ("comparison", 2)])
+@pytest.mark.parametrize(("name", "images"), [("report", 22), ("comparison", 2)])
 def test_a_page_fits_its_window_and_needs_no_other_file(whole, name, images, width, tmp_path, need):
     browser = need(find_browser(), "Chromium")
     page = in_browser(browser, whole.folder / f"results/{name}.html", width, tmp_path)
@@ -288,7 +288,7 @@ def test_the_report_shows_the_evidence_and_its_origins(whole, tmp_path, need):
     # Each claim leads to its figure and its rule, and all but the theory's to their readings.
     for key, claim in CLAIMS.items():
         wanted = {f"#{claim.figure}", f"#{rule_call(claim)['name']}"}
-        wanted |= {f"#{key}-readings"} - {f"#{k}-readings" for k in (*THEORY, *NEED_TWO_SIZES)}
+        wanted |= {f"#{key}-readings"} - {f"#{k}-readings" for k in (*THEORY, *NOT_RUN)}
         assert wanted <= set(page["links"])
     assert "def by_share(share: Estimate" in page["text"]
     rules = re.findall(

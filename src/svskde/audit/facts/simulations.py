@@ -84,7 +84,8 @@ class Simulations:
         """Of SVS's gain over the full KDE, the least share that independence alone gives."""
         rows = self.results.where("gain", b=self._budget(None))
         means = rows.pivot(index=["design", "N"], columns="quantity", values="value")
-        return (means["independence"] / (means["ise_full"] - means["ise"])).min()
+        gains = means["ise_full"] - means["ise"]
+        return (means["independence"] / gains).where(gains > 0, 0).min()
 
     def budget(self, design: str, grid: str) -> dict[str, Any]:
         """The typical best b at the first and the last N, and the rise in its log₂."""
