@@ -104,6 +104,7 @@ def test_the_article_says_first_that_its_settings_are_others_and_what_was_not_ru
         assert squeezed("designs.AR1.rho is 0.6, not 0.4") in pages[0] and len(pages) >= 6
         assert squeezed("does not bear out is left out") in pages[0]
         assert squeezed("simulations of SVS reproduce") not in pages[0]
+    assert squeezed("not built gives") not in "".join(bare.article)
     absent = squeezed("The decathlon data were not found")
     assert absent in bare.article[0] and absent not in "".join(later)
     for name in ("tables/table5", "audit/figure3_vs_paper", "figures/figure3"):
