@@ -303,9 +303,8 @@ def test_the_report_shows_the_evidence_and_its_origins(whole, tmp_path, need):
         for rule in line.split(" → ")
     }
     assert len(traced) > 20 and traced <= set(rules)
-    assert "oracle_table → dependence. Seed: 7, used by dependence." in page["text"].replace(
-        "compile_kernels → ", ""
-    )
+    assert "theorems → draw_study. Seed: 7, used by theorems." in page["text"]
+    assert "rules/: oracle_table. Seed: none needed." in page["text"]
 
 
 def test_the_audit_does_not_wait_for_the_comparison(whole):
