@@ -96,7 +96,7 @@ def test_links_in_the_docs_lead_somewhere():
 
 
 def install(folder, requirement):
-    pip = folder / "env/bin/python", "-m", "pip", "install", "--quiet", "--no-compile"
+    pip = folder / "env/bin/python", "-m", "pip", "install", "--quiet"
     if not (folder / "env").exists():
         run(sys.executable, "-m", "venv", folder / "env")
     run(*pip, "--constraint", ROOT / "requirements.lock", requirement, cwd=folder)
@@ -144,7 +144,7 @@ print(type(filled).__name__, filled["b"].null_count)
 def test_the_oldest_versions_that_we_allow_work(tmp_path, scar_folder):
     programs, uv = tmp_path / "env/bin", (sys.executable, "-m", "uv")
     run(*uv, "venv", "--python", sys.executable, tmp_path / "env")
-    oldest = "--resolution=lowest-direct", "--only-binary=:all:"
+    oldest = "--resolution=lowest-direct", "--only-binary=:all:", "--compile-bytecode"
     oldest += "--no-binary=connection-pool", "--no-binary=svskde"
     wanted = "--requirements", ROOT / "pyproject.toml", "--extra=workflow", ROOT
     run(*uv, "pip", "install", "--python", programs / "python", *oldest, *wanted)
