@@ -85,7 +85,7 @@ test-slow: $(READY)
 	$(PARALLEL_PYTEST) -m "workflow or slow"
 
 test-wheel: $(READY)
-	$(BIN)/python -m pytest --numprocesses 2 -m wheel
+	$(BIN)/python -m pytest -m wheel
 
 test-oldest: $(READY)
 	$(BIN)/python -m pytest -m oldest

@@ -16,6 +16,7 @@ from support import ROOT, SMALL, run
 from svskde import __version__
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+UV = sys.executable, "-m", "uv"
 
 
 def declared(*extras):
@@ -96,15 +97,17 @@ def test_links_in_the_docs_lead_somewhere():
 
 
 def install(folder, requirement):
-    pip = folder / "env/bin/python", "-m", "pip", "install", "--quiet"
     if not (folder / "env").exists():
-        run(sys.executable, "-m", "venv", folder / "env")
-    run(*pip, "--constraint", ROOT / "requirements.lock", requirement, cwd=folder)
+        run(*UV, "venv", "--python", sys.executable, folder / "env")
+    pinned = "--constraint", ROOT / "requirements.lock"
+    run(*UV, "pip", "install", "--python", folder / "env/bin/python", *pinned, requirement)
     return folder / "env/bin"
 
 
 @pytest.mark.wheel
-def test_the_wheel_works_alone_and_reproduces_with_its_extra(tmp_path, scar_folder):
+def test_the_wheel_works_alone_and_reproduces_with_its_extra(tmp_path, scar_folder, monkeypatch):
+    # uv writes no bytecode, so each job would otherwise compile all that it imports.
+    monkeypatch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
     run(sys.executable, "-m", "build", "--outdir", tmp_path, ROOT)
     (wheel,) = tmp_path.glob("*.whl")
     programs = install(tmp_path, wheel)
@@ -127,8 +130,14 @@ def test_the_wheel_works_alone_and_reproduces_with_its_extra(tmp_path, scar_fold
 
 
 @pytest.mark.wheel
-def test_installing_from_a_git_url(tmp_path):
-    run_command_example(tmp_path, install(tmp_path, f"git+{ROOT.as_uri()}"))
+def test_pip_installs_the_whole_package_from_a_git_url(tmp_path):
+    pip = sys.executable, "-m", "pip", "install", "--no-deps", "--no-compile"
+    run(*pip, "--target", tmp_path, f"git+{ROOT.as_uri()}")
+    listing = "git", "ls-tree", "-r", "--name-only", "HEAD"
+    package = run(*listing, cwd=ROOT / "src").stdout.splitlines()
+    workflow = run(*listing, "Snakefile", "workflow", cwd=ROOT).stdout.splitlines()
+    wanted = [*package, *(f"svskde/_workflow/{name}" for name in workflow), "bin/svskde"]
+    assert len(wanted) > 100 and [name for name in wanted if not (tmp_path / name).exists()] == []
 
 
 ARROW_IN_AND_OUT = """
@@ -142,12 +151,12 @@ print(type(filled).__name__, filled["b"].null_count)
 
 @pytest.mark.oldest
 def test_the_oldest_versions_that_we_allow_work(tmp_path, scar_folder):
-    programs, uv = tmp_path / "env/bin", (sys.executable, "-m", "uv")
-    run(*uv, "venv", "--python", sys.executable, tmp_path / "env")
+    programs = tmp_path / "env/bin"
+    run(*UV, "venv", "--python", sys.executable, tmp_path / "env")
     oldest = "--resolution=lowest-direct", "--only-binary=:all:", "--compile-bytecode"
     oldest += "--no-binary=connection-pool", "--no-binary=svskde"
     wanted = "--requirements", ROOT / "pyproject.toml", "--extra=workflow", ROOT
-    run(*uv, "pip", "install", "--python", programs / "python", *oldest, *wanted)
+    run(*UV, "pip", "install", "--python", programs / "python", *oldest, *wanted)
     usage = run(programs / "svskde", "fit", check=False)
     assert usage.returncode == 2 and "Missing argument" in usage.stderr
     run_command_example(tmp_path, programs)
