@@ -16,6 +16,8 @@ from svskde import SVSKDE, BlockKDE, load
 from svskde.io.atomic import replacing
 
 FIXTURES = ROOT / "tests" / "fixtures"
+RELEASED = FIXTURES / "d944306"
+RELEASED_ANSWERS = json.loads((RELEASED / "answers.json").read_text())
 
 
 @pytest.fixture
@@ -105,6 +107,21 @@ def test_version_2_files_still_open(name):
     found = model.score_samples(pd.DataFrame(expected["points"]))
     np.testing.assert_allclose(found, expected[path.stem.removeprefix("version2-")], rtol=1e-9)
     assert np.isfinite(model.score_samples(model.sample(20, 0))).all()
+
+
+@pytest.mark.parametrize("name", RELEASED_ANSWERS)
+def test_models_of_the_last_release_answer_as_they_did(name, tmp_path):
+    (path,), expected = RELEASED.glob(f"{name}.*"), RELEASED_ANSWERS[name]
+    old = pickle.loads(path.read_bytes()) if path.suffix == ".pickle" else load(path)
+    points = pd.read_csv(RELEASED / "points.csv", float_precision="round_trip")
+    old.save(tmp_path / "again")
+    for model in (old, load(tmp_path / "again")):
+        found = model.score_samples(points[: len(expected["scores"])])
+        np.testing.assert_allclose(found, expected["scores"], rtol=1e-9, atol=1e-9)
+        found = model.quantile(expected["column"], [0.3, 0.9])
+        np.testing.assert_allclose(found, expected["quantiles"], rtol=1e-6)
+        assert model.probability(expected["event"]) == pytest.approx(expected["probability"])
+        assert np.isfinite(model.score_samples(model.sample(20, 0))).all()
 
 
 @pytest.mark.filterwarnings("ignore:Column")
