@@ -22,9 +22,9 @@ from scipy import signal, stats
 from benchmarks.memory import peak_megabytes
 from benchmarks.outlier_cases import packaged
 from svskde import BlockKDE
-from svskde.core.ties import jittered
-from svskde.core.types import Array
-from svskde.estimators.block_fit import Recipe
+from svskde.columns.ties import jittered
+from svskde.fitting.block_fit import Recipe
+from svskde.numerics.types import Array
 
 # Each set's training rows. Up to 8,000 more are held out.
 _SIZES = {"ccpp": 8500, "abalone": 3700, "satimage": 5700, "diamonds": 46_000}

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from sklearn import datasets
 
-from svskde.core.types import Array
+from svskde.numerics.types import Array
 
 _SHARE, _MOST_ROWS = 0.05, 1000
 # Regression sets, with the target last. Each lists its file and how to read it.

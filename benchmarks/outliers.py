@@ -14,7 +14,7 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.outlier_cases import cases
 from svskde import BlockKDE
-from svskde.core.types import Array
+from svskde.numerics.types import Array
 
 # The score was tuned with seeds 1 and 2.
 _SEED = 0

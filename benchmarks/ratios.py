@@ -13,10 +13,10 @@ from statsmodels.nonparametric.kernel_density import KDEMultivariate
 from threadpoolctl import threadpool_limits
 
 from svskde import SVSKDE
-from svskde.core import pair_sums, simd
-from svskde.core.lscv import DEFAULT_GRID, Lscv
-from svskde.core.threads import thread_map
-from svskde.core.types import Array
+from svskde.numerics import pair_sums, simd
+from svskde.numerics.threads import thread_map
+from svskde.numerics.types import Array
+from svskde.svs.lscv import DEFAULT_GRID, Lscv
 
 Work = Callable[[], Any]
 _TAU = np.array([0, 5, 0, 0, 0, 0, 0, 4, 0, 1])

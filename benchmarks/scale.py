@@ -14,7 +14,7 @@ import yaml
 from benchmarks.memory import peak_megabytes
 from svskde import SVSKDE, BlockKDE
 from svskde.comparison.designs import blocks
-from svskde.core.types import Array
+from svskde.numerics.types import Array
 from svskde.replication import decathlon, scar
 from svskde.replication.designs import j1
 

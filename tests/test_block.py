@@ -6,9 +6,10 @@ from scipy.stats import kstest, multivariate_normal
 
 from svskde import BlockKDE
 from svskde.comparison import designs
-from svskde.core.clusters import Shrinkage, fit_clusters, seeded_labels
-from svskde.core.dependence import CopulaScore, pair_p_values, uniform_scores
-from svskde.core.layers import Layer, LayeredBlock
+from svskde.fitting.clusters import Shrinkage, fit_clusters, seeded_labels
+from svskde.fitting.dependence import CopulaScore, pair_p_values
+from svskde.model.layers import Layer, LayeredBlock
+from svskde.numerics.weights import uniform_scores
 from svskde.replication.designs import Mixture, ar1
 
 

@@ -10,7 +10,7 @@ import pytest
 from numba.core import caching
 
 SOURCE = """
-from svskde.core.simd import compiled
+from svskde.numerics.simd import compiled
 
 @compiled
 def triple(x):

@@ -11,9 +11,9 @@ from support import OURS, PAPER, REFERENCE
 from svskde import SVSKDE
 from svskde.audit.table5.decoding import Printed, decode
 from svskde.audit.table5.scores import last_scores, score
-from svskde.core.bandwidths import scott_grid
 from svskde.replication.tidy import read_tidy
-from svskde.search.fitness import taus_of
+from svskde.svs.bandwidths import scott_grid
+from svskde.svs.fitness import taus_of
 
 
 def printed(taus):

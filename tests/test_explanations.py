@@ -12,11 +12,11 @@ from svskde.audit.studies.finding import null_gains
 from svskde.audit.studies.gain import gain_table, oracle_error
 from svskde.audit.studies.power import dependent_normals, planted, planted_searches, power_summary
 from svskde.audit.studies.theorems import approximation_error
-from svskde.core.whitening import fit_map
 from svskde.replication.designs import ar1, j1
 from svskde.replication.ise import ExactIse
 from svskde.replication.oracle import optimum
 from svskde.replication.runs import fit_svs
+from svskde.svs.whitening import fit_map
 
 CONFIG = yaml.safe_load((ROOT / "config.yaml").read_text("utf-8"))
 SVS = CONFIG["svs"] | {"n_runs": 3, "generations": 20}

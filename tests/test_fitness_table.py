@@ -7,12 +7,12 @@ import pytest
 
 from svskde.audit.fitness.genetic import generations
 from svskde.audit.fitness.table import FitnessTable
-from svskde.core.bandwidths import RULES, marginal_bandwidths
-from svskde.core.lscv import Lscv
 from svskde.replication.bandwidths import GRIDS, grid_for
 from svskde.replication.designs import ar1, j1
-from svskde.search.fitness import taus_of
-from svskde.search.genetic import GeneticSettings, evolve
+from svskde.svs.bandwidths import RULES, marginal_bandwidths
+from svskde.svs.fitness import taus_of
+from svskde.svs.genetic import GeneticSettings, evolve
+from svskde.svs.lscv import Lscv
 
 
 def table_of(rows, budget, rules=RULES):

@@ -10,7 +10,7 @@ from scipy.stats import norm
 
 import naive
 from svskde import SVSKDE, BlockKDE, TiesWarning
-from svskde.core.whitening import WHITENINGS
+from svskde.svs.whitening import WHITENINGS
 
 both = pytest.mark.parametrize("kind", [SVSKDE, BlockKDE])
 

@@ -5,8 +5,8 @@ import pytest
 from scipy.special import logsumexp
 
 from svskde import BlockKDE, load
-from svskde.core.layers import Layer, LayeredBlock
-from svskde.core.warp import Warp, warp_rows
+from svskde.model.layers import Layer, LayeredBlock
+from svskde.model.warp import Warp, warp_rows
 
 
 def naive_logs(block, points):

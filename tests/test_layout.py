@@ -7,12 +7,17 @@ import pytest
 from support import ROOT, run
 
 PACKAGE = ROOT / "src" / "svskde"
-LIBRARY = {"core", "search", "io", "estimators"}
+LIBRARY = {"numerics", "svs", "columns", "model", "fitting", "baselines", "estimators", "io"}
 MAY_IMPORT = {
-    "core": set(),
-    "search": {"core"},
-    "io": {"core"},
-    "estimators": {"core", "search", "io"},
+    "numerics": set(),
+    "svs": {"numerics"},
+    "columns": {"numerics"},
+    "io": {"numerics"},
+    "baselines": {"numerics", "svs", "columns"},
+    "model": {"numerics", "svs", "columns"},
+    "fitting": {"numerics", "svs", "columns", "model"},
+    "outliers": {"numerics", "columns", "model", "fitting"},
+    "estimators": LIBRARY | {"outliers", "legacy"},
     "cli": LIBRARY | {"plots", "pictures", "__version__"},
     "running": {"io"},
     "replication": LIBRARY | {"running"},

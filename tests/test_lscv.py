@@ -12,9 +12,9 @@ from scipy.special import logsumexp
 
 import naive
 from support import run
-from svskde.core import pair_sums, simd
-from svskde.core.kernel_sums import log_kernel_sums
-from svskde.core.lscv import DEFAULT_GRID, Lscv
+from svskde.numerics import pair_sums, simd
+from svskde.numerics.kernel_sums import log_kernel_sums
+from svskde.svs.lscv import DEFAULT_GRID, Lscv
 
 SHAPES = {
     "normal": lambda rows: rows,
@@ -115,7 +115,7 @@ def test_leaving_out_across_pieces(rng, threads):
 @pytest.mark.slow
 def test_a_cpu_without_wide_vectors_agrees(tmp_path):
     code = (
-        "import numpy as np; from svskde.core.lscv import Lscv;"
+        "import numpy as np; from svskde.svs.lscv import Lscv;"
         "rows = np.random.default_rng(0).normal(size=(90, 3));"
         "print(Lscv(rows, np.full(3, 0.4)).best(np.array([[2, 1, 0]]))[0][0])"
     )

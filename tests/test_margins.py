@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from svskde.core.mixed.heaps import find_heaps, with_heaps
-from svskde.core.mixed.margin import Margin
-from svskde.core.mixed.margin_fit import fit_margin
+from svskde.columns.heaps import find_heaps, with_heaps
+from svskde.columns.margin import Margin
+from svskde.columns.margin_fit import fit_margin
 
 NO_HOLES = np.empty(0)
 

@@ -12,8 +12,8 @@ from support import ROOT, integral
 from svskde import SVSKDE
 from svskde.audit.studies.dependence import dependent_mise
 from svskde.audit.values import value_verdicts
-from svskde.estimators.plain_ppde import PlainPPDE
-from svskde.estimators.ppde import PPDE, _loss
+from svskde.baselines.plain_ppde import PlainPPDE
+from svskde.baselines.ppde import PPDE, _loss
 from svskde.replication.designs import Mixture, ar1, j1
 from svskde.replication.ise import ExactIse, SampledIse, gaussian_ise
 from svskde.replication.oracle import Mise, log_determinants, oracle_table

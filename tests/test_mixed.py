@@ -251,7 +251,7 @@ def test_kinds_can_be_overridden(survey):
         ({"bounds": {"plan": (0, 1)}}, "can have no bounds"),
     ],
 )
-def test_a_bad_wish_is_named(survey, settings, message):
+def test_a_bad_declaration_is_named(survey, settings, message):
     with pytest.raises(ValueError, match=message):
         fit(survey, **settings)
 

@@ -5,9 +5,9 @@ import pytest
 from scipy import stats
 from scipy.special import logsumexp
 
-from svskde.core.mixed import em
-from svskde.core.mixed.mixture import Mixture, cut_normal
-from svskde.core.mixed.normal_boxes import box_chance
+from svskde.fitting import em
+from svskde.model.mixture import Mixture, cut_normal
+from svskde.numerics.normal_boxes import box_chance
 
 
 def random_mixture(rng, count=5, size=3):

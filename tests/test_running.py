@@ -35,7 +35,7 @@ def test_a_files_origin_is_every_rule_upstream_of_it_and_no_other():
 def test_a_scripts_sources_include_late_and_indirect_imports(tmp_path):
     (tmp_path / "job.py").write_text(
         "def f():\n    try:\n        pass\n    except OSError:\n"
-        "        from svskde.search import genetic\n"
+        "        from svskde.svs import genetic\n"
     )
     names = {Path(file).name for file in library_sources(tmp_path / "job.py")}
     assert names == {"genetic.py", "fitness.py", "types.py"}
@@ -43,7 +43,7 @@ def test_a_scripts_sources_include_late_and_indirect_imports(tmp_path):
 
 ROUNDING = """
 import numpy as np
-from svskde.core.lscv import Lscv
+from svskde.svs.lscv import Lscv
 rows = np.random.default_rng(0).normal(size=(100, 3))
 print(*Lscv(rows, np.ones(3)).best(np.arange(1.0, 61).reshape(20, 3))[0])
 """

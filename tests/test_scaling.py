@@ -8,10 +8,10 @@ from scipy import stats
 from scipy.linalg import fractional_matrix_power
 
 import naive
-from svskde.core.bandwidths import marginal_bandwidths
-from svskde.core.margins import power_warp, rank_warps
-from svskde.core.warp import Warp
-from svskde.core.whitening import WHITENINGS, fit_map
+from svskde.fitting.warps import power_warp, rank_warps
+from svskde.model.warp import Warp
+from svskde.svs.bandwidths import marginal_bandwidths
+from svskde.svs.whitening import WHITENINGS, fit_map
 
 
 def even(count):

@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from svskde.search.exhaustive import rank_all
-from svskde.search.fitness import CachedFitness
-from svskde.search.genetic import GeneticSettings, breed, evolve
-from svskde.search.merging import linked_groups, merge_greedily
-from svskde.search.stacking import stack
+from svskde.fitting.merging import linked_groups, merge_greedily
+from svskde.fitting.stacking import stack
+from svskde.svs.exhaustive import rank_all
+from svskde.svs.fitness import CachedFitness
+from svskde.svs.genetic import GeneticSettings, breed, evolve
 
 TARGET = np.array([0, 3, 0, 0, 2, 1])
 

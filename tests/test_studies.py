@@ -20,13 +20,13 @@ from svskde.audit.studies.finding import held_out, null_gains
 from svskde.audit.studies.likelihood import Likelihood
 from svskde.audit.studies.pointwise import Case
 from svskde.audit.studies.theorems import approximation_error
-from svskde.core.lscv import DEFAULT_GRID
-from svskde.core.whitening import fit_map
 from svskde.replication.bandwidths import marginal_widths
 from svskde.replication.designs import ar1, j1
 from svskde.replication.ise import ExactIse
 from svskde.replication.runs import fit_svs
 from svskde.running.seeds import stream
+from svskde.svs.lscv import DEFAULT_GRID
+from svskde.svs.whitening import fit_map
 
 CONFIG = yaml.safe_load((ROOT / "config.yaml").read_text("utf-8"))
 SVS = CONFIG["svs"] | {"n_runs": 3, "generations": 20}

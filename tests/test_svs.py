@@ -9,10 +9,10 @@ from scipy.stats import norm
 import naive
 import svskde
 from svskde import SVSKDE
-from svskde.core.lscv import DEFAULT_GRID
-from svskde.core.whitening import SCALINGS, fit_map
-from svskde.estimators.full import full_kde_bandwidth
+from svskde.baselines.full import full_kde_bandwidth
 from svskde.replication.designs import j1
+from svskde.svs.lscv import DEFAULT_GRID
+from svskde.svs.whitening import SCALINGS, fit_map
 
 
 @pytest.mark.parametrize("scaling", SCALINGS)

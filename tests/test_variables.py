@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from svskde.core.mixed.variable_fit import Wish, rounding_step, sketch
+from svskde.columns.kinds import Declaration, rounding_step, sketch
 
 
 @pytest.mark.parametrize(
@@ -24,4 +24,4 @@ def test_the_rounding_step(values, step):
 def test_chance_makes_no_spike(seed):
     rng = np.random.default_rng(seed)
     for values in (rng.poisson(30, 150), rng.normal(size=150).round(1), rng.integers(0, 60, 150)):
-        assert not len(sketch(values.astype(float), Wish()).levels)
+        assert not len(sketch(values.astype(float), Declaration()).levels)

@@ -199,7 +199,7 @@ def edited(path, old, new):
             "baselines simulation_table simulation_curves",
         ),
         (
-            "library/svskde/estimators/ppde.py",
+            "library/svskde/baselines/ppde.py",
             "A baseline",
             "One baseline",
             "baselines simulation_table simulation_curves",

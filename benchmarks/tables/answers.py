@@ -7,7 +7,7 @@ from sklearn.impute import IterativeImputer
 
 from benchmarks.tables.measures import as_numbers
 from svskde import BlockKDE
-from svskde.core.types import Array
+from svskde.numerics.types import Array
 
 _FEW_VALUES = 10
 _BANDWIDTH_ROWS = 400

@@ -8,7 +8,7 @@ from sklearn.metrics import roc_auc_score
 from sklearn.model_selection import StratifiedKFold, cross_val_predict
 
 from benchmarks.tables.data import is_label
-from svskde.core.types import Array
+from svskde.numerics.types import Array
 
 
 def as_numbers(*tables: pd.DataFrame) -> tuple[list[Array], Array]:

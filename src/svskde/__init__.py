@@ -6,12 +6,14 @@ The names in ``__all__`` and the module `svskde.plots` are the public interface.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from svskde.legacy.modules import register_old_modules
+
 if TYPE_CHECKING:
-    from svskde.core.errors import TiesWarning
     from svskde.estimators.block import BlockKDE
     from svskde.estimators.fitted import Density
     from svskde.estimators.loading import load
     from svskde.estimators.svs import SVSKDE
+    from svskde.numerics.errors import TiesWarning
 
 __version__ = "0.3.0"
 __all__ = ["SVSKDE", "BlockKDE", "Density", "TiesWarning", "load"]
@@ -21,9 +23,11 @@ _HOMES = {
     "BlockKDE": "estimators.block",
     "Density": "estimators.fitted",
     "SVSKDE": "estimators.svs",
-    "TiesWarning": "core.errors",
+    "TiesWarning": "numerics.errors",
     "load": "estimators.loading",
 }
+
+register_old_modules()
 
 
 def __getattr__(name: str) -> Any:

@@ -11,10 +11,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from scipy.ndimage import gaussian_filter
 
-from svskde.core.types import Array
 from svskde.estimators import inside
 from svskde.estimators.base import Estimator
 from svskde.io import colours
+from svskde.numerics.types import Array
 
 MOST_DOTS = 3000
 # The share of the density that each contour encloses.

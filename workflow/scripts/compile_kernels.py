@@ -1,7 +1,7 @@
 import numpy as np
 
-from svskde.core.lscv import Lscv
 from svskde.running.job import begin
+from svskde.svs.lscv import Lscv
 
 begin(globals())
 rows = np.random.default_rng(0).normal(size=(40, 2))

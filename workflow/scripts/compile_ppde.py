@@ -1,6 +1,6 @@
 import numpy as np
 
-from svskde.estimators.ppde import PPDE
+from svskde.baselines.ppde import PPDE
 from svskde.running.job import begin
 
 begin(globals())

@@ -3,7 +3,7 @@ import numpy as np
 from svskde.audit.fitness.genetic import generations
 from svskde.audit.fitness.table import FitnessTable
 from svskde.running.job import begin
-from svskde.search.genetic import GeneticSettings
+from svskde.svs.genetic import GeneticSettings
 
 begin(globals())
 generator, ones = np.random.default_rng(0), np.ones(2)

@@ -1,7 +1,7 @@
 from dataclasses import fields
 
-from svskde.core.ties import jittered
-from svskde.estimators.inputs import training_rows
+from svskde.columns.inputs import training_rows
+from svskde.columns.ties import jittered
 from svskde.io.columns import numeric_columns
 from svskde.io.reading.table import Options
 from svskde.io.tables import read_table

@@ -1,6 +1,6 @@
-from svskde.core.whitening import fit_map
 from svskde.replication.tidy import read_rows, write_rows
 from svskde.running.job import begin
+from svskde.svs.whitening import fit_map
 
 inputs, outputs, _, wildcards = begin(globals())
 rows, names = read_rows(inputs.rows)

@@ -11,7 +11,7 @@ from svskde.audit.cells import CELL, searched_cells
 from svskde.audit.intervals import Estimate
 from svskde.audit.readings import Reading, crossed, under
 from svskde.audit.studies.controls import CORRECT
-from svskde.core.types import Array
+from svskde.numerics.types import Array
 
 LEVEL = 0.05
 _FOLDS = 10

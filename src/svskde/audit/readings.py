@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from svskde.core.bandwidths import RULES
 from svskde.replication.bandwidths import GRIDS
 from svskde.replication.runs import Settings
-from svskde.search.genetic import MUTATIONS
+from svskde.svs.bandwidths import RULES
+from svskde.svs.genetic import MUTATIONS
 
 # The value of a choice that has no bearing on a result.
 ANY = "any"

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from svskde.core.types import Array
+from svskde.numerics.types import Array
 from svskde.replication.tidy import KEYS
 
 VERDICTS = ("exact", "consistent", "differs", "not run")

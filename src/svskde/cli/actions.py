@@ -15,8 +15,6 @@ import pandas as pd
 
 from svskde.cli import values
 from svskde.cli.console import plain_warnings, progress_bar, say
-from svskde.core.errors import listed
-from svskde.core.types import Array
 from svskde.estimators import inside
 from svskde.estimators.base import Estimator
 from svskde.estimators.block import BlockKDE
@@ -31,6 +29,8 @@ from svskde.io.reading.table import Column, Options, Table, rows_named
 from svskde.io.tables import read_table
 from svskde.io.writing.echo import echoed
 from svskde.io.writing.filling import with_cells
+from svskde.numerics.errors import listed
+from svskde.numerics.types import Array
 
 _SCORE = "log_density"
 

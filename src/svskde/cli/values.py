@@ -7,9 +7,9 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 
-from svskde.core.errors import listed
-from svskde.core.types import Array
 from svskde.io.reading.table import Column
+from svskde.numerics.errors import listed
+from svskde.numerics.types import Array
 
 
 def assignments(words: Sequence[str], names: Sequence[str], flag: str) -> dict[str, str]:

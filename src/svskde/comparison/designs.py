@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from svskde.core.types import Array
+from svskde.numerics.types import Array
 
 
 def _one_of_each(count: int, generator: np.random.Generator) -> Array:

@@ -15,8 +15,8 @@ from sklearn.mixture import GaussianMixture
 from sklearn.model_selection import KFold
 from sklearn.neighbors import KernelDensity
 
-from svskde.core.kernel_sums import log_kernel_sums
-from svskde.core.types import Array
+from svskde.numerics.kernel_sums import log_kernel_sums
+from svskde.numerics.types import Array
 
 LogDensity = Callable[[Array], Array]
 _BANDWIDTHS = np.geomspace(0.03, 2.0, 30)

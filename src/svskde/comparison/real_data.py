@@ -6,7 +6,7 @@ Each keeps up to 13 of its measured, ordered columns: no identifiers, dates or c
 import numpy as np
 from sklearn import datasets
 
-from svskde.core.types import Array
+from svskde.numerics.types import Array
 
 _SCIKIT_LEARN = {
     "iris": slice(None),

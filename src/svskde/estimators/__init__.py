@@ -1,1 +1,1 @@
-"""The estimators and their baselines. Import the public ones from `svskde`."""
+"""The scikit-learn classes and their files. Import the public names from `svskde`."""

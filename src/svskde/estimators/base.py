@@ -1,6 +1,5 @@
 """The scikit-learn side of both estimators: fitting, summaries and stored state."""
 
-from dataclasses import dataclass
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -8,37 +7,17 @@ import pandas as pd
 from sklearn.base import BaseEstimator, DensityMixin
 from sklearn.utils.validation import check_is_fitted
 
-from svskde.core.coding import Coding
-from svskde.core.mixed.density import TableDensity
-from svskde.core.product import ProductDensity
-from svskde.core.threads import serial_blas, thread_count
-from svskde.core.types import Array, Columns, Progress
-from svskde.estimators import describing, frames, inputs
+from svskde.columns import frames, inputs
+from svskde.columns.coding import Coding
+from svskde.columns.training import Training
+from svskde.estimators import describing
 from svskde.estimators.fitted import DensityMethods
+from svskde.model.density import TableDensity
+from svskde.model.product import ProductDensity
+from svskde.numerics.threads import serial_blas, thread_count
+from svskde.numerics.types import Columns, Progress
 
 Fitted = tuple[ProductDensity | TableDensity, dict[str, Any]]
-
-
-@dataclass(frozen=True, eq=False)
-class Training:
-    """Checked input to a fit. `labels` are the columns' names, or else their positions."""
-
-    rows: Array
-    mass: Array
-    labels: list[Any]
-    codings: list[Coding]
-    generator: np.random.Generator
-    threads: int
-    progress: Progress | None
-    # Each row's place in the caller's table, and the number of its group.
-    places: Array
-    groups: Array | None
-
-    def subsample(self, most: int | None) -> Array:
-        """The positions of all rows, or of a seeded sample of `most`."""
-        if most is None or len(self.rows) <= most:
-            return np.arange(len(self.rows))
-        return np.sort(self.generator.choice(len(self.rows), most, replace=False))
 
 
 class Estimator(DensityMethods, DensityMixin, BaseEstimator):

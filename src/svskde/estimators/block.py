@@ -8,19 +8,21 @@ from typing import Any, ClassVar, Self
 import numpy as np
 import pandas as pd
 
-from svskde.core.coding import Coding
-from svskde.core.mixed import draws
-from svskde.core.mixed.density import TableDensity
-from svskde.core.product import ProductDensity
-from svskde.core.threads import thread_count
-from svskde.core.types import Array
-from svskde.estimators import describing, frames, inputs, questions
-from svskde.estimators.base import Estimator, Fitted, Training
-from svskde.estimators.block_fit import Recipe
-from svskde.estimators.imputing import central_values
-from svskde.estimators.outliers import Panel
-from svskde.estimators.table_fit import fit_table
-from svskde.estimators.wishes import wishes_from
+from svskde.columns import frames, inputs
+from svskde.columns.coding import Coding
+from svskde.columns.declarations import declarations_from
+from svskde.columns.training import Training
+from svskde.estimators import describing, questions
+from svskde.estimators.base import Estimator, Fitted
+from svskde.fitting.block_fit import Recipe
+from svskde.fitting.table_fit import fit_table
+from svskde.model import draws
+from svskde.model.density import TableDensity
+from svskde.model.imputing import central_values
+from svskde.model.product import ProductDensity
+from svskde.numerics.threads import thread_count
+from svskde.numerics.types import Array
+from svskde.outliers.scores import OutlierScorer
 
 
 class BlockKDE(Estimator):
@@ -115,14 +117,14 @@ class BlockKDE(Estimator):
     def _codings_of(self, table: Any, names: list[str] | None) -> list[Coding] | None:
         if not isinstance(table, pd.DataFrame):
             return None
-        wishes = wishes_from(self.kinds, self.bounds, names, table.shape[1])
-        pairs = zip(table.items(), wishes, strict=True)
-        return [frames.coding_of(column, wish.kind) for (_, column), wish in pairs]
+        declarations = declarations_from(self.kinds, self.bounds, names, table.shape[1])
+        pairs = zip(table.items(), declarations, strict=True)
+        return [frames.coding_of(column, declared.kind) for (_, column), declared in pairs]
 
     def _fit(self, training: Training) -> Fitted:
         names = training.labels if isinstance(training.labels[0], str) else None
-        wishes = wishes_from(self.kinds, self.bounds, names, len(training.labels))
-        (density, results), folds = fit_table(training, wishes, self._recipe)
+        declarations = declarations_from(self.kinds, self.bounds, names, len(training.labels))
+        (density, results), folds = fit_table(training, declarations, self._recipe)
         notes = describing.worth_notes(folds, training.mass, training.groups is not None)
         for note in notes if folds.is_serial or folds.worth < describing.FEW_ROWS else ():
             warnings.warn(note, stacklevel=4)
@@ -139,11 +141,11 @@ class BlockKDE(Estimator):
         if stored.get("version") == 1:
             stored = stored | {"density": _with_guards_marked(stored["density"])}
         super()._restore(stored)
-        self._panel: Panel | None = None
+        self._outlier_scorer: OutlierScorer | None = None
         self.kinds_ = {key: v.kind for key, v in zip(self._keys(), self._variables(), strict=True)}
 
     def _restored_names(self) -> set[str]:
-        return {*super()._restored_names(), "kinds_", "_panel"}
+        return {*super()._restored_names(), "kinds_", "_outlier_scorer"}
 
     def impute(self, X: Any, draw: bool = False, random_state: Any = None) -> Any:
         """A copy of X with its gaps filled, given the rest of each row.
@@ -173,13 +175,15 @@ class BlockKDE(Estimator):
 
         The result is in the rows' order. A higher `score` is odder. `p_value` is the chance that
         a row like the fitted ones scores as high, and `column` is the one most to blame. The first
-        call fits its own judges, which docs/outliers.md describes.
+        call fits its own detectors, which docs/outliers.md describes.
         """
         density = self._table()
-        if self._panel is None:
-            self._panel = Panel(density, self._rows, self._groups)
+        if self._outlier_scorer is None:
+            self._outlier_scorer = OutlierScorer(density, self._rows, self._groups)
         index = self._places if X is None else getattr(self._as_table(X), "index", None)
-        scores, p_values, columns = self._panel.verdicts(None if X is None else self._points(X))
+        scores, p_values, columns = self._outlier_scorer.scores_of(
+            None if X is None else self._points(X)
+        )
         found = {
             "score": scores,
             "p_value": p_values,

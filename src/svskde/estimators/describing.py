@@ -6,14 +6,14 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from svskde.core.bandwidths import effective_size
-from svskde.core.coding import Coding
-from svskde.core.mixed.association import Associations
-from svskde.core.mixed.density import TableDensity
-from svskde.core.mixed.rules import Linear, Lookup
-from svskde.core.mixed.variable import Variable
-from svskde.core.types import Array
-from svskde.estimators.folding import Folds
+from svskde.columns.association import Associations
+from svskde.columns.coding import Coding
+from svskde.columns.rules import Linear, Lookup
+from svskde.columns.variable import Variable
+from svskde.fitting.folds import Folds
+from svskde.model.density import TableDensity
+from svskde.numerics.types import Array
+from svskde.numerics.weights import effective_size
 
 FEW_ROWS = 50
 _PARTNERS, _NAMED_LEVELS, _LONGEST_LABEL = 2, 3, 20

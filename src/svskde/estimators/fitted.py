@@ -6,18 +6,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from svskde.core.coding import Coding
-from svskde.core.errors import listed
-from svskde.core.mixed import boxes, draws
-from svskde.core.mixed.density import TableDensity
-from svskde.core.mixed.quantiles import quantiles
-from svskde.core.mixed.variable import Variable
-from svskde.core.product import ProductDensity
-from svskde.core.threads import thread_count
-from svskde.core.types import Array
-from svskde.estimators import frames, inputs, questions
+from svskde.columns import frames, inputs
+from svskde.columns.coding import Coding
+from svskde.columns.variable import Variable
+from svskde.estimators import questions
+from svskde.estimators.model_file import from_bytes, to_bytes, write_model
 from svskde.io.atomic import StrPath
-from svskde.io.model_file import from_bytes, to_bytes, write_model
+from svskde.model import boxes, draws
+from svskde.model.density import TableDensity
+from svskde.model.product import ProductDensity
+from svskde.model.quantiles import quantiles
+from svskde.numerics.errors import listed
+from svskde.numerics.threads import thread_count
+from svskde.numerics.types import Array
 
 _PICKLED = "_model_file"
 

@@ -7,15 +7,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from svskde.core.coding import UNSEEN
-from svskde.core.errors import listed
-from svskde.core.mixed import draws
-from svskde.core.mixed.variable import CONTINUOUS, INTEGER, Variable
-from svskde.core.mixed.variable_fit import rounding_step
-from svskde.core.types import Array, Progress
-from svskde.estimators import describing, frames, questions
+from svskde.columns import frames
+from svskde.columns.coding import UNSEEN
+from svskde.columns.kinds import rounding_step
+from svskde.columns.variable import CONTINUOUS, INTEGER, Variable
+from svskde.estimators import describing, questions
 from svskde.estimators.base import Estimator
 from svskde.estimators.fitted import DensityMethods
+from svskde.model import draws
+from svskde.numerics.errors import listed
+from svskde.numerics.types import Array, Progress
 
 
 def names(model: DensityMethods) -> list[str] | None:

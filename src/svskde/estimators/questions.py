@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from svskde.core.coding import Coding
-from svskde.core.errors import listed
-from svskde.core.mixed.boxes import Side
-from svskde.core.mixed.variable import Variable
-from svskde.core.types import Array
-from svskde.estimators.wishes import ends
+from svskde.columns.coding import Coding
+from svskde.columns.declarations import ends
+from svskde.columns.variable import Variable
+from svskde.model.boxes import Side
+from svskde.numerics.errors import listed
+from svskde.numerics.types import Array
 
 # A condition is far if it lies outside the data by this share of their range.
 _FAR = 0.25

@@ -8,17 +8,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from svskde.core import ties
-from svskde.core.bandwidths import effective_size, marginal_bandwidths, scott_grid
-from svskde.core.lscv import DEFAULT_GRID, Lscv
-from svskde.core.product import ProductDensity, kernel_widths, svs_density
-from svskde.core.types import Array
-from svskde.core.whitening import fit_map
-from svskde.estimators import inputs
-from svskde.estimators.base import Estimator, Training
-from svskde.search.exhaustive import count_candidates, rank_all
-from svskde.search.fitness import CachedFitness, Fitness
-from svskde.search.genetic import GeneticSettings, History, evolve
+from svskde.columns import inputs, ties
+from svskde.columns.training import Training
+from svskde.estimators.base import Estimator
+from svskde.model.product import ProductDensity, kernel_widths, svs_density
+from svskde.numerics.types import Array
+from svskde.numerics.weights import effective_size
+from svskde.svs.bandwidths import marginal_bandwidths, scott_grid
+from svskde.svs.exhaustive import count_candidates, rank_all
+from svskde.svs.fitness import CachedFitness, Fitness
+from svskde.svs.genetic import GeneticSettings, History, evolve
+from svskde.svs.lscv import DEFAULT_GRID, Lscv
+from svskde.svs.whitening import fit_map
 
 _LARGEST_BUDGET = 10_000
 _WILD_INFLATION, _FEWEST_CHECKED_ROWS = 3, 20

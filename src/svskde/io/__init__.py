@@ -1,1 +1,1 @@
-"""Tables and model files. Internal."""
+"""Users' tables, and pages. Internal."""

@@ -11,11 +11,11 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from svskde.core.errors import listed
-from svskde.core.types import Array
 from svskde.io.reading import cells, labels, numbers, suspects
 from svskde.io.reading.marks import DecimalMarks
 from svskde.io.reading.table import Column, Table, reading_threads
+from svskde.numerics.errors import listed
+from svskde.numerics.types import Array
 
 _TEXT, _CATEGORIES, _NESTED, _IDS = "text or empty", "categories", "nested", "IDs"
 _FREE_TEXT = "names or free text"

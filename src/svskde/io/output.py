@@ -8,12 +8,12 @@ from typing import IO
 
 import pyarrow as pa
 
-from svskde.core.errors import listed
-from svskde.core.types import Array
 from svskde.io.atomic import STANDARD_OUTPUT, failures_naming, replacing
 from svskde.io.reading.names import repeated
 from svskde.io.reading.table import Column
 from svskde.io.writing.delimited import lines_of, unpacked_name, write_text_file
+from svskde.numerics.errors import listed
+from svskde.numerics.types import Array
 
 _TYPED = (".xlsx", ".parquet")
 _READ_ONLY = (".xls", ".xlsb", ".xlsm", ".ods", ".dta", ".rds", ".rda", ".rdata")

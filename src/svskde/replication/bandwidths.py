@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from svskde.core.bandwidths import marginal_bandwidths, scott_grid
-from svskde.core.lscv import DEFAULT_GRID
-from svskde.core.types import Array
+from svskde.numerics.types import Array
+from svskde.svs.bandwidths import marginal_bandwidths, scott_grid
+from svskde.svs.lscv import DEFAULT_GRID
 
 GRIDS = ("scott", "scott_scaled", "wide")
 # A name, or `low`, `high` and `count`.

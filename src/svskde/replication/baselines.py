@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from svskde.core.types import Array
-from svskde.estimators.full import full_kde_bandwidth
-from svskde.estimators.plain_ppde import PlainPPDE
-from svskde.estimators.ppde import PPDE
+from svskde.baselines.full import full_kde_bandwidth
+from svskde.baselines.plain_ppde import PlainPPDE
+from svskde.baselines.ppde import PPDE
+from svskde.numerics.types import Array
 from svskde.replication.bandwidths import marginal_widths
 from svskde.replication.designs import Mixture
 from svskde.replication.ise import ExactIse, SampledIse, gaussian_ise

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from svskde.core.types import Array
+from svskde.numerics.types import Array
 
 # For each of scar's columns: the event, and the official scoring formula
 # points = ⌊A · (factor · mark − B)^C⌋. The factor turns metres to centimetres, or negates a time.

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.special import logsumexp, ndtri
 
-from svskde.core.types import Array
+from svskde.numerics.types import Array
 
 
 def log_normal(gaps: Array, covariances: Array) -> Array:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from svskde.core.types import Array
+from svskde.numerics.types import Array
 from svskde.replication.tidy import subset_label
 
 

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from svskde.core.lscv import log_roughness
-from svskde.core.types import Array
+from svskde.numerics.types import Array
 from svskde.replication.designs import Mixture
+from svskde.svs.lscv import log_roughness
 
 # The trapezoid rule's error on a Gaussian is exp(−2π² · this²): 3e-15 at 1.3 nodes an S.D.
 _NODES_PER_DEVIATION = 1.3

@@ -17,7 +17,7 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import minimize
 
-from svskde.core.types import Array, Columns
+from svskde.numerics.types import Array, Columns
 from svskde.replication.designs import Mixture, log_normal
 from svskde.replication.tidy import subset_label, tidy
 

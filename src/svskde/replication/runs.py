@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
-from svskde.core.types import Array
+from svskde.numerics.types import Array
 from svskde.replication.bandwidths import grid_for
-from svskde.search.genetic import GeneticSettings
+from svskde.svs.genetic import GeneticSettings
 
 if TYPE_CHECKING:
     from svskde.estimators.svs import SVSKDE

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from svskde.core.types import Array
+from svskde.numerics.types import Array
 from svskde.replication.designs import Mixture
 from svskde.replication.histories import at_generations, taus
 from svskde.replication.ise import ExactIse

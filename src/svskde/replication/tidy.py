@@ -7,9 +7,9 @@ from typing import Any
 
 import pandas as pd
 
-from svskde.core.types import Array
 from svskde.io.atomic import StrPath, write_text
 from svskde.io.escape import guard_formula, unguard_formula
+from svskde.numerics.types import Array
 
 KEYS = ["table", "design", "N", "b", "generation", "quantity"]
 # The power of ten in which each table prints its errors and LSCV values.

@@ -14,10 +14,10 @@ from svskde.audit.readings import ANY, under
 from svskde.audit.results import Results
 from svskde.audit.rules.decathlon import ending_share, held_out_gains, null_p_value
 from svskde.audit.table5.scores import LATE_FROM
-from svskde.core.bandwidths import scott_grid
-from svskde.core.lscv import DEFAULT_GRID
-from svskde.core.types import Array
+from svskde.numerics.types import Array
 from svskde.replication.tidy import EXPONENTS
+from svskde.svs.bandwidths import scott_grid
+from svskde.svs.lscv import DEFAULT_GRID
 
 _UNIT = 10.0 ** EXPONENTS[5]
 # A relative gap in LSCV that counts as none: about a fifth of the printed S.D.

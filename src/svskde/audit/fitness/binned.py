@@ -12,8 +12,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from svskde.audit.fitness.pairs import BITS, bin_pairs
-from svskde.core.lscv import Lscv
-from svskde.core.types import Array
+from svskde.numerics.types import Array
+from svskde.svs.lscv import Lscv
 
 # Of a bin's two or four weights, the first counts the pairs.
 MOST_RULES = 3

@@ -1,4 +1,4 @@
-"""The GA of `search/genetic.py` again, compiled, for thousands of runs on a table of fitness.
+"""The GA of `svs/genetic.py` again, compiled, for thousands of runs on a table of fitness.
 
 The runs form lanes: one for each criterion and mutation rule. Run k gets the same random numbers
 in every lane, so lanes differ only by their reading, and mostly ask for the same τ.
@@ -9,9 +9,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from svskde.audit.fitness.table import FitnessTable
-from svskde.core.simd import compiled
-from svskde.core.types import Array
-from svskde.search.genetic import GeneticSettings
+from svskde.numerics.simd import compiled
+from svskde.numerics.types import Array
+from svskde.svs.genetic import GeneticSettings
 
 # A column of the table, and a mutation rule.
 Lane = tuple[int, str]

@@ -9,11 +9,11 @@ import numpy as np
 from svskde.audit.fitness.genetic import generations
 from svskde.audit.fitness.table import FitnessTable
 from svskde.audit.readings import GIVEN, Reading
-from svskde.core.types import Array
 from svskde.io.atomic import replacing
+from svskde.numerics.types import Array
 from svskde.replication.bandwidths import grid_for, marginal_widths
 from svskde.replication.runs import Settings, genetic_settings
-from svskde.search.genetic import History
+from svskde.svs.genetic import History
 
 
 class Multiverse:

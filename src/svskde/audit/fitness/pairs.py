@@ -12,8 +12,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from svskde.core.simd import aligned_zeros, compiled
-from svskde.core.types import Array
+from svskde.numerics.simd import aligned_zeros, compiled
+from svskde.numerics.types import Array
 
 # A bin is a float's exponent and this many leading bits of its mantissa.
 BITS = 5

@@ -7,10 +7,10 @@ from itertools import combinations_with_replacement, product
 import numpy as np
 
 from svskde.audit.fitness.binned import BinnedLscv
-from svskde.core.simd import compiled
-from svskde.core.types import Array
-from svskde.search.exhaustive import count_candidates
-from svskde.search.fitness import taus_of
+from svskde.numerics.simd import compiled
+from svskde.numerics.types import Array
+from svskde.svs.exhaustive import count_candidates
+from svskde.svs.fitness import taus_of
 
 
 @compiled

@@ -15,13 +15,13 @@ from svskde.audit.fitness.multiverse import (
 )
 from svskde.audit.readings import CHOICES, Reading, configured, crossed, every_reading
 from svskde.audit.studies.controls import CORRECT, controls
-from svskde.core.types import Array
+from svskde.numerics.types import Array
 from svskde.replication.baselines import baseline_values
 from svskde.replication.designs import Mixture
 from svskde.replication.ise import ExactIse, SampledIse
 from svskde.replication.runs import Settings
 from svskde.running.seeds import seed_for, stream
-from svskde.search.genetic import History
+from svskde.svs.genetic import History
 
 # Up to this many τ, all are scored, so that a run can be held against the optimum.
 _MOST_SCORED = 5000

@@ -6,9 +6,9 @@ import numpy as np
 
 from svskde.audit.fitness.multiverse import Multiverse
 from svskde.audit.readings import Reading
-from svskde.core.lscv import Lscv
-from svskde.core.types import Array
-from svskde.search.genetic import History
+from svskde.numerics.types import Array
+from svskde.svs.genetic import History
+from svskde.svs.lscv import Lscv
 
 # The `source` of a table that is right.
 CORRECT = "svs"

@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from svskde.core.types import Array, Columns
+from svskde.numerics.types import Array, Columns
 from svskde.replication.designs import Mixture
 from svskde.replication.ise import ExactIse
 from svskde.replication.oracle import product_of_marginals, svs_blocks

@@ -10,14 +10,14 @@ from svskde.audit import intervals
 from svskde.audit.fitness.multiverse import Multiverse
 from svskde.audit.readings import GIVEN, configured
 from svskde.audit.studies.likelihood import Likelihood
-from svskde.core.lscv import DEFAULT_GRID, Lscv
-from svskde.core.types import Array
+from svskde.numerics.types import Array
 from svskde.replication.designs import Mixture
 from svskde.replication.ise import ExactIse
 from svskde.replication.runs import Settings, genetic_settings
 from svskde.running.seeds import stream
-from svskde.search.fitness import CachedFitness
-from svskde.search.genetic import evolve
+from svskde.svs.fitness import CachedFitness
+from svskde.svs.genetic import evolve
+from svskde.svs.lscv import DEFAULT_GRID, Lscv
 
 LIKELIHOOD = "Likelihood"
 _TRUE = [0, 1]

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from svskde.audit.studies.finding import shuffled
-from svskde.core.types import Array
+from svskde.numerics.types import Array
 from svskde.replication.tidy import subset_label
 
 

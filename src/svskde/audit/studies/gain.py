@@ -12,8 +12,7 @@ from svskde.audit import intervals
 from svskde.audit.readings import configured, under
 from svskde.audit.studies.across import sample
 from svskde.audit.studies.controls import CORRECT
-from svskde.core.lscv import Lscv
-from svskde.core.types import Array, Columns
+from svskde.numerics.types import Array, Columns
 from svskde.replication import histories
 from svskde.replication.bandwidths import grid_for, marginal_widths
 from svskde.replication.designs import Mixture
@@ -21,7 +20,8 @@ from svskde.replication.ise import ExactIse
 from svskde.replication.oracle import best_subset
 from svskde.replication.runs import Settings
 from svskde.replication.tidy import subset_label
-from svskde.search.fitness import taus_of
+from svskde.svs.fitness import taus_of
+from svskde.svs.lscv import Lscv
 
 # From one estimator to the next. The three steps add up to SVS's gain over the full KDE.
 STEPS = {

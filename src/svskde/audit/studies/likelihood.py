@@ -4,8 +4,8 @@ from functools import cache
 
 import numpy as np
 
-from svskde.core.kernel_sums import log_kernel_sums
-from svskde.core.types import Array
+from svskde.numerics.kernel_sums import log_kernel_sums
+from svskde.numerics.types import Array
 
 
 def _mean_log_density(columns: Array, widths: Array) -> float:

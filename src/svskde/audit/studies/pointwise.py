@@ -9,11 +9,11 @@ from functools import cache
 
 import numpy as np
 
-from svskde.core.product import kernel_widths, svs_density
-from svskde.core.types import Array
-from svskde.core.whitening import LinearMap
+from svskde.model.product import kernel_widths, svs_density
+from svskde.numerics.types import Array
 from svskde.replication.designs import Mixture, log_normal
 from svskde.replication.oracle import product_of_marginals, svs_blocks
+from svskde.svs.whitening import LinearMap
 
 
 def _partitions(items: tuple[int, ...]) -> Iterator[list[tuple[int, ...]]]:

@@ -10,10 +10,10 @@ from svskde.audit import intervals
 from svskde.audit.joint import LEVEL
 from svskde.audit.readings import Reading
 from svskde.audit.studies.finding import best_found
-from svskde.core.types import Array
-from svskde.core.whitening import fit_map
+from svskde.numerics.types import Array
 from svskde.replication.runs import Settings
 from svskde.running.seeds import stream
+from svskde.svs.whitening import fit_map
 
 
 def dependent_normals(

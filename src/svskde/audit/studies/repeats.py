@@ -13,11 +13,11 @@ from svskde.audit.fitness.multiverse import (
 )
 from svskde.audit.readings import Reading, crossed
 from svskde.audit.studies.controls import CORRECT, controls
-from svskde.core.types import Array
+from svskde.numerics.types import Array
 from svskde.replication.runs import Settings
 from svskde.replication.tidy import subset_label
 from svskde.running.seeds import stream
-from svskde.search.genetic import History
+from svskde.svs.genetic import History
 
 # Sets of runs that advance together.
 _BATCH = 200

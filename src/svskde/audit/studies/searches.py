@@ -8,7 +8,7 @@ import pandas as pd
 
 from svskde.audit.fitness.multiverse import Multiverse
 from svskde.audit.readings import ANY, CHOICES, crossed
-from svskde.core.types import Array
+from svskde.numerics.types import Array
 from svskde.replication import histories
 from svskde.replication.runs import Settings
 from svskde.replication.tidy import subset_label

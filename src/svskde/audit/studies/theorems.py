@@ -9,7 +9,7 @@ from scipy.optimize import minimize_scalar
 from scipy.special import ndtri
 
 from svskde.audit.studies.pointwise import Case
-from svskde.core.types import Array, Columns
+from svskde.numerics.types import Array, Columns
 from svskde.replication.designs import Mixture
 from svskde.replication.oracle import Mise, optimum, product_of_marginals, svs_blocks
 from svskde.running.seeds import stream

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from svskde.audit.cells import PRINTED_RUNS, searched_cells
-from svskde.core.types import Array
+from svskde.numerics.types import Array
 
 # The most pairs of a partial set and a variable's values that one step of the search may try.
 _MOST_TRIED = 3 * 10**7

@@ -13,12 +13,12 @@ from svskde.audit.cells import PRINTED_RUNS, searched_cells
 from svskde.audit.fitness.multiverse import Multiverse
 from svskde.audit.readings import ANY, CHOICES, GIVEN, Reading, crossed, every_reading, under
 from svskde.audit.values import usual_range
-from svskde.core.lscv import Lscv
-from svskde.core.types import Array
+from svskde.numerics.types import Array
 from svskde.replication import histories
 from svskde.replication.bandwidths import grid_for, marginal_widths
 from svskde.replication.runs import Settings
 from svskde.replication.tidy import subset_label
+from svskde.svs.lscv import Lscv
 
 # The search's late gain is measured from here. We chose it after seeing Table 5.
 LATE_FROM = 20

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow.compute as pc
 
-from svskde.core.types import Array
 from svskde.io.reading.cells import either_way, filled, is_number, is_word
 from svskde.io.reading.numbers import rough_numbers
 from svskde.io.reading.shape import Row, Shape
 from svskde.io.reading.table import Column, Lines, rows_named
+from svskde.numerics.types import Array
 
 # So many rows at the end are looked at.
 TAIL_ROWS = 300

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from svskde.core.types import Array
 from svskde.io.escape import unguard_formula
 from svskde.io.reading.table import Column
+from svskde.numerics.types import Array
 
 # Fewer than among numbers, since "none", "x" and "-" are often real labels.
 _GAPS = {"", "NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "<NA>", "#N/A", "\\N", "?", "."}

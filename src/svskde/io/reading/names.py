@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from svskde.core.types import Array
 from svskde.io.reading.cells import either_way, is_number
+from svskde.numerics.types import Array
 
 _UNIT = re.compile(
     r"[(\[].*[)\]]|.*[%°‰].*|[-–1]|[\w.µμ²³ -]{1,8}(/[\w.µμ²³^ -]{1,6})+"

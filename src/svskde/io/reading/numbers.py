@@ -9,9 +9,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from svskde.core.types import Array
 from svskde.io.reading import cells
 from svskde.io.reading.table import Column
+from svskde.numerics.types import Array
 
 _SAMPLE_CELLS = 200
 _EVIDENCE_CELLS = 2000

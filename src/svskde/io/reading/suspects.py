@@ -5,8 +5,8 @@ import re
 import numpy as np
 import pyarrow.compute as pc
 
-from svskde.core.types import Array
 from svskde.io.reading.table import ROW_NAMES, Column
+from svskde.numerics.types import Array
 
 _ID_NAME = re.compile(
     r"(?i:(.*[\W_])?(id|key|index)|id[\W_].*|idx|row([\W_]?(names?|number))?|no\.?|nr\.?|#"

@@ -9,8 +9,8 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from svskde.core.errors import listed
 from svskde.io.escape import unguard_formula
+from svskde.numerics.errors import listed
 
 # The name given to an unnamed first column, which is where R and pandas put row names.
 ROW_NAMES = "row_name"

@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from svskde.core.errors import listed
 from svskde.io import limits
 from svskde.io.reading.table import ROW_NAMES, Column, Options, Table, column_name
 from svskde.io.reading.unpacking import File, parsing
+from svskde.numerics.errors import listed
 
 
 def choose(names: Sequence[str], wanted: str | None, notices: list[str]) -> str:

@@ -14,8 +14,8 @@ from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
-from svskde.core.errors import listed
 from svskde.io import limits
+from svskde.numerics.errors import listed
 
 File = IO[bytes]
 BLOCK = 2**21

@@ -1,0 +1,1 @@
+"""The full KDE and PPDE, which the paper compares SVS with. Internal."""

@@ -1,0 +1,105 @@
+"""Values that recur more often than a smooth distribution allows, such as round numbers."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from svskde.columns.margin import Margin
+from svskde.numerics.types import Array
+
+# People round some values more coarsely than others, to these multiples of the step.
+_COARSER = (2, 4, 5, 10, 20, 25, 50, 100, 500, 1000)
+_MOST_MULTIPLES = 2000
+# Taken off each value's count, so that a value seen once is copied only where that pays.
+_DISCOUNTS = (0.0, 0.5, 0.95)
+_CLEAR_GAIN = 3.0
+_LEAST_SHARE = 0.02
+
+
+@dataclass(frozen=True, eq=False)
+class _Source:
+    """Probabilities on some values. `held_out` are those of the data's, each row left out."""
+
+    values: Array
+    shares: Array
+    held_out: Array
+
+
+def find_heaps(
+    values: Array, counts: Array, margin: Margin, step: float
+) -> tuple[Array, Array] | None:
+    """Values, and the probability to put on each, if that raises the leave-one-out likelihood."""
+    distinct, group, repeats = np.unique(values, return_inverse=True, return_counts=True)
+    if len(distinct) == len(values):
+        return None
+    tallies = np.bincount(group, counts)
+    sources = [*_round_numbers(distinct, margin, step), *_seen_values(distinct, tallies, repeats)]
+    smooth = margin.cdf(distinct + step / 2) - margin.cdf(distinct - step / 2) + 1e-30
+    chances, weights = np.array([smooth, *(source.held_out for source in sources)]), np.ones(1)
+    chosen, total = [0], tallies @ np.log(smooth)
+    while others := [k for k in range(len(chances)) if k not in chosen]:
+        fits = [_blend(chances[[*chosen, k]], tallies) for k in others]
+        best = int(np.argmax([own for _, own in fits]))
+        if fits[best][1] < total + _CLEAR_GAIN or fits[best][0][-1] < _LEAST_SHARE:
+            break
+        chosen, (weights, total) = [*chosen, others[best]], fits[best]
+    if len(chosen) == 1:
+        return None
+    kept = [sources[k - 1] for k in chosen[1:]]
+    heaps, group = np.unique(
+        np.concatenate([source.values for source in kept]), return_inverse=True
+    )
+    shares = [weight * source.shares for weight, source in zip(weights[1:], kept, strict=True)]
+    # A row's worth stays smooth, so that no value is impossible.
+    return heaps, np.bincount(group, np.concatenate(shares)) * (1 - 0.5 / len(values))
+
+
+def _blend(chances: Array, tallies: Array) -> tuple[Array, float]:
+    """The likeliest weights for the rows of `chances`, by EM, and their log likelihood."""
+    weights = np.full(len(chances), 1 / len(chances))
+    for _ in range(25):
+        weights *= chances @ (tallies / (weights @ chances)) / tallies.sum()
+    return weights, float(tallies @ np.log(weights @ chances))
+
+
+def _round_numbers(distinct: Array, margin: Margin, step: float) -> Iterator[_Source]:
+    units = np.round(distinct / step) if step else distinct
+    for multiple in _COARSER if step else ():
+        first, last = np.ceil(units[0] / multiple), np.floor(units[-1] / multiple)
+        is_round = units % multiple == 0
+        if is_round.sum() < 3 or last - first > _MOST_MULTIPLES:
+            continue
+        grid = np.arange(first, last + 1) * multiple
+        shares = np.diff(margin.cdf((np.append(grid, grid[-1] + multiple) - multiple / 2) * step))
+        # A value with no probability of its own is a spike, which is modelled apart.
+        shares *= margin.cdf((grid + 0.5) * step) > margin.cdf((grid - 0.5) * step)
+        shares /= shares.sum()
+        values = np.round(grid * step, 6) + 0.0
+        values[np.isin(grid, units)] = distinct[is_round]
+        yield _Source(values, shares, np.interp(units, grid, shares) * is_round)
+
+
+def _seen_values(distinct: Array, tallies: Array, repeats: Array) -> Iterator[_Source]:
+    for discount in _DISCOUNTS:
+        kept = tallies * (1 - discount / repeats)
+        others = (tallies / repeats) * np.maximum(repeats - 1 - discount, 0)
+        yield _Source(
+            distinct, kept / kept.sum(), others / (kept.sum() - tallies / repeats * (1 - discount))
+        )
+
+
+def with_heaps(margin: Margin, values: Array, shares: Array, step: float) -> tuple[Array, Array]:
+    """The edges and levels of the mixed CDF. With a `step` of 0, an edge repeats at each jump."""
+    rest, below = 1 - shares.sum(), np.concatenate([[0.0], np.cumsum(shares)])
+    sides = np.column_stack([values - step / 2, values + step / 2]).ravel()
+    heights = np.column_stack([below[:-1], below[1:]]).ravel()
+    others = np.setdiff1d(margin.edges, sides)
+    edges = np.concatenate([sides, others])
+    levels = np.concatenate([heights, np.interp(others, sides, heights)]) + rest * margin.cdf(edges)
+    order = np.lexsort([levels, edges])
+    edges, levels = edges[order], np.maximum.accumulate(levels[order])
+    if step:
+        edges, first = np.unique(edges, return_index=True)
+        levels = levels[first]
+    return edges, levels / levels[-1]

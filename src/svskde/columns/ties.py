@@ -1,0 +1,89 @@
+"""Finding equal values, and spreading them over the interval that rounding hid."""
+
+import warnings
+from collections.abc import Sequence
+
+import numpy as np
+
+from svskde.numerics.errors import TiesWarning, listed
+from svskde.numerics.types import Array
+
+# A column is tied if two random rows agree in it this often: about 20 distinct values or fewer.
+_TIED_PAIRS = 0.05
+_REPEATED_ROWS = 0.05
+# A column counts as rounded if its distinct values are at most this share of its rows.
+_ROUNDED = 0.9
+
+
+def is_constant(rows: Array) -> Array:
+    """For each column. A range of a few units in the last place is the residue of arithmetic."""
+    return np.ptp(rows, axis=0) <= 4 * np.spacing(np.abs(rows).max(axis=0))
+
+
+def row_keys(rows: Array) -> Array:
+    """A 64-bit hash of each row, since those sort many times faster than rows."""
+    keys = np.zeros(len(rows), np.uint64)
+    for column in rows.T:
+        keys ^= np.where(np.isnan(column), np.nan, column + 0.0).view(np.uint64)
+        for factor in (0xBF58476D1CE4E5B9, 0x94D049BB133111EB):
+            keys = (keys ^ (keys >> np.uint64(31))) * np.uint64(factor)
+    return keys
+
+
+def tied_columns(rows: Array) -> list[int]:
+    """Columns in which equal values are common."""
+    pairs = len(rows) * (len(rows) - 1)
+    tallies = (np.unique(column, return_counts=True)[1] for column in rows.T)
+    return [j for j, tally in enumerate(tallies) if tally @ (tally - 1) >= _TIED_PAIRS * pairs]
+
+
+def _is_finely_measured(column: Array) -> bool:
+    """Whether its distinct values are far from filling a rounding grid."""
+    gaps = np.diff(np.unique(column))
+    return bool(np.median(gaps) > 4 * gaps.min())
+
+
+def merge_copies(rows: Array, mass: Array, generator: np.random.Generator) -> tuple[Array, Array]:
+    """The positions of the rows that are no copies of earlier ones, and their total weights.
+
+    Rows that are equal by chance, as coarse values often are, stay. So do those of a large
+    clump, such as all zeros, which is a feature of the data.
+    """
+    _, first, group, counts = np.unique(row_keys(rows), True, True, True)
+    if len(first) == len(rows):
+        return np.arange(len(rows)), mass
+    rare_by_chance = len(np.unique(row_keys(generator.permuted(rows, axis=0)))) > 0.95 * len(rows)
+    if not (
+        rare_by_chance or (np.mean(counts > 1) > 0.2 and any(map(_is_finely_measured, rows.T)))
+    ):
+        return np.arange(len(rows)), mass
+    clumped = counts[group] > max(0.05 * len(rows), 3 * np.median(counts))
+    owners = np.where(clumped, np.arange(len(rows)), first[group])
+    kept = np.unique(owners)
+    return kept, np.bincount(owners, mass)[kept]
+
+
+def warn_of_ties(rows: Array, names: Sequence[object], consequence: str) -> None:
+    """Warn if columns are heavily tied or many rows are repeated."""
+    findings = []
+    if tied := tied_columns(rows):
+        findings.append(f"there are many ties in {listed(names[j] for j in tied)}")
+    repeats = len(rows) - len(np.unique(row_keys(rows)))
+    if repeats >= _REPEATED_ROWS * len(rows):
+        findings.append(f"{repeats} of {len(rows)} rows are duplicates (ties in every column)")
+    if findings:
+        message = " and ".join(findings)
+        warnings.warn(f"{message[0].upper()}{message[1:]}. {consequence}", TiesWarning, 4)
+
+
+def jittered(rows: Array, generator: np.random.Generator) -> Array:
+    """Add uniform noise, one rounding step wide, to each rounded column.
+
+    The step is the median gap between the column's distinct values.
+    """
+    result = rows.copy()
+    for j, column in enumerate(rows.T):
+        distinct = np.unique(column)
+        if 1 < len(distinct) <= _ROUNDED * len(column):
+            result[:, j] += np.median(np.diff(distinct)) * generator.uniform(-0.5, 0.5, len(rows))
+    return result

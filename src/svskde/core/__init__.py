@@ -1,1 +1,0 @@
-"""Compiled sums, bandwidths, whitening, the product density and its criteria. Internal."""

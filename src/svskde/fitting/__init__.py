@@ -1,0 +1,1 @@
+"""How BlockKDE gets its density: folds, blocks, EM, kernels and stacking. Internal."""

@@ -1,0 +1,96 @@
+"""Splitting rows into folds, and counting how many independent rows they are worth."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from svskde.columns.ties import row_keys
+from svskde.fitting import serial
+from svskde.numerics.types import Array
+from svskde.numerics.weights import effective_size
+
+FOLDS = 5
+# A run is this many times as long as the rows' memory, so that few rows lie near its ends.
+_RUN_MEMORIES = 10
+# A trend is worth only a few rows by any formula, yet its columns plainly move together.
+_FEWEST_IN_A_SERIES = 25.0
+
+
+@dataclass(frozen=True, eq=False)
+class Folds:
+    """`parts` are shuffled. The rows are `worth` this many independent ones.
+
+    The rows of one of the `units` stay in one fold. None means that each row is its own.
+    """
+
+    parts: list[Array]
+    worth: float
+    units: Array | None = None
+    is_serial: bool = False
+
+    def tests(self, most: int) -> list[Array]:
+        return [part[:most] for part in self.parts]
+
+    def trains(self, most: int | None = None) -> list[Array]:
+        """For each fold, the other folds' rows, or an equal number from each."""
+        each = most and most // (len(self.parts) - 1)
+        later = (self.parts[k + 1 :] + self.parts[:k] for k in range(len(self.parts)))
+        return [np.concatenate([part[:each] for part in parts]) for parts in later]
+
+    def worth_of(self, mass: Array, share: float = 1.0) -> float:
+        """Of rows with these weights, taken at random from that share of all."""
+        return min(effective_size(mass / mass.sum()), max(self.worth * share, 1.0))
+
+
+def split(count: int, units: Array | None, generator: np.random.Generator) -> list[Array]:
+    order = generator.permutation(count)
+    if units is None:
+        return np.array_split(order, min(FOLDS, count))
+    # The largest units go first, each to the fold that is then the smallest.
+    sizes = np.bincount(units)
+    shuffled = generator.permutation(np.flatnonzero(sizes))
+    filled, fold_of = [0] * min(FOLDS, len(shuffled)), np.zeros(len(sizes), int)
+    for unit in shuffled[np.argsort(-sizes[shuffled], kind="stable")].tolist():
+        fold_of[unit] = fold = filled.index(min(filled))
+        filled[fold] += sizes[unit]
+    return [order[fold_of[units[order]] == k] for k in range(len(filled))]
+
+
+def fold(
+    rows: Array,
+    mass: Array,
+    numbers: list[int],
+    groups: Array | None,
+    generator: np.random.Generator,
+) -> Folds:
+    """By `groups` if there are any, and by runs if a row is like the one before it.
+
+    `numbers` are the columns whose values have an order.
+    """
+    worth = effective_size(mass)
+    if groups is not None:
+        inflation = serial.group_inflation(rows[:, numbers], groups)
+        return Folds(split(len(rows), groups, generator), max(worth / inflation, 2.0), groups)
+    if (memory := serial.memory(rows, numbers)) > 1:
+        runs = runs_of(len(rows), memory)
+        worth = min(worth, max(len(rows) / memory, _FEWEST_IN_A_SERIES))
+        return Folds(split(len(rows), runs, generator), worth, runs, is_serial=True)
+    copies = _copies(rows, generator)
+    if copies is not None:
+        worth = min(worth, effective_size(np.bincount(copies, mass)))
+    return Folds(split(len(rows), copies, generator), worth, copies)
+
+
+def runs_of(count: int, memory: float) -> Array:
+    """Each row's run. There are as many in each fold."""
+    runs = FOLDS * max(1, int(count / (FOLDS * _RUN_MEMORIES * memory)))
+    return np.arange(count) * runs // count
+
+
+def _copies(rows: Array, generator: np.random.Generator) -> Array | None:
+    """Each row's number among the distinct rows, if there are copies that chance would not give."""
+    _, first, copies = np.unique(row_keys(rows), return_index=True, return_inverse=True)
+    if len(first) == len(rows) or len(first) < 4 * FOLDS:
+        return None
+    by_chance = len(np.unique(row_keys(generator.permuted(rows[first], axis=0))))
+    return copies if by_chance > 0.99 * len(first) and rows.shape[1] > 1 else None

@@ -1,0 +1,94 @@
+"""How far rows fall short of being independent: in a series, or in groups."""
+
+import numpy as np
+from scipy import fft
+from scipy.stats import rankdata
+
+from svskde.numerics.types import Array
+
+_FEWEST_ROWS = 40
+_MOST_ROWS = 100_000
+# A column with more values than this may be what a file is sorted by, or may show a series.
+_FEW_VALUES = 10
+# Rows form a series if neighbours correlate this much in nearly all columns.
+_ALIKE, _NEARLY_ALL = 0.25, 0.75
+# Or this much in one that does not just drift: its memory is under this share of the rows.
+_VERY_ALIKE, _DRIFT = 0.7, 0.05
+
+
+def _scores(column: Array) -> Array:
+    """Ranks with mean zero and variance one, and zero at gaps."""
+    ranks = rankdata(column, nan_policy="omit")
+    return np.nan_to_num((ranks - np.nanmean(ranks)) / (np.nanstd(ranks) or 1.0))
+
+
+def _is_sort_key(column: Array) -> bool:
+    """Whether the rows are in its order, if only within groups, or grouped by its values."""
+    values = column[~np.isnan(column)]
+    steps, distinct = np.diff(values), len(np.unique(values))
+    if distinct <= _FEW_VALUES:
+        return False
+    changes = steps[steps != 0]
+    is_in_runs = len(changes) < len(values) / 3 and distinct <= len(values) / 8
+    return is_in_runs or _is_in_order(changes)
+
+
+def _is_in_order(changes: Array) -> bool:
+    """Going back must be rare, and a jump to the start of a new group."""
+    changes = changes * np.sign(np.median(changes))
+    back, onward = -changes[changes < 0], changes[changes > 0]
+    if not len(back):
+        return len(onward) > 0
+    return bool(len(back) < 0.25 * len(changes) and np.median(back) > 3 * np.median(onward))
+
+
+def _slowest_half(inflations: list[float]) -> float:
+    return float(np.mean(sorted(inflations)[len(inflations) // 2 :]))
+
+
+def memory(rows: Array, numbers: list[int]) -> float:
+    """How many successive rows are worth one independent row. It is 1 unless that is clear.
+
+    A sorted file also has neighbours that are alike. It is told by its key, or else because a
+    row is no more like the next than like one a little further on.
+    """
+    rows = rows[:_MOST_ROWS]
+    fine = [j for j in numbers if len(np.unique(rows[~np.isnan(rows[:, j]), j])) > _FEW_VALUES]
+    if len(rows) < _FEWEST_ROWS or not fine:
+        return 1.0
+    scores = np.column_stack([_scores(rows[:, j]) for j in fine])
+    count = len(scores)
+    lags = np.unique(np.linspace(max(count // 40, 4), max(count // 12, 8), 8).astype(int))
+    near, *far = (np.mean((scores[lag:] - scores[:-lag]) ** 2, axis=0) for lag in (1, *lags))
+    likeness, chance = 1 - near / np.maximum(np.mean(far, axis=0), 1e-12), 5 / np.sqrt(count)
+    if likeness.max() < max(_ALIKE, chance) or any(map(_is_sort_key, rows.T)):
+        return 1.0
+    times = np.array([_correlation_time(own) for own in scores.T])
+    is_wide = (
+        np.mean(likeness > max(_ALIKE, chance)) >= _NEARLY_ALL and len(fine) >= len(numbers) / 2
+    )
+    is_deep = ((likeness > _VERY_ALIKE) & (times < _DRIFT * count)).any()
+    return _slowest_half(times.tolist()) if is_wide or is_deep else 1.0
+
+
+def _correlation_time(scores: Array) -> float:
+    """1 + 2 Σ autocorrelations, summed in pairs while those are positive, as Geyer proposed."""
+    count = len(scores)
+    covariances = fft.irfft(np.abs(fft.rfft(scores, 2 * count)) ** 2)[: count - count % 2]
+    pairs = (covariances / covariances[0]).reshape(-1, 2).sum(axis=1)
+    return max(1.0, 2 * np.minimum.accumulate(pairs).clip(0).sum() - 1)
+
+
+def group_inflation(rows: Array, groups: Array) -> float:
+    """Kish's design effect, from each column's correlation within groups."""
+    sizes = np.bincount(groups)
+    count, typical = np.count_nonzero(sizes), sizes @ sizes / len(groups)
+    if count == len(groups) or not rows.shape[1]:
+        return float(typical)
+    inflations = []
+    for scores in map(_scores, rows.T):
+        means = np.bincount(groups, scores) / np.maximum(sizes, 1)
+        within = ((scores - means[groups]) ** 2).sum() / (len(groups) - count)
+        likeness = np.clip(1 - within / max(scores.var(ddof=1), 1e-12), 0, 1)
+        inflations.append(1 + (typical - 1) * likeness)
+    return _slowest_half(inflations)

@@ -1,0 +1,88 @@
+"""Fitting warps that bring one variable close to a normal distribution."""
+
+from functools import cache
+from itertools import product
+
+import numpy as np
+from scipy.special import ndtr
+
+from svskde.model.warp import Warp
+from svskde.numerics.types import Array
+from svskde.numerics.weights import effective_size, quantiles
+
+# Power warps are tabulated at x = centre + spread · sinh(u).
+_U = np.linspace(-8.0, 8.0, 129)
+# A power warp's log slope is −skew · u − tail · log cosh u. (1, 0) is a logarithm to the right,
+# and (0, 1) is asinh.
+_SKEWS = (0.0, 0.15, 0.3, 0.5, 0.75, 1.0, 1.3)
+_TAILS = (0.0, 0.3, 0.6, 1.0)
+_SPREADS = (0.3, 1.0, 3.0)
+_CENTRE_LEVELS = np.array([0.5, 0.1, 0.9, 0.25, 0.75])
+_FITTED_POINTS = 256
+_SCORE_POINTS = 161
+
+
+@cache
+def _power_family() -> tuple[Array, Array, Array]:
+    """Every shape's slopes, its values at the knots, and what it must gain to be chosen."""
+    shapes = np.array(list(product(sorted({*_SKEWS, *(-s for s in _SKEWS)}, key=abs), _TAILS)))
+    # A slope that grows without end would make tails far lighter than a Gaussian's.
+    slopes = np.exp(np.minimum(-shapes @ np.array([_U, np.log(np.cosh(_U))]), 3.0))
+    values = np.array([Warp(np.sinh(_U), row).forward(np.sinh(_U))[0] for row in slopes])
+    return slopes, values, np.count_nonzero(shapes, axis=1).astype(float)
+
+
+def power_warp(column: Array, mass: Array, worth: float) -> Warp:
+    """The member of a family of smooth skew and tail corrections with the best likelihood."""
+    slopes, values, penalties = _power_family()
+    count = min(len(column), _FITTED_POINTS)
+    found = quantiles(column, mass, np.concatenate([_CENTRE_LEVELS, np.linspace(0, 1, count)]))
+    centres, points = found[:3], found[len(_CENTRE_LEVELS) :]
+    scale = max((found[4] - found[3]) / 1.35, 1e-3 * points.std(), 1e-9)
+    places = np.array(list(product(centres, scale * np.array(_SPREADS))))
+
+    # Linear interpolation in the tables is close enough to choose by.
+    u = np.arcsinh((points - places[:, :1]) / places[:, 1:])
+    at = np.clip((u - _U[0]) / (_U[1] - _U[0]), 0, len(_U) - 1.001)
+    left, share = at.astype(int), at % 1
+    basis = np.zeros((*u.shape, len(_U)))
+    np.put_along_axis(basis, left[..., None], 1 - share[..., None], axis=2)
+    np.put_along_axis(basis, left[..., None] + 1, share[..., None], axis=2)
+    deviations = (basis @ values.T).std(axis=1) * places[:, 1:] + 1e-300
+    fits = basis.mean(axis=1) @ np.log(slopes).T - np.log(deviations)
+    place, shape = np.unravel_index(np.argmax(fits * worth - penalties), fits.shape)
+    knots = places[place, 0] + places[place, 1] * np.sinh(_U)
+    return Warp(knots, slopes[shape] / deviations[place, shape])
+
+
+@cache
+def _smoother(relative_window: float) -> Array:
+    steps = np.arange(_SCORE_POINTS - 1) / (_SCORE_POINTS - 1)
+    weights = np.exp(-0.5 * (np.subtract.outer(steps, steps) / relative_window) ** 2)
+    return weights / weights.sum(axis=1, keepdims=True)
+
+
+def rank_warps(column: Array, mass: Array, first: Warp, windows: tuple[float, ...]) -> list[Warp]:
+    """Warps to normal scores, which follow `first` where the data say nothing.
+
+    The quantile function is smoothed along the normal scores, over each window (a share of
+    their range). So the smoothing is narrow where data are dense, and wide where they are sparse.
+    """
+    reach = np.sqrt(2 * np.log(max(effective_size(mass), 3) / 2.5)) - 0.25
+    scores = np.linspace(-reach, reach, _SCORE_POINTS)
+    levels = (ndtr(scores) - ndtr(-reach)) / (1 - 2 * ndtr(-reach))
+    points = quantiles(first.forward(column)[0], mass, levels)
+    spacings = np.diff(points) + 1e-6
+    warps = []
+    for window in windows:
+        smooth = _smoother(window) @ spacings
+        middles = np.cumsum(smooth) - smooth / 2
+        middles += np.median((points[1:] + points[:-1]) / 2 - middles)
+        inner = first.inverse(middles)
+        knots = np.unique(
+            [*first.knots[(first.knots < inner[0]) | (first.knots > inner[-1])], *inner]
+        )
+        warped, log_slopes = first.forward(knots)
+        stretch = np.interp(warped, middles, (scores[1] - scores[0]) / smooth)
+        warps.append(Warp(knots, np.exp(log_slopes) * stretch))
+    return warps

@@ -1,0 +1,1 @@
+"""A fitted density, and what it can be asked. Internal."""

@@ -1,0 +1,1 @@
+"""Compiled sums, threads and normal probabilities. Arrays in, arrays out. Internal."""

@@ -1,1 +1,0 @@
-"""Searches that see only a score function. Internal."""

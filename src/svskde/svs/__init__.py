@@ -1,0 +1,1 @@
+"""The paper's estimator, and nothing else. Start at `fit`. Internal."""
