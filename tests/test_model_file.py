@@ -113,7 +113,7 @@ def test_version_2_files_still_open(name):
 def test_models_of_the_last_release_answer_as_they_did(name, tmp_path):
     (path,), expected = RELEASED.glob(f"{name}.*"), RELEASED_ANSWERS[name]
     old = pickle.loads(path.read_bytes()) if path.suffix == ".pickle" else load(path)
-    points = pd.read_csv(RELEASED / "points.csv", float_precision="round_trip")
+    points = pd.read_csv(RELEASED / "points.csv")
     old.save(tmp_path / "again")
     for model in (old, load(tmp_path / "again")):
         found = model.score_samples(points[: len(expected["scores"])])

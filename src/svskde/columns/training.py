@@ -23,9 +23,3 @@ class Training:
     # Each row's place in the caller's table, and the number of its group.
     places: Array
     groups: Array | None
-
-    def subsample(self, most: int | None) -> Array:
-        """The positions of all rows, or of a seeded sample of `most`."""
-        if most is None or len(self.rows) <= most:
-            return np.arange(len(self.rows))
-        return np.sort(self.generator.choice(len(self.rows), most, replace=False))

@@ -1,8 +1,7 @@
-"""Nishida's sparse variable sharpening estimator."""
+"""SVSKDE: its arguments, warnings and results. The estimator itself is in `svskde.svs`."""
 
 import warnings
 from dataclasses import fields
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,13 +12,10 @@ from svskde.columns.training import Training
 from svskde.estimators.base import Estimator
 from svskde.model.product import ProductDensity, kernel_widths, svs_density
 from svskde.numerics.types import Array
-from svskde.numerics.weights import effective_size
-from svskde.svs.bandwidths import marginal_bandwidths, scott_grid
-from svskde.svs.exhaustive import count_candidates, rank_all
-from svskde.svs.fitness import CachedFitness, Fitness
-from svskde.svs.genetic import GeneticSettings, History, evolve
+from svskde.svs.exhaustive import count_candidates
+from svskde.svs.fit import Settings, SvsFit, fit_svs
+from svskde.svs.genetic import GeneticSettings, History
 from svskde.svs.lscv import DEFAULT_GRID, Lscv
-from svskde.svs.whitening import fit_map
 
 _LARGEST_BUDGET = 10_000
 _WILD_INFLATION, _FEWEST_CHECKED_ROWS = 3, 20
@@ -152,89 +148,59 @@ class SVSKDE(Estimator):
     def _fit(self, training: Training) -> tuple[ProductDensity, dict[str, Any]]:
         rows, mass = training.rows, training.mass
         inputs.refuse_constants(rows, training.labels)
-        search = self._plan(training)
+        settings = self._settings(rows.shape[1])
         _warn_of_wild_cells(training)
         if self.jitter:
             rows = ties.jittered(rows, training.generator)
         else:
             ties.warn_of_ties(rows, training.labels, _TIES)
-        linear = fit_map(rows, self.scaling, mass, training.labels)
-        rows = linear.forward(rows)
+        how = training.generator, training.threads, training.progress
+        fit = fit_svs(rows, mass, training.labels, settings, *how)
+        _warn_of_edge(fit)
+        if self.tau is None:
+            _warn_of_few_deciding_rows(fit)
 
-        part = training.subsample(self.max_search_rows)
-        part_mass = mass[part] / mass[part].sum()
-        grid = self._grid(effective_size(part_mass), rows.shape[1])
-        widths = self._marginal_bandwidths(rows[part], part_mass)
-        criterion = Lscv(rows[part], widths, part_mass, training.threads)
-        history, ranking = search(partial(criterion.best, grid=grid))
-        winner = np.argmin(history.values[:, -1]), -1
-        tau, bandwidth = history.taus[winner].astype(np.int64), float(history.bandwidths[winner])
-        if not tau.any():
-            bandwidth = np.nan
-        elif len(grid) > 2 and bandwidth in (grid[0], grid[-1]):
-            _warn_of_edge(bandwidth, grid)
-
-        if self.tau is None and criterion.effective_rows < min(30, len(part) / 10):
-            warnings.warn(
-                f"With {len(tau)} variables, LSCV rests on about {criterion.effective_rows:.0f} of "
-                f"the {len(part)} rows, so the joint block and its gain may be noise. BlockKDE "
-                "has no such limit.",
-                stacklevel=4,
-            )
-
-        if len(part) < len(rows):
-            # Bandwidths chosen on a sample shrink at their asymptotic rates.
-            share = effective_size(part_mass) / effective_size(mass)
-            if self.bandwidth is None:
-                bandwidth *= share ** (1 / (np.count_nonzero(tau) + 4))
-            by_lscv = isinstance(self.marginal_bandwidth, str) and self.marginal_bandwidth == "lscv"
-            widths = widths * share**0.2 if by_lscv else self._marginal_bandwidths(rows, mass)
-
-        results = _tables(history, ranking, criterion) | {
-            "tau_": tau,
-            "bandwidth_": float(bandwidth),
-            "marginal_bandwidths_": widths,
-            "lscv_": float(history.values[winner] * np.exp(criterion.log_scale)),
-            "gain_": float(criterion.gain(history.values[winner])),
-            "search_rows_": len(part),
+        results = _tables(fit.history, fit.ranking, fit.criterion) | {
+            "tau_": fit.tau,
+            "bandwidth_": fit.bandwidth,
+            "marginal_bandwidths_": fit.marginal_bandwidths,
+            "lscv_": float(fit.value * np.exp(fit.criterion.log_scale)),
+            "gain_": float(fit.criterion.gain(np.array(fit.value))),
+            "search_rows_": fit.search_rows,
         }
-        return svs_density(linear, rows, mass, tau, kernel_widths(tau, bandwidth, widths)), results
+        widths = kernel_widths(fit.tau, fit.bandwidth, fit.marginal_bandwidths)
+        return svs_density(fit.linear, fit.linear.forward(rows), mass, fit.tau, widths), results
 
-    def _plan(self, training: Training) -> Any:
-        """Check the settings before any work, and return the search as a function of a fitness."""
-        size = training.rows.shape[1]
+    def _settings(self, size: int) -> Settings:
+        """All arguments are checked before any work."""
         budget = size if self.budget is None else inputs.whole_number("budget", self.budget, 1)
         runs = inputs.whole_number("n_runs", self.n_runs, 1)
-        settings = GeneticSettings(
-            **{f.name: getattr(self, f.name) for f in fields(GeneticSettings)}
-        )
+        genetic = {field.name: getattr(self, field.name) for field in fields(GeneticSettings)}
         if budget > _LARGEST_BUDGET:
             raise ValueError(f"budget must be at most {_LARGEST_BUDGET:,}, not {budget}.")
         if self.search not in ("genetic", "exhaustive"):
             raise ValueError(f"search must be 'genetic' or 'exhaustive', not {self.search!r}.")
         if self.max_search_rows is not None:
             inputs.whole_number("max_search_rows", self.max_search_rows, 2)
-
-        def fixed(fitness: Fitness) -> tuple[History, None]:
-            values, bandwidths = fitness(tau[None])
-            return History(tau[None, None], values[None], bandwidths[None]), None
-
-        def exhaustive(fitness: Fitness) -> tuple[History, Any]:
-            found = rank_all(fitness, size, budget, training.progress)
-            best = (array[None, :1] for array in (found.taus, found.values, found.bandwidths))
-            return History(*best), found
-
-        def genetic(fitness: Fitness) -> tuple[History, None]:
-            streams, cached = training.generator.spawn(runs), CachedFitness(fitness)
-            return evolve(cached, size, budget, settings, streams, training.progress), None
-
-        if self.tau is not None:
-            tau = self._fixed_tau(size)
-            return fixed
-        if self.search == "exhaustive":
+        if self.tau is None and self.search == "exhaustive":
             count_candidates(size, budget)
-            return exhaustive
-        return genetic
+        bandwidth, marginal = self.bandwidth, self.marginal_bandwidth
+        if bandwidth is not None:
+            bandwidth = float(inputs.positive_numbers("bandwidth", bandwidth, ()))
+        if not isinstance(marginal, str):
+            marginal = inputs.positive_numbers("marginal_bandwidth", marginal, (size,))
+        return Settings(
+            scaling=self.scaling,
+            budget=budget,
+            tau=None if self.tau is None else self._fixed_tau(size),
+            bandwidth=bandwidth,
+            grid=self._grid() if bandwidth is None else None,
+            marginal_bandwidth=marginal,
+            is_exhaustive=self.search == "exhaustive",
+            runs=runs,
+            genetic=GeneticSettings(**genetic),
+            most_search_rows=self.max_search_rows,
+        )
 
     def _fixed_tau(self, size: int) -> Array:
         tau = np.asarray(self.tau)
@@ -248,9 +214,7 @@ class SVSKDE(Estimator):
             raise ValueError(f"tau sums to {tau.sum()}, but budget is {self.budget}.")
         return tau.astype(np.int64)
 
-    def _grid(self, count: float, size: int) -> Array:
-        if self.bandwidth is not None:
-            return inputs.positive_numbers("bandwidth", self.bandwidth, ()).reshape(1)
+    def _grid(self) -> Array | None:
         if self.bandwidth_grid is None:
             return DEFAULT_GRID
         if isinstance(self.bandwidth_grid, str):
@@ -258,15 +222,8 @@ class SVSKDE(Estimator):
                 raise ValueError(
                     f"bandwidth_grid must be 'scott' or numbers, not {self.bandwidth_grid!r}."
                 )
-            return scott_grid(count, size)
+            return None
         return np.unique(inputs.positive_numbers("bandwidth_grid", self.bandwidth_grid))
-
-    def _marginal_bandwidths(self, rows: Array, mass: Array) -> Array:
-        if isinstance(self.marginal_bandwidth, str):
-            return marginal_bandwidths(rows, mass, self.marginal_bandwidth)
-        return inputs.positive_numbers(
-            "marginal_bandwidth", self.marginal_bandwidth, rows.shape[1:]
-        )
 
     def _findings(self) -> list[str]:
         change = "lower (better)" if self.gain_ >= 0 else "higher (worse)"
@@ -311,13 +268,25 @@ def _warn_of_wild_cells(training: Training) -> None:
         )
 
 
-def _warn_of_edge(bandwidth: float, grid: Array) -> None:
-    end = "smallest" if bandwidth == grid[0] else "largest"
-    warnings.warn(
-        f"LSCV chose the {end} bandwidth of the grid, {bandwidth:g}. Check the data for ties "
-        "and for scale, or pass a wider bandwidth_grid.",
-        stacklevel=5,
-    )
+def _warn_of_edge(fit: SvsFit) -> None:
+    chosen, grid = fit.history.bandwidths[np.argmin(fit.history.values[:, -1]), -1], fit.grid
+    if fit.tau.any() and len(grid) > 2 and chosen in (grid[0], grid[-1]):
+        end = "smallest" if chosen == grid[0] else "largest"
+        warnings.warn(
+            f"LSCV chose the {end} bandwidth of the grid, {chosen:g}. Check the data for ties "
+            "and for scale, or pass a wider bandwidth_grid.",
+            stacklevel=5,
+        )
+
+
+def _warn_of_few_deciding_rows(fit: SvsFit) -> None:
+    if (deciding := fit.criterion.effective_rows) < min(30, fit.search_rows / 10):
+        warnings.warn(
+            f"With {len(fit.tau)} variables, LSCV rests on about {deciding:.0f} of the "
+            f"{fit.search_rows} rows, so the joint block and its gain may be noise. BlockKDE "
+            "has no such limit.",
+            stacklevel=5,
+        )
 
 
 def _frame(found: Any, criterion: Lscv, **index: Array) -> pd.DataFrame:

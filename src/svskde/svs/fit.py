@@ -1,0 +1,124 @@
+"""The paper's procedure: scale the rows, set the marginal bandwidths, and search for τ by LSCV."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from svskde.numerics.types import Array, Progress
+from svskde.numerics.weights import effective_size
+from svskde.svs.bandwidths import marginal_bandwidths, scott_grid
+from svskde.svs.exhaustive import Ranking, rank_all
+from svskde.svs.fitness import CachedFitness, Fitness
+from svskde.svs.genetic import GeneticSettings, History, evolve
+from svskde.svs.lscv import Lscv
+from svskde.svs.whitening import LinearMap, fit_map
+
+
+@dataclass(frozen=True, eq=False)
+class Settings:
+    """`SVSKDE`'s arguments, once checked. A `grid` of None is Scott's."""
+
+    scaling: str | None
+    budget: int
+    tau: Array | None
+    bandwidth: float | None
+    grid: Array | None
+    marginal_bandwidth: str | Array
+    is_exhaustive: bool
+    runs: int
+    genetic: GeneticSettings
+    most_search_rows: int | None
+
+
+@dataclass(frozen=True, eq=False)
+class SvsFit:
+    """The winner, and the search that found it. `value` is its LSCV, relative as in `Lscv`."""
+
+    linear: LinearMap
+    tau: Array
+    bandwidth: float
+    marginal_bandwidths: Array
+    value: float
+    criterion: Lscv
+    grid: Array
+    search_rows: int
+    history: History
+    ranking: Ranking | None
+
+
+def fit_svs(
+    rows: Array,
+    mass: Array,
+    names: Sequence[object],
+    settings: Settings,
+    generator: np.random.Generator,
+    threads: int = 1,
+    progress: Progress | None = None,
+) -> SvsFit:
+    """`mass` holds the rows' weights, which sum to one."""
+    linear = fit_map(rows, settings.scaling, mass, names)
+    rows, size = linear.forward(rows), rows.shape[1]
+
+    part = _search_rows(len(rows), settings.most_search_rows, generator)
+    part_mass = mass[part] / mass[part].sum()
+    grid = _grid(settings, effective_size(part_mass), size)
+    widths = _marginal_bandwidths(settings, rows[part], part_mass)
+
+    criterion = Lscv(rows[part], widths, part_mass, threads)
+    fitness = partial(criterion.best, grid=grid)
+    history, ranking = _search(fitness, size, settings, generator, progress)
+    winner = np.argmin(history.values[:, -1]), -1
+    tau = history.taus[winner].astype(np.int64)
+    bandwidth = float(history.bandwidths[winner]) if tau.any() else np.nan
+
+    if len(part) < len(rows):
+        # Ours, not the paper's: bandwidths chosen on a sample shrink at their asymptotic rates.
+        share = effective_size(part_mass) / effective_size(mass)
+        if settings.bandwidth is None:
+            bandwidth *= share ** (1 / (np.count_nonzero(tau) + 4))
+        rule = settings.marginal_bandwidth
+        by_lscv = isinstance(rule, str) and rule == "lscv"
+        widths = widths * share**0.2 if by_lscv else _marginal_bandwidths(settings, rows, mass)
+
+    value = float(history.values[winner])
+    return SvsFit(
+        linear, tau, float(bandwidth), widths, value, criterion, grid, len(part), history, ranking
+    )
+
+
+def _search_rows(count: int, most: int | None, generator: np.random.Generator) -> Array:
+    if most is None or count <= most:
+        return np.arange(count)
+    return np.sort(generator.choice(count, most, replace=False))
+
+
+def _grid(settings: Settings, count: float, size: int) -> Array:
+    if settings.bandwidth is not None:
+        return np.array([settings.bandwidth])
+    return scott_grid(count, size) if settings.grid is None else settings.grid
+
+
+def _marginal_bandwidths(settings: Settings, rows: Array, mass: Array) -> Array:
+    rule = settings.marginal_bandwidth
+    return marginal_bandwidths(rows, mass, rule) if isinstance(rule, str) else rule
+
+
+def _search(
+    fitness: Fitness,
+    size: int,
+    settings: Settings,
+    generator: np.random.Generator,
+    progress: Progress | None,
+) -> tuple[History, Ranking | None]:
+    """Without the genetic algorithm, the history is one run of one generation."""
+    if settings.tau is not None:
+        values, bandwidths = fitness(settings.tau[None])
+        return History(settings.tau[None, None], values[None], bandwidths[None]), None
+    if settings.is_exhaustive:
+        found = rank_all(fitness, size, settings.budget, progress)
+        best = (array[None, :1] for array in (found.taus, found.values, found.bandwidths))
+        return History(*best), found
+    streams, cached = generator.spawn(settings.runs), CachedFitness(fitness)
+    return evolve(cached, size, settings.budget, settings.genetic, streams, progress), None
