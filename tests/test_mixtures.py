@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 from scipy.special import logsumexp
 
-from svskde.fitting import em
+from svskde.fitting import table_em as em
 from svskde.model.mixture import Mixture, cut_normal
 from svskde.numerics.normal_boxes import box_chance
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from svskde.columns.variable import Cells, Variable
-from svskde.fitting import em
+from svskde.fitting import table_em as em
 from svskde.fitting.evening import evened
 from svskde.fitting.folds import Folds
 from svskde.fitting.stacking import mixed, stack

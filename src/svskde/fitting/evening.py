@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from svskde.fitting.em import Rows
+from svskde.fitting.table_em import Rows
 from svskde.model.mixture import Mixture
 from svskde.numerics.types import Array
 

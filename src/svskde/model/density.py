@@ -11,8 +11,8 @@ from svskde.columns import rules as relations
 from svskde.columns.margin import STRAY
 from svskde.columns.rules import Rule
 from svskde.columns.variable import INTEGER, Cells, Variable
+from svskde.model.as_factors import factors_of
 from svskde.model.factor import Factor
-from svskde.model.packing import factors_of
 from svskde.model.product import ProductDensity
 from svskde.numerics.threads import serial_blas
 from svskde.numerics.types import Array, Columns

@@ -17,8 +17,9 @@ class Warp:
 
     def __post_init__(self) -> None:
         shaped = self.knots.ndim == 1 and self.knots.shape == self.slopes.shape
-        if not (shaped and (np.diff(self.knots) > 0).all() and (self.slopes > 0).all()):
-            raise ValueError("A warp needs ascending knots, each with a positive slope.")
+        is_finite = shaped and len(self.knots) and np.isfinite(self.knots + self.slopes).all()
+        if not (is_finite and (np.diff(self.knots) > 0).all() and (self.slopes > 0).all()):
+            raise ValueError("A warp needs ascending knots, each with a finite, positive slope.")
 
     @cached_property
     def _values(self) -> Array:
@@ -55,8 +56,9 @@ class Warp:
 
 
 def warp_rows(rows: Array, warps: tuple[Warp, ...]) -> tuple[Array, Array]:
-    """Warp each column, if there are warps. Also returns each row's log Jacobian."""
+    """Warp each column, if there are warps. Also returns the log Jacobian of each row's cells."""
     if not warps:
         return rows, np.zeros(len(rows))
     parts = [warp.forward(column) for warp, column in zip(warps, rows.T, strict=True)]
-    return np.column_stack([part[0] for part in parts]), np.sum([part[1] for part in parts], axis=0)
+    warped, log_slopes = zip(*parts, strict=True)
+    return np.column_stack(warped), np.nansum(log_slopes, axis=0)

@@ -1,4 +1,4 @@
-"""A short vector of floats for Numba, with an `exp2` that works on all its lanes at once.
+"""A short vector of floats for Numba, with an `exp2` that works on all of them at once.
 
 Numba does not vectorise ``math.exp``, nor a loop with an inner loop over variables. These
 operations emit LLVM's portable vector instructions, which LLVM lowers to whatever the CPU
@@ -21,6 +21,7 @@ from numba.extending import intrinsic, models, overload, register_model
 from svskde.numerics.code_cache import cache_on_disk
 from svskde.numerics.types import Array
 
+# The floats in a vector. Each has a place there, which is called its lane.
 LANES = 32
 LOG2_E = float(np.log2(np.e))
 # exp2 clamps here: even the square of 2**-450 stays clear of subnormals, which are slow.
@@ -65,6 +66,11 @@ def compiled(function: Callable[..., Any], **options: Any) -> Any:
     dispatcher = numba.njit(function, nogil=True, error_model="numpy", **options)
     cache_on_disk(dispatcher, function)
     return dispatcher
+
+
+def inner(function: Callable[..., Any]) -> Any:
+    """Like `compiled`, for a function in a hot loop. It counts no references, so makes no array."""
+    return compiled(function, _nrt=False)
 
 
 def vectorised(function: Callable[..., Any]) -> Any:

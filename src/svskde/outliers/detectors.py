@@ -9,7 +9,7 @@ from scipy.special import logsumexp, ndtri
 from scipy.stats import rankdata
 from sklearn.ensemble import IsolationForest
 
-from svskde.fitting import em
+from svskde.fitting import table_em as em
 from svskde.model.mixture import Mixture
 from svskde.numerics.types import Array
 
