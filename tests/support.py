@@ -19,6 +19,7 @@ import pandas as pd
 from pypdf import PdfReader
 
 from svskde.audit.readings import Reading
+from svskde.fitting import em
 
 ROOT = Path(__file__).parents[1]
 SMALL = ROOT / "tests" / "small.yaml"
@@ -167,3 +168,9 @@ def survey_rows(count, generator):
             "spend": np.where(hidden + noise[5] < -1.24, 0.0, spend),
         }
     )
+
+
+def em_rows(latents, places=None, sizes=()):
+    places = np.empty((len(latents), 0), int) if places is None else places
+    mass = np.full(len(latents), 1 / len(latents))
+    return em.Rows(latents, places, np.array(sizes, int), mass, len(latents))
