@@ -1,0 +1,148 @@
+"""Standardised rows, split into folds and warped to each scale. All blocks share the result."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from svskde.fitting.em import Rows
+from svskde.fitting.folds import Folds
+from svskde.fitting.warps import power_warp, rank_warps
+from svskde.model.warp import Warp, warp_rows
+from svskde.numerics.threads import thread_map
+from svskde.numerics.types import Array, Columns
+
+_MOST_TEST_ROWS = 5_000
+# Levels and gaps make EM several times dearer. With them, a table this large gets only two folds.
+_HUGE_ROWS, _HUGE_FOLDS = 150_000, 2
+_MOST_WARP_ROWS = 40_000
+_FEWEST_WARP_ROWS = 20
+_WINDOWS = (0.3, 0.1, 0.04, 0.015, 0.006)
+_WINDOW_ROWS = 4
+_IDENTITY = Warp(np.zeros(1), np.ones(1))
+
+
+@dataclass(frozen=True, eq=False)
+class Fold:
+    """One fold of one block, on one scale. `train` holds the rows at `positions`, warped."""
+
+    number: int
+    warps: tuple[Warp, ...]
+    positions: Array
+    train: Rows
+    test: Rows
+    log_jacobian: Array
+
+
+class FoldedTable:
+    """`latents` are standardised, and NaN where a cell is not measured. `states` are -1 at gaps.
+
+    A column has `sizes` states. Test rows are judged without the cells that `is_settled` marks.
+    """
+
+    def __init__(
+        self,
+        latents: Array,
+        states: Array,
+        sizes: Sequence[int],
+        is_settled: Array,
+        mass: Array,
+        folds: Folds,
+        threads: int,
+    ) -> None:
+        self.latents, self.states, self.mass, self.folds = latents, states, mass, folds
+        self._sizes, self._is_settled = np.array(sizes, np.int64), is_settled
+        self._is_measured = [not np.isnan(column).all() for column in latents.T]
+        is_dear = max(sizes) > 1 or (states < 0).mean() > 0.001
+        self.is_huge = bool(is_dear and len(mass) >= _HUGE_ROWS)
+        count = _HUGE_FOLDS if self.is_huge else len(folds.parts)
+        self._tests = folds.tests(_MOST_TEST_ROWS // count)[:count]
+        tested = mass[np.concatenate(self._tests)]
+        self.test_mass, self.test_count = tested / tested.sum(), folds.worth_of(tested)
+        self._warps = thread_map(self._warps_of, latents.T, threads if len(mass) > 5000 else 1)
+
+    def measured(self, columns: Columns) -> Columns:
+        return tuple(j for j in columns if self._is_measured[j])
+
+    def tabled(self, columns: Columns) -> Columns:
+        return tuple(j for j in columns if self._sizes[j] > 1)
+
+    def can_warp(self, columns: Columns) -> bool:
+        return any(self._warps[j] for j in columns)
+
+    def total(self, held_out: Array) -> float:
+        """The total log likelihood of the test rows."""
+        return float(self.test_count * (self.test_mass @ held_out))
+
+    def rows(self, columns: Columns) -> Rows:
+        """All of them, not warped."""
+        return self._rows(columns, np.arange(len(self.mass)), (), self.folds.worth)[0]
+
+    def test_rows(self, columns: Columns) -> Rows:
+        """Those of all folds, not warped."""
+        return self._rows(columns, np.concatenate(self._tests), ())[0]
+
+    def on_scale(self, columns: Columns, scale: str, most: int | None) -> list[Fold]:
+        """With up to `most` training rows in each fold."""
+        folds, measured = [], self.measured(columns) if scale != "plain" else ()
+        for k, (train, test) in enumerate(zip(self.folds.trains(most), self._tests, strict=False)):
+            warps = tuple(
+                self._warps[j][scale][k] if self._warps[j] else _IDENTITY for j in measured
+            )
+            worth = self.folds.worth_of(self.mass[train], 1 - 1 / len(self.folds.parts))
+            rows = self._rows(columns, train, warps, worth)[0]
+            folds.append(Fold(k, warps, train, rows, *self._rows(columns, test, warps)))
+        return folds
+
+    def _rows(
+        self, columns: Columns, positions: Array, warps: tuple[Warp, ...], worth: float = 0.0
+    ) -> tuple[Rows, Array]:
+        """With each one's log Jacobian. Rows of no `worth` are test rows."""
+        measured, tabled = (
+            np.ix_(positions, np.array(own, int))
+            for own in (self.measured(columns), self.tabled(columns))
+        )
+        latents, states, sizes = (
+            self.latents[measured],
+            self.states[tabled],
+            self._sizes[tabled[1][0]],
+        )
+        if not worth and len(columns) > 1:
+            latents[self._is_settled[measured]], states[self._is_settled[tabled]] = np.nan, -1
+        places = np.where(states < 0, -1, states + np.cumsum(sizes) - sizes)
+        warped, log_jacobian = warp_rows(latents, warps)
+        mass = self.mass[positions] / self.mass[positions].sum()
+        return Rows(np.ascontiguousarray(warped), places, sizes, mass, worth), log_jacobian
+
+    def _warps_of(self, column: Array) -> dict[str, list[Warp]]:
+        """For each warped scale, this column's warp in each fold. Too few rows get none."""
+        is_known = ~np.isnan(column)
+        worth = self.folds.worth * (1 - self.mass[~is_known].sum())
+        trains = [own[is_known[own]] for own in self.folds.trains(_MOST_WARP_ROWS)]
+        if worth < _FEWEST_WARP_ROWS or min(map(len, trains)) < _FEWEST_WARP_ROWS / 4:
+            return {}
+
+        def weighted(positions: Array) -> tuple[Array, Array]:
+            return column[positions], self.mass[positions] / self.mass[positions].sum()
+
+        # Two shape parameters cannot overfit much, so all folds share one power warp.
+        power = power_warp(*weighted(is_known), worth)
+        # A window of only a few rows would trace the heaps that rounding leaves.
+        windows = tuple(window for window in _WINDOWS if window * worth >= _WINDOW_ROWS)
+        options, held_out = [], []
+        for train, test in zip(trains, self._tests, strict=False):
+            options.append(rank_warps(*weighted(train), power, windows))
+            few = weighted(train[:: -(-len(train) // 5000)])
+            held_out.append([_marginal_logs(warp, *few, column[test]) for warp in options[-1]])
+        best = int(np.argmax(np.nan_to_num(np.hstack(held_out)) @ self.test_mass))
+        return {"power": [power] * len(options), "rank": [option[best] for option in options]}
+
+
+def _marginal_logs(warp: Warp, train: Array, mass: Array, test: Array) -> Array:
+    """Log densities of `test`, under the normal that fits the warped training values."""
+    fitted, (warped, log_slopes) = warp.forward(train)[0], warp.forward(test)
+    mean = mass @ fitted
+    deviation = np.sqrt(mass @ (fitted - mean) ** 2) + 1e-12
+    # The cap stands in for the guards, so that one stray value cannot pick the window.
+    squares = np.minimum(((warped - mean) / deviation) ** 2, 30.0)
+    return log_slopes - np.log(deviation) - squares / 2
