@@ -1,14 +1,21 @@
 """BlockKDE and its parts."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.stats import kstest, multivariate_normal
 
+import naive_block
+from support import em_rows
 from svskde import BlockKDE
+from svskde.columns.association import Associations
 from svskde.comparison import designs
-from svskde.fitting.clusters import Shrinkage, fit_clusters, seeded_labels
-from svskde.fitting.dependence import CopulaScore, pair_p_values
-from svskde.model.layers import Layer, LayeredBlock
+from svskde.fitting import em
+from svskde.fitting.dependence import CopulaScore
+from svskde.fitting.maximising import Shrinkage
+from svskde.fitting.starts import seeded_labels
+from svskde.model.block import Block
 from svskde.numerics.weights import uniform_scores
 from svskde.replication.designs import Mixture, ar1
 
@@ -18,9 +25,7 @@ def even(rows):
 
 
 def clusters(rows, draws, shrinkage):
-    found = fit_clusters(
-        rows, even(rows), seeded_labels(rows, even(rows), draws), len(rows), shrinkage
-    )
+    found = em.fit_clusters(em_rows(rows), rows, seeded_labels(rows, even(rows), draws), shrinkage)
     return found, found.roots @ found.roots.transpose(0, 2, 1)
 
 
@@ -57,12 +62,10 @@ def test_one_cluster_is_the_sample_gaussian_and_kernels_keep_its_variance(rng):
     rows = rng.exponential(size=(500, 3)).cumsum(axis=1)
     found, covariances = clusters(rows, np.zeros(1), Shrinkage())
     np.testing.assert_allclose(covariances[0], np.cov(rows.T), rtol=1e-6)
-    layer = Layer(
-        (), np.zeros(1), found.means, found.roots, found.labels, np.array([0.4]), np.ones(1)
-    )
-    (kernels,) = LayeredBlock((0, 1, 2), (layer,), rows, even(rows)).normals
-    within = kernels.roots[0] @ kernels.roots[0].T
-    np.testing.assert_allclose(np.cov(kernels.centres.T) + within, np.cov(rows.T), rtol=1e-6)
+    layer = replace(found, weights=np.zeros(1), widths=np.array([[0.4, 0, 1]]))
+    block = Block((0, 1, 2), (), (), 0, 1, (layer,), rows, np.empty((500, 0)), even(rows))
+    _, centres, within, _ = zip(*naive_block.components(block, layer), strict=True)
+    np.testing.assert_allclose(np.cov(centres, rowvar=False) + within[0], np.cov(rows.T), rtol=1e-6)
 
 
 def test_em_recovers_a_mixture_and_its_fast_density_is_right(rng):
@@ -74,7 +77,7 @@ def test_em_recovers_a_mixture_and_its_fast_density_is_right(rng):
     order = np.argsort(found.weights)
     np.testing.assert_allclose(fitted[order], covariances, atol=0.15)
     expected = Mixture(found.weights, found.means, fitted).log_density(rows)
-    np.testing.assert_allclose(found.log_density(rows), expected, rtol=1e-10)
+    np.testing.assert_allclose(em.log_density(em_rows(rows), found), expected, rtol=1e-10)
 
 
 def test_shrinking_to_the_tree_keeps_a_chain_and_drops_the_rest(rng):
@@ -90,7 +93,7 @@ def test_pair_tests_keep_their_level(rng):
     rows = rng.standard_cauchy((300, 60))
     scores = uniform_scores(rows, even(rows))
     assert kstest(scores[:, 0], "uniform").statistic < 1 / 300
-    p_values = pair_p_values(scores, even(rows), 300)[np.triu_indices(60, 1)]
+    p_values = Associations(rows, even(rows), [False] * 60).p_values[np.triu_indices(60, 1)]
     assert 0.02 < np.mean(p_values < 0.05) < 0.06
 
 

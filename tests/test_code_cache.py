@@ -9,6 +9,8 @@ import numba
 import pytest
 from numba.core import caching
 
+from support import run
+
 SOURCE = """
 from svskde.numerics.simd import compiled
 
@@ -64,3 +66,15 @@ def test_a_cache_that_cannot_be_written_is_done_without(was_cached, monkeypatch,
 
     monkeypatch.setattr(*place, refuse)
     assert not was_cached() and not was_cached()
+
+
+@pytest.mark.slow
+def test_an_edit_to_a_called_function_in_another_file_is_seen(tmp_path):
+    head = "from svskde.numerics.simd import compiled\n{}@compiled\n"
+    (tmp_path / "outer.py").write_text(
+        head.format("from callee import g\n") + "def f(): return g()"
+    )
+    for answer in ("1", "22"):
+        (tmp_path / "callee.py").write_text(head.format("") + f"def g(): return {answer}")
+        printed = run(sys.executable, "-c", "import outer; print(outer.f())", cwd=tmp_path).stdout
+        assert printed.strip() == answer

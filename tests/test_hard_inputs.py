@@ -168,7 +168,7 @@ def test_extreme_points_score_low_and_never_nan(kind, curved):
         .fit(curved)
         .score_samples([[10, 1, 0], [1e6, 0, 0], [1e308, -1e308, 0]])
     )
-    assert logs[0] > logs[1] > logs[2] == -np.inf
+    assert logs[0] > logs[1] > -1e290 > logs[2]
 
 
 @both

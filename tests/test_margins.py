@@ -4,9 +4,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from svskde.columns.heaps import find_heaps, with_heaps
-from svskde.columns.margin import Margin
-from svskde.columns.margin_fit import fit_margin
+from svskde.columns.heaps import fit_heaps
+from svskde.columns.margin import fit_margin, slopes_at
 
 NO_HOLES = np.empty(0)
 
@@ -27,30 +26,18 @@ def test_a_margin_is_close_to_the_truth(rng, truth, support):
     values, new = truth.rvs(2000, rng), truth.rvs(20_000, rng)
     margin = fit_margin(values, np.ones(2000), support, 0.0, NO_HOLES)
     assert np.abs(margin.cdf(new) - truth.cdf(new)).max() < 0.03
-    latents, log_slopes = margin.point(new)
-    assert np.mean(truth.logpdf(new) - stats.norm.logpdf(latents) - log_slopes) < 0.03
+    is_inside = (margin.edges[0] < new) & (new < margin.edges[-1])
+    logs = np.log(slopes_at(margin.edges, margin.levels, new[is_inside]))
+    assert is_inside.mean() > 0.998 and np.mean(truth.logpdf(new[is_inside]) - logs) < 0.03
 
 
-def test_a_shifted_margin_has_its_own_slope_and_inverse():
-    margin = Margin(
-        np.array([0.0, 1, 3]), np.array([0, 0.7, 1]), np.array([-1.0, 0, 2]), np.array([0.3, 0, 1])
-    )
-    values = np.array([0.01, 0.4, 0.9, 2.0, 2.99])
-    latents, log_slopes = margin.point(values)
-    np.testing.assert_allclose(
-        (margin.point(values + 1e-7)[0] - latents) / 1e-7, np.exp(log_slopes), rtol=1e-4
-    )
-    np.testing.assert_allclose(margin.value_at(latents), values)
-
-
-def test_heaps_are_found_only_where_values_recur_beyond_chance(rng):
+def test_heaps_are_found_only_where_values_recur_beyond_chance_and_are_smoothed_out(rng):
     ages = rng.normal(45, 12, 2000).round()
     heaped = np.where(rng.random(2000) < 0.4, 5 * np.round(ages / 5), ages)
-    counts, fives = np.ones(2000), np.arange(-50, 150, 5)
-    plain, smooth = (
-        fit_margin(own, counts, (-np.inf, np.inf), 1, NO_HOLES) for own in (ages, heaped)
-    )
-    assert find_heaps(ages, counts, plain, 1) is None
-    margin = Margin(*with_heaps(smooth, *find_heaps(heaped, counts, smooth, 1), 1))
-    on_fives = (margin.cdf(fives + 0.5) - margin.cdf(fives - 0.5)).sum()
-    assert on_fives == pytest.approx(0.4 + 0.6 / 5, abs=0.03)
+    settings = np.ones(2000), (-np.inf, np.inf), 1, NO_HOLES
+    assert fit_heaps(ages, *settings) is None
+    heaps, smooth = fit_heaps(heaped, *settings), rng.normal(45, 12, 50_000)
+    assert np.mean(heaps.heaped(smooth).round() % 5 == 0) == pytest.approx(0.4 + 0.6 / 5, abs=0.03)
+    np.testing.assert_allclose(heaps.smoothed(heaps.heaped(smooth)), smooth, atol=1e-6)
+    rises = (heaps.smoothed(ages + 1e-6) - heaps.smoothed(ages)) / 1e-6
+    np.testing.assert_allclose(rises, np.exp(heaps.log_slopes(ages + 5e-7)), rtol=1e-4)

@@ -9,6 +9,8 @@ from scipy import stats
 
 from support import survey_rows
 from svskde import BlockKDE
+from svskde.estimators.base import fit_with_progress
+from svskde.estimators.fitted import fitted_table
 
 
 def fit(table, **settings):
@@ -318,15 +320,57 @@ def test_any_small_table_is_fitted_scored_drawn_and_filled(seed):
     assert model.probability({"c0": drawn["c0"][0]}) >= 0 and "c0" in model.summary()
 
 
-def test_levels_that_differ_by_chance_are_evened_and_real_differences_stay(rng):
+def waves(count, rng):
+    """Too fine for a few clusters, and nearly linear only on the columns' own scale."""
+    x, noise = rng.lognormal(0, 0.6, count), rng.normal(size=(2, count))
+    return pd.DataFrame({"x": x, "y": np.sin(4 * x) + 0.1 * noise[0], "z": 3 * x + 0.1 * noise[1]})
+
+
+@pytest.mark.slow
+def test_a_gap_or_a_label_costs_the_measurements_little(rng):
+    train, new = waves(1500, rng), waves(4000, rng)
+    one_gap = train.copy()
+    one_gap.iloc[0, 0] = np.nan
+    label = np.where(train["x"] + 0.3 * rng.normal(size=1500) > 1, "high", "low")
+    changed = one_gap, train.mask(rng.random(train.shape) < 0.05), train.assign(label=label)
+    plain = fit(train).score(new)
+    losses = [(plain - fit(table).marginal(list(new)).score(new)) / 4000 for table in changed]
+    assert (np.array(losses) < [0.02, 0.05, 0.05]).all()
+
+
+@pytest.mark.parametrize("step", [0.1, 1 / 3])
+def test_draws_keep_the_shares_of_heaped_values(rng, step):
+    units = rng.gamma(3, 6, 1000)
     table = pd.DataFrame(
-        {
-            "month": rng.choice(list("abcdefghijkl"), 360),
-            "size": rng.choice(5, 360, p=[0.5, 0.2, 0.15, 0.1, 0.05]),
-        }
+        {"x": step * np.where(rng.random(1000) < 0.5, 6 * np.ceil(units / 6), np.ceil(units))}
     )
-    drawn = fit(table).sample(100_000, 0)
-    assert drawn["month"].value_counts(True).std() < 0.6 * table["month"].value_counts(True).std()
+    table = table.round(1 if step == 0.1 else 15).assign(y=units + 5 * rng.normal(size=1000))
+    shares = table["x"].value_counts(True)[:5]
     np.testing.assert_allclose(
-        drawn["size"].value_counts(True), table["size"].value_counts(True), atol=0.01
+        fit(table).sample(50_000, 0)["x"].value_counts(True)[shares.index], shares, atol=0.025
+    )
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("groups", [None, 3])
+def test_the_leaner_fit_of_a_huge_table_is_a_whole_density(rng, monkeypatch, groups):
+    monkeypatch.setattr("svskde.fitting.scales._HUGE_ROWS", 3000)
+    monkeypatch.setattr("svskde.fitting.block_fit._LEAST_KERNEL_GAIN", -1)
+    table = waves(3000, rng).assign(tall=lambda own: own["y"] + rng.normal(size=3000) > 0)
+    model = BlockKDE(random_state=0).fit(table, groups=groups and np.arange(3000) % groups)
+    assert any(len(layer.widths) for layer in fitted_table(model).table.blocks[0].layers)
+    assert model.score_samples(table[:1].mask(np.ones((1, 4), bool)))[0] == pytest.approx(
+        0, abs=1e-6
+    )
+
+
+def test_progress_rises_through_the_fit_of_a_large_table(rng):
+    steps = []
+    fit_with_progress(
+        BlockKDE(), waves(3000, rng), lambda done, total: steps.append(done / total), None
+    )
+    assert (
+        steps == sorted(steps)
+        and steps[-1] == 1
+        and max(np.diff([0, *steps])) < 0.7 < len(set(steps)) / 8
     )

@@ -4,10 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.special import softmax
 
 import naive_block
+from svskde import BlockKDE, load
 from svskde.columns.variable import Cells
+from svskde.model.draws import draw_cells
 from svskde.model.packing import PackedBlock
+from svskde.model.posterior import posteriors
+from svskde.model.quantiles import state_chances
 from svskde.model.scoring import log_density
 from svskde.numerics.normal_boxes import box_chance
 
@@ -68,6 +73,37 @@ def test_a_marginal_scores_as_gaps_do(rng, keep):
     )
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_the_moments_and_draws_of_gaps_are_the_naive_ones(seed):
+    rng = np.random.default_rng(seed)
+    block = naive_block.random_block(rng, 5, (3, 2), count=12)
+    block = replace(block, layers=tuple(replace(layer, warps=()) for layer in block.layers))
+    cells = random_cells(rng, block, 1, intervals=0.6, spread=1.0)
+    cells.low[:, [1, 3]], cells.high[:, [1, 3]], cells.states[:, 5] = np.nan, np.nan, -1
+
+    def mixed_moments(weights, means, covariances):
+        mean = weights @ means
+        return mean, np.tensordot(weights, covariances, 1) + np.cov(
+            means.T, aweights=weights, ddof=0
+        )
+
+    naive = naive_block.weighed(block, cells.low[0], cells.high[0], cells.states[0])
+    logs, means, covariances, tables = map(np.array, zip(*naive, strict=True))
+    mean, covariance = mixed_moments(softmax(logs), means, covariances)
+    chances = softmax(logs) @ tables[:, :3]
+
+    (posterior,) = posteriors(PackedBlock(block), cells)
+    found = mixed_moments(np.exp(posterior.logs), *posterior.moments([1, 3]))
+    np.testing.assert_allclose(np.vstack(found), np.vstack([mean, covariance]), atol=1e-4)
+    np.testing.assert_allclose(state_chances(posterior, 5)[0], chances, atol=1e-5)
+
+    states, latents = draw_cells(PackedBlock(block), cells, 100_000, rng)
+    drawn = (np.column_stack([latents[1], latents[3]]) - block.offset[[1, 3]]) / block.scale[[1, 3]]
+    np.testing.assert_allclose(drawn.mean(axis=0), mean, atol=0.02)
+    np.testing.assert_allclose(np.cov(drawn.T), covariance, atol=0.04)
+    np.testing.assert_allclose(np.bincount(states[5]) / 100_000, chances, atol=0.007)
+
+
 def test_intervals_sum_to_one_and_are_near_the_true_boxes(rng):
     block = naive_block.random_block(rng, 2, ())
     layer = replace(block.layers[0], widths=np.empty((0, 3)), warps=())
@@ -79,3 +115,14 @@ def test_intervals_sum_to_one_and_are_near_the_true_boxes(rng):
     normals = layer.weights, layer.means, layer.roots @ layer.roots.mT
     exact = [box_chance(*normals, *ends) for ends in zip(cells.low, cells.high, strict=True)]
     assert chances.sum() == pytest.approx(1, abs=1e-7) and np.abs(chances - exact).sum() < 1e-3
+
+
+def test_many_rows_get_many_clusters_and_a_small_file(rng, tmp_path):
+    centres = rng.uniform(-1, 1, (150, 3))
+    rows, new = (
+        centres[rng.integers(150, size=n)] + 0.01 * rng.normal(size=(n, 3)) for n in (9000, 300)
+    )
+    BlockKDE(random_state=0).fit(rows).save(tmp_path / "model")
+    truth = -np.log(150) - 3 * np.log(0.01 * np.sqrt(2 * np.pi * np.e))
+    assert load(tmp_path / "model").score(new) / 300 > truth - 0.5
+    assert (tmp_path / "model").stat().st_size < 3 * rows.nbytes + 1e6

@@ -11,9 +11,11 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from scipy.ndimage import gaussian_filter
 
-from svskde.estimators import inside
 from svskde.estimators.base import Estimator
+from svskde.estimators.describing import level_names
+from svskde.estimators.fitted import fitted_table
 from svskde.io import colours
+from svskde.model.draws import sample
 from svskde.numerics.types import Array
 
 MOST_DOTS = 3000
@@ -57,19 +59,17 @@ class Scale:
 def scales(model: Estimator, columns: Sequence[int]) -> list[Scale]:
     """Discrete values are jittered, or their dots would all coincide."""
     generator, found = np.random.default_rng(0), []
-    drawn = inside.coded_sample(model, _DRAWS, generator)
+    fitted = fitted_table(model)
+    drawn = sample(fitted.table, _DRAWS, generator)
     for j in columns:
-        variable, both = (
-            inside.variables(model)[j],
-            [inside.training_rows(model)[:, j], drawn[:, j]],
-        )
-        ticks = [] if variable.is_measured else inside.level_names(model, j)
+        variable, both = fitted.variables[j], [fitted.rows[:, j], drawn[:, j]]
+        ticks = [] if variable.is_measured else level_names(variable, fitted.schema.codings[j])
         if ticks:
             both = [np.where(np.isnan(own), np.nan, variable.states_of(own)) for own in both]
         width = 0.6 if ticks else variable.step
         data, draws = (own + width * generator.uniform(-0.5, 0.5, len(own)) for own in both)
         edges = np.linspace(-0.6, len(ticks) - 0.4, _GRID + 1) if ticks else span(data, _GRID + 1)
-        found.append(Scale(inside.labels(model)[j], data, draws, edges, ticks))
+        found.append(Scale(fitted.schema.labels[j], data, draws, edges, ticks))
     return found
 
 

@@ -7,8 +7,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from svskde.estimators import inside
 from svskde.estimators.base import Estimator
+from svskde.estimators.describing import level_names, most_dependent
+from svskde.estimators.fitted import fitted_table
 from svskde.estimators.svs import SVSKDE
 from svskde.io import colours
 from svskde.pictures import LEVELS, MOST_DOTS, draw_pair, scales, short, span
@@ -34,7 +35,7 @@ def _bars(ax: Axes, labels: Sequence[str], values: Any, colour: Any) -> None:
 
 def plot_history(model: Estimator, ax: Axes | None = None) -> Axes:
     """The search: LSCV by generation or subset size for SVSKDE, and blocks tried for BlockKDE."""
-    names, ax = inside.labels(model), _axes(ax)
+    names, ax = fitted_table(model).schema.labels, _axes(ax)
     history = model.history_
     if not isinstance(model, SVSKDE):
         labels = [", ".join(names[int(j)] for j in text.split("+")) for text in history["columns"]]
@@ -59,24 +60,36 @@ def plot_tau(model: SVSKDE, ax: Axes | None = None) -> Axes:
     """Each variable's sharpness τ. Zero means that it is not in the joint block."""
     if not isinstance(model, SVSKDE):
         raise TypeError(f"Only SVSKDE has a τ, not {type(model).__name__}.")
-    names, ax = inside.labels(model), _axes(ax)
+    names, ax = fitted_table(model).schema.labels, _axes(ax)
     _bars(ax, names, model.tau_, colours.variable_colours(len(names)))
     ax.set_xlabel("Sharpness τ")
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     return ax
 
 
+def _bin_chances(model: Estimator, column: int, edges: Any) -> Any:
+    """The probability of the measured values between each two edges."""
+    marginal, levels = model.marginal([column]), fitted_table(model).variables[column].levels
+    below = [
+        marginal.probability({0: (None, edge)})
+        - sum(marginal.probability({0: level}) for level in levels[levels <= edge])
+        for edge in edges
+    ]
+    return np.diff(below)
+
+
 def plot_marginal(model: Estimator, column: str | int = 0, ax: Axes | None = None) -> Axes:
     """One column's fitted density or probabilities, over the training rows' (unweighted)."""
-    (j,), ax = inside.positions(model, [column]), _axes(ax)
-    values, variable = inside.training_rows(model)[:, j], inside.variables(model)[j]
+    fitted = fitted_table(model)
+    (j,), ax = fitted.schema.positions([column]), _axes(ax)
+    values, variable, margin = fitted.rows[:, j], fitted.variables[j], fitted.table.marginal([j])
     values = values[~np.isnan(values)]
     shares = np.array(
         [np.mean(variable.states_of(values) == k) for k in range(len(variable.levels))]
     )
-    chances = np.exp(inside.marginal_logs(model, [j], variable.levels[:, None]))
-    names = inside.level_names(model, j)
-    ax.set_xlabel(short(inside.labels(model)[j]), parse_math=False)
+    chances = np.exp(margin.log_density(variable.levels[:, None]))
+    names = level_names(variable, fitted.schema.codings[j])
+    ax.set_xlabel(short(fitted.schema.labels[j]), parse_math=False)
     if not variable.is_measured:
         shown = np.sort(np.argsort(-shares, kind="stable")[:_MOST_BARS])
         ax.bar(range(len(shown)), shares[shown], color="0.85")
@@ -99,11 +112,11 @@ def plot_marginal(model: Estimator, column: str | int = 0, ax: Axes | None = Non
         )
     heights = np.histogram(rest, edges)[0] / len(values) / np.diff(edges)
     ax.stairs(heights, edges, fill=True, color="0.85")
-    if variable.kind == "integer":
+    if variable.kind == "integer" or variable.heaps:
         grid = edges[:-1] + np.diff(edges) / 2
-        ax.plot(grid, inside.bin_chances(model, j, edges) / np.diff(edges), color=colours.BLUE)
+        ax.plot(grid, _bin_chances(model, j, edges) / np.diff(edges), color=colours.BLUE)
     else:
-        ax.plot(grid, np.exp(inside.marginal_logs(model, [j], grid[:, None])), color=colours.BLUE)
+        ax.plot(grid, np.exp(margin.log_density(grid[:, None])), color=colours.BLUE)
     spikes = (
         f"{c:.0%} at {n} (data: {s:.0%})" for c, n, s in zip(chances, names, shares, strict=True)
     )
@@ -120,17 +133,18 @@ def plot_joint(
     By default the columns are the most dependent pair of the largest block. Given more than two
     columns, it takes their most dependent pair. Discrete values are jittered.
     """
-    names = inside.labels(model)
+    fitted = fitted_table(model)
+    names = fitted.schema.labels
     if columns is None:
         largest = max(model.blocks_, key=len)
         columns = largest if len(largest) > 1 else range(len(names))
-    pair = inside.positions(model, list(columns))
+    pair = fitted.schema.positions(list(columns))
     if len(pair) < 2:
         raise ValueError("A contour plot needs two columns.")
     if len(pair) > 2:
-        pair = inside.most_dependent(model, pair, 2)
-    ax, rows, variables = _axes(ax), inside.training_rows(model)[:, pair], inside.variables(model)
-    if any(len(variables[j].levels) or variables[j].margin for j in pair):
+        pair = most_dependent(fitted, pair, 2)
+    ax, rows, variables = _axes(ax), fitted.rows[:, pair], fitted.variables
+    if any(not variables[j].is_own_latent or variables[j].step for j in pair):
         across, up = scales(model, pair)
         draw_pair(ax, across, up)
         across.label(ax.xaxis, 40)

@@ -15,10 +15,9 @@ import pandas as pd
 
 from svskde.cli import values
 from svskde.cli.console import plain_warnings, progress_bar, say
-from svskde.estimators import inside
-from svskde.estimators.base import Estimator
+from svskde.estimators.base import Estimator, fit_with_progress
 from svskde.estimators.block import BlockKDE
-from svskde.estimators.fitted import DensityMethods
+from svskde.estimators.fitted import DensityMethods, fitted_table
 from svskde.estimators.loading import load
 from svskde.estimators.svs import SVSKDE
 from svskde.io import escape, limits
@@ -140,7 +139,7 @@ def fit(
         model = SVSKDE(**options)
     notices = list(numbers.notices)
     with plain_warnings(notices), progress_bar("Fitting") as progress:
-        inside.fit_with_progress(model, numbers.values, progress, groups)
+        fit_with_progress(model, numbers.values, progress, groups)
     model.save(output)
     say(model.summary(), "", f"Saved the model to {output}.")
     if report:
@@ -153,11 +152,12 @@ def fit(
 
 def _model_columns(model: DensityMethods, source: Source, table: Table) -> pd.DataFrame:
     """By name where the model and the table both have names, and by position otherwise."""
-    names, known = inside.names(model), inside.known_labels(model)
-    tolerance = Tolerance(inside.allows_gaps(model))
+    schema = fitted_table(model).schema
+    names, known = schema.names, schema.known_labels
+    tolerance = Tolerance(fitted_table(model).allows_gaps)
     if names and (table.named or all(map(table.has, names))):
         found = source.numbers(table, replace(tolerance, known=known), names).values
-        say(*inside.unseen_labels(model, found))
+        say(*schema.unseen_labels(found))
         return found
     found = source.numbers(table, replace(tolerance, all_labels=bool(known)), None).values
     if found.shape[1] != model.n_features_in_:
@@ -202,11 +202,12 @@ def score(model_path: Path, source: Source, output: Path | None) -> None:
 
 def _as_written(model: DensityMethods, j: int, column: pd.Series) -> pd.Series:
     """Whole numbers without a point, and others to the precision of the data."""
-    if inside.labels(model)[j] in inside.known_labels(model):
+    fitted = fitted_table(model)
+    if fitted.schema.codings[j].labels:
         return column
-    if inside.variables(model)[j].kind == "integer":
+    if fitted.variables[j].kind == "integer":
         return column.astype(np.int64)
-    return pd.Series(inside.rounded(model, j, column.to_numpy(np.float64)))
+    return pd.Series(fitted.rounded(j, column.to_numpy(np.float64)))
 
 
 def sample(
@@ -216,12 +217,12 @@ def sample(
     model = load(model_path)
     if count * model.n_features_in_ > limits.MOST_CELLS:
         raise ValueError(f"That is more than the limit of {limits.MOST_CELLS:,} cells. Lower -n.")
-    names = inside.labels(model)
+    names = fitted_table(model).schema.labels
     fixed = {
         names.index(n): text for n, text in values.assignments(given, names, "--given").items()
     }
     with plain_warnings([]):
-        constants = {j: inside.repeated(model, j, text, count) for j, text in fixed.items()}
+        constants = {j: fitted_table(model).repeated(j, text, count) for j, text in fixed.items()}
         drawn = pd.DataFrame((model.conditional(fixed) if fixed else model).sample(count, seed))
     free = iter(column for _, column in drawn.items())
     columns = [
@@ -265,14 +266,14 @@ def outliers(model_path: Path, source: Source | None, count: int, output: Path |
     _check_outputs([model_path, *([source.path] if source else [])], [output])
     check_format(output)
     model = _block_model(model_path, "outliers")
-    names = inside.labels(model)
+    names = fitted_table(model).schema.labels
     if source:
         table = source.table(keep_text=True)
         frame = _model_columns(model, source, table)
         found, columns = model.outliers(_by_position(frame)), _echo(table, frame, output)
         places, lines = frame.index.to_numpy(), table.lines
     else:
-        found, rows = model.outliers(), inside.training_frame(model)
+        found, rows = model.outliers(), fitted_table(model).training_frame()
         columns = [values.as_column(name, rows[name]) for name in names]
         places, lines = np.arange(len(found)), found.index.to_numpy() + 1
     order = np.argsort(-found["score"].to_numpy(), kind="stable")[: count or None]
@@ -302,11 +303,11 @@ def show(model_path: Path, as_json: bool) -> None:
     if not as_json:
         _print(escape.terminal(model.summary() if isinstance(model, Estimator) else repr(model)))
         return
-    names = inside.labels(model)
+    names = fitted_table(model).schema.labels
     facts: dict[str, Any] = {"estimator": type(model).__name__, "columns": names}
     if isinstance(model, Estimator):
         facts |= {
-            "rows": len(inside.training_rows(model)),
+            "rows": len(fitted_table(model).rows),
             "blocks": [[names[j] for j in b] for b in model.blocks_],
         }
     if isinstance(model, BlockKDE):

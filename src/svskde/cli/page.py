@@ -8,8 +8,9 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from svskde import plots
-from svskde.estimators import inside
-from svskde.estimators.base import Estimator
+from svskde.estimators.base import Estimator, description
+from svskde.estimators.describing import most_dependent
+from svskde.estimators.fitted import fitted_table
 from svskde.estimators.svs import SVSKDE
 from svskde.io.pages import data_uri, render_page
 from svskde.pictures import draw_corner
@@ -38,7 +39,7 @@ def model_page(model: Estimator, name: str, notices: Sequence[str]) -> str:
     size = model.n_features_in_
     pictures = []
     if size > 1:
-        columns = inside.most_dependent(model, range(size), _CORNER_COLUMNS)
+        columns = most_dependent(fitted_table(model), range(size), _CORNER_COLUMNS)
         figure = Figure(figsize=(9, 8.5), layout="constrained")
         draw_corner(figure, model, columns)
         caption = (
@@ -57,7 +58,7 @@ def model_page(model: Estimator, name: str, notices: Sequence[str]) -> str:
     pictures.append(
         _picture("The search", "What the search tried, and what it kept.", draws, 2, height)
     )
-    lines, table = inside.description(model)
+    lines, table = description(model)
     return render_page(
         "model.html", name=name, lines=lines, notices=notices, table=table, pictures=pictures
     )

@@ -24,9 +24,14 @@ class Associations:
     """
 
     def __init__(
-        self, rows: Array, mass: Array, is_label: Sequence[bool], worth: float = np.inf
+        self,
+        rows: Array,
+        mass: Array,
+        is_label: Sequence[bool],
+        worth: float = np.inf,
+        most_rows: int = _MOST_ROWS,
     ) -> None:
-        kept = slice(None, None, -(-len(rows) // _MOST_ROWS))
+        kept = slice(None, None, -(-len(rows) // most_rows))
         rows, mass = rows[kept], mass[kept] / mass[kept].sum()
         features = [_features(c, mass, label) for c, label in zip(rows.T, is_label, strict=True)]
         sizes = np.array([own.shape[1] for own in features])

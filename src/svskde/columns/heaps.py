@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from svskde.columns.margin import Margin
+from svskde.columns.margin import Margin, fit_margin, slopes_at
 from svskde.numerics.types import Array
 
 # People round some values more coarsely than others, to these multiples of the step.
@@ -18,6 +19,59 @@ _LEAST_SHARE = 0.02
 
 
 @dataclass(frozen=True, eq=False)
+class Heaps:
+    """A broken line from recorded values, at `edges`, to `smooth` ones that have no heaps.
+
+    It is steep across the cell of a heaped value, and flat across that of a level. If the values
+    have no step, a heap has no cell, and the line jumps: its edge repeats.
+    """
+
+    edges: Array
+    smooth: Array
+
+    @cached_property
+    def jumps(self) -> Array:
+        return self.edges[1:][np.diff(self.edges) == 0]
+
+    @property
+    def has_jumps(self) -> bool:
+        return len(self.jumps) > 0
+
+    def smoothed(self, values: Array) -> Array:
+        return _along(values, self.edges, self.smooth)
+
+    def heaped(self, values: Array) -> Array:
+        return _along(values, self.smooth, self.edges)
+
+    def log_slopes(self, values: Array) -> Array:
+        is_within = (self.edges[0] < values) & (values < self.edges[-1])
+        return np.log(np.maximum(slopes_at(self.edges, self.smooth, values), 1e-12)) * is_within
+
+
+def _along(values: Array, knots: Array, heights: Array) -> Array:
+    """Beyond its knots, the line has a slope of one."""
+    return np.interp(values, knots, heights) + (values - np.clip(values, knots[0], knots[-1]))
+
+
+def fit_heaps(
+    values: Array, counts: Array, support: tuple[float, float], step: float, holes: Array
+) -> Heaps | None:
+    """`holes` are the levels that lie among the values. The smooth values close up over them."""
+    margin = fit_margin(values, counts, support, step, holes)
+    found = _find_heaps(values, counts, margin, step)
+    if found is None and not len(holes):
+        return None
+    edges, levels = margin.edges, margin.levels
+    if found is not None:
+        edges, levels = _heaped_cdf(margin, *found, step)
+        # That margin has a bump at each heap. One that counts each value about once has none.
+        share = min(1.0, len(np.unique(values)) / counts.sum())
+        margin = fit_margin(values, counts * share, support, step, holes)
+    closed = margin.edges - step * np.searchsorted(holes, margin.edges)
+    return Heaps(edges, np.interp(levels, margin.levels, closed))
+
+
+@dataclass(frozen=True, eq=False)
 class _Source:
     """Probabilities on some values. `held_out` are those of the data's, each row left out."""
 
@@ -26,7 +80,7 @@ class _Source:
     held_out: Array
 
 
-def find_heaps(
+def _find_heaps(
     values: Array, counts: Array, margin: Margin, step: float
 ) -> tuple[Array, Array] | None:
     """Values, and the probability to put on each, if that raises the leave-one-out likelihood."""
@@ -89,7 +143,7 @@ def _seen_values(distinct: Array, tallies: Array, repeats: Array) -> Iterator[_S
         )
 
 
-def with_heaps(margin: Margin, values: Array, shares: Array, step: float) -> tuple[Array, Array]:
+def _heaped_cdf(margin: Margin, values: Array, shares: Array, step: float) -> tuple[Array, Array]:
     """The edges and levels of the mixed CDF. With a `step` of 0, an edge repeats at each jump."""
     rest, below = 1 - shares.sum(), np.concatenate([[0.0], np.cumsum(shares)])
     sides = np.column_stack([values - step / 2, values + step / 2]).ravel()

@@ -1,19 +1,13 @@
 """Telling what kind of column this is: its levels, spikes, limits and precision."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import bdtrc
 
-from svskde.columns.heaps import find_heaps, with_heaps
-from svskde.columns.margin import Margin
-from svskde.columns.margin_fit import fit_margin
-from svskde.columns.squeeze import fit_squeeze
 from svskde.columns.ties import is_constant
 from svskde.columns.variable import CATEGORY, CONTINUOUS, INTEGER, Variable
 from svskde.numerics.types import OPEN, Array
-from svskde.numerics.weights import quantiles
 
 # A column with at most this many values, each seen a few times on average, has only levels.
 _MOST_LEVELS, _ROWS_PER_LEVEL = 8, 3
@@ -26,8 +20,6 @@ _MOST_SPIKES = 3
 _WIDE_SHARE = 0.2
 # Integers are as good as continuous if two rows agree less often than this.
 _RARE_TIES = 0.06
-# A smaller spike is no reason to give up kernels, if they suit the rest of the table.
-_SMALL_SPIKE = 0.035
 _MOST_CODES = 100
 _MOST_DECIMALS = 6
 _LARGEST_INTEGER = 1e15
@@ -71,7 +63,7 @@ def rounding_step(values: Array) -> float:
 
 
 def sketch(values: Array, declared: Declaration) -> Variable:
-    """A column's variable, without the margin. `values` holds no gaps."""
+    """A column's variable, before its heaps and transform. `values` holds no gaps."""
     distinct, repeats = np.unique(values, return_counts=True)
     bounds = declared.bounds or OPEN
     if is_constant(distinct):
@@ -89,7 +81,32 @@ def sketch(values: Array, declared: Declaration) -> Variable:
     spikes = _spikes(distinct, repeats, kind)
     if len(distinct) - len(spikes) < 2:
         return Variable(kind, distinct, False, bounds=bounds)
-    return Variable(kind, spikes, limits=limits, bounds=bounds, step=step)
+    if declared.bounds is None:
+        limits = _observed_ends(distinct, repeats, kind, limits)
+    if kind == CONTINUOUS:
+        # A limit that was itself recorded stands for all that rounds to it.
+        is_recorded = np.array(limits) == distinct[[0, -1]]
+        low, high = (limits + is_recorded * np.array([-step, step]) / 2).tolist()
+        limits = low, high
+    is_coarse = kind == INTEGER and _is_coarse(values, repeats, step)
+    return Variable(kind, spikes, limits=limits, bounds=bounds, step=step, is_coarse=is_coarse)
+
+
+def _is_coarse(values: Array, repeats: Array, step: float) -> bool:
+    pairs = len(values) * (len(values) - 1)
+    return bool(values.std() <= 5 * step or repeats @ (repeats - 1) >= _RARE_TIES * pairs)
+
+
+def _observed_ends(
+    distinct: Array, repeats: Array, kind: str, limits: tuple[float, float]
+) -> tuple[float, float]:
+    """Limits at a least or greatest value that recurs, such as a cap, or an age of 18."""
+    is_scale = kind == INTEGER and np.ptp(distinct) < min(
+        _SCALE_POINTS, repeats.sum() / _ROWS_PER_LEVEL
+    )
+    is_end = is_scale | (repeats[[0, -1]] >= _END_ROWS)
+    low, high = np.where(is_end, distinct[[0, -1]], limits).tolist()
+    return low, high
 
 
 def _natural_limits(distinct: Array) -> tuple[float, float]:
@@ -127,90 +144,3 @@ def may_be_codes(variable: Variable, values: Array) -> bool:
         and (repeats == 1).sum() <= len(values) / 100
     )
     return variable.kind == INTEGER and variable.is_measured and bool(is_complete)
-
-
-def is_smooth(variable: Variable, values: Array) -> bool:
-    """Whether a density for continuous data suits the column."""
-    if not variable.is_measured or any(
-        np.mean(values == v) > _SMALL_SPIKE for v in variable.levels
-    ):
-        return False
-    if variable.kind != INTEGER:
-        return True
-    repeats = np.unique(values, return_counts=True)[1]
-    is_wide = values.std() > 5 * variable.step
-    pairs = len(values) * (len(values) - 1)
-    return bool(is_wide and repeats @ (repeats - 1) < _RARE_TIES * pairs)
-
-
-def _crowded_ends(variable: Variable, values: Array) -> list[bool]:
-    """Whether the values press against each limit, so that kernels would spill over it."""
-    ordered, depth = np.sort(values), min(max(4, len(values) // 50), len(values) - 1)
-    gaps = ordered[0] - variable.limits[0], variable.limits[1] - ordered[-1]
-    spans = ordered[depth] - ordered[0], ordered[-1] - ordered[-1 - depth]
-    return [bool(gap <= span) for gap, span in zip(gaps, spans, strict=True)]
-
-
-def with_squeeze(
-    variable: Variable, values: Array, counts: Array, log_density: Callable[[Array], Array]
-) -> Variable:
-    """For a column of a kernel model, whose margin there has this log density."""
-    crowded = _crowded_ends(variable, values)
-    if variable.bounds == OPEN and not any(crowded):
-        return variable
-    distances = values - _support(variable)[0], _support(variable)[1] - values
-    cliffs = [own and _is_cliff(d, counts) for own, d in zip(crowded, distances, strict=True)]
-    margin = _smooth_margin(variable, values, counts) if any(cliffs) else None
-    margins = [margin if is_cliff else None for is_cliff in cliffs]
-    is_hard = np.isfinite(variable.bounds)
-    ends = np.where(crowded | is_hard, _support(variable), OPEN)
-    scale = float(np.ptp(values) * np.std(values / np.ptp(values)))
-    return replace(
-        variable, margin=fit_squeeze(log_density, ends, is_hard, margins, scale, counts.sum())
-    )
-
-
-def _is_cliff(distances: Array, counts: Array) -> bool:
-    """Whether the density keeps about half its height right up to an end, or more."""
-    share = min(max(6 / len(counts), 0.0025), 0.05)
-    nearest, inner, outer = quantiles(
-        distances, counts / counts.sum(), np.array([share, 0.05, 0.25])
-    )
-    return bool(share * (outer - inner) > 0.42 * 0.2 * nearest)
-
-
-def _support(variable: Variable) -> tuple[float, float]:
-    """The limits, widened to whole cells for an integer."""
-    (low, high), step = variable.limits, variable.step
-    if variable.kind != INTEGER:
-        return low, high
-    return float(np.ceil(low / step) - 0.5) * step, float(np.floor(high / step) + 0.5) * step
-
-
-def _smooth_margin(variable: Variable, values: Array, counts: Array) -> Margin:
-    holes = variable.levels if variable.kind == INTEGER else np.empty(0)
-    return fit_margin(values, counts, _support(variable), variable.step, holes)
-
-
-def with_observed_ends(variable: Variable, values: Array) -> Variable:
-    """Limits at a least or greatest value that recurs, such as a cap, or an age of 18."""
-    if variable.kind == INTEGER and np.ptp(values) < min(
-        _SCALE_POINTS, len(values) / _ROWS_PER_LEVEL
-    ):
-        return replace(variable, limits=(float(values.min()), float(values.max())))
-    ends = zip((values.min(), values.max()), variable.limits, strict=True)
-    low, high = (float(end) if (values == end).sum() >= _END_ROWS else old for end, old in ends)
-    return replace(variable, limits=(low, high))
-
-
-def with_margin(variable: Variable, values: Array, counts: Array, heaped: bool) -> Variable:
-    """`counts` are the values' weights, in rows. `heaped` lets recurring values recur in draws."""
-    measured = variable.states_of(values) == len(variable.levels)
-    values, counts, step = values[measured], counts[measured], variable.step
-    margin = _smooth_margin(variable, values, counts)
-    heaps = find_heaps(values, counts, margin, step) if heaped else None
-    if heaps is None:
-        return replace(variable, margin=margin)
-    if variable.kind == INTEGER:
-        return replace(variable, margin=Margin(*with_heaps(margin, *heaps, step)))
-    return replace(variable, margin=margin, heaps=with_heaps(margin, *heaps, 0.0))

@@ -1,75 +1,138 @@
-"""One column's distribution, and the increasing map from it to a latent number."""
+"""Fitting one column's distribution: a penalised spline for the log density of fine bins.
 
-import math
-from dataclasses import dataclass, field
+It lives within the bounds, so the density there is not pulled down as a kernel estimate's is.
+"""
+
+from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+from scipy.interpolate import BSpline
 
 from svskde.numerics.types import Array
+from svskde.numerics.weights import quantiles
 
 # The chance given to a value that the model would never draw, so that its score is finite.
 STRAY = 1e-6
-_LEAST_LEVEL = 1e-12
-# A value exactly on an end has no normal score. It is taken for one this far into the tail.
-_END_LEVEL = 1e-4
-_LOG_ROOT_2PI = 0.5 * math.log(2 * math.pi)
+_BINS = 400
+_PILOT_LEVELS = np.array([0, 0.02, 0.1, 0.25, 0.5, 0.75, 0.9, 0.98, 1])
+# How far past the data an open end reaches, in asinh of robust standard scores.
+_REACH = 0.9
+_PENALTIES = np.geomspace(1e5, 1e-2, 11)
+# The log likelihood that a degree of freedom must gain. AIC's is 1, and leaves wiggles.
+_COST = 2.5
 
 
 @dataclass(frozen=True, eq=False)
 class Margin:
-    """The CDF is `levels` at `edges`, and linear between them.
-
-    A value's latent number is its normal score plus a shift, which is `shifts` at `scores`.
-    The shifts make the model's own margin equal to this distribution.
-    """
+    """The CDF is `levels` at `edges`, and linear between them."""
 
     edges: Array
     levels: Array
-    scores: Array = field(default_factory=lambda: np.array([-1.0, 1.0]))
-    shifts: Array = field(default_factory=lambda: np.zeros(2))
-
-    def __post_init__(self) -> None:
-        shaped = self.edges.shape == self.levels.shape and self.scores.shape == self.shifts.shape
-        if not (shaped and (np.diff(self.edges) > 0).all() and (np.diff(self.levels) >= 0).all()):
-            raise ValueError("A margin needs ascending edges, each with a level.")
 
     def cdf(self, values: Array) -> Array:
         return np.interp(values, self.edges, self.levels)
-
-    def latent_at(self, levels: Array) -> Array:
-        scores = ndtri(levels)
-        return scores + np.interp(scores, self.scores, self.shifts)
-
-    def latent_of(self, values: Array) -> Array:
-        return self.latent_at(self.cdf(values))
-
-    def level_at(self, latents: Array) -> Array:
-        return ndtr(latents - np.interp(latents, self.scores + self.shifts, self.shifts))
-
-    def value_at(self, latents: Array) -> Array:
-        return np.interp(self.level_at(latents), self.levels, self.edges)
-
-    def point(self, values: Array) -> tuple[Array, Array]:
-        """Latent numbers, and the log of the map's slope. Past the edges, that slope decays."""
-        first, last = self.edges[0], self.edges[-1]
-        levels = np.clip(self.cdf(values), _LEAST_LEVEL, 1 - _LEAST_LEVEL)
-        levels[values == first], levels[values == last] = _END_LEVEL, 1 - _END_LEVEL
-        densities = np.maximum(slopes_at(self.edges, self.levels, values), 1e-300)
-        # Halving first keeps the distance of any finite value finite.
-        half_range = last / 2 - first / 2
-        beyond = np.maximum(first / 2 - values / 2, values / 2 - last / 2).clip(0)
-        stray = np.log(STRAY * half_range / 4) - 2 * np.log(half_range / 2 + beyond / 2)
-        log_densities = np.where(beyond > 0, stray - math.log(4), np.log(densities))
-
-        scores = ndtri(levels)
-        is_shifted = (self.scores[0] < scores) & (scores < self.scores[-1])
-        stretch = 1 + is_shifted * slopes_at(self.scores, self.shifts, scores)
-        log_slopes = log_densities + scores**2 / 2 + _LOG_ROOT_2PI + np.log(stretch)
-        return self.latent_at(levels), log_slopes
 
 
 def slopes_at(knots: Array, heights: Array, places: Array) -> Array:
     """The slope of a broken line at each place. Outside, that of its nearest piece."""
     piece = np.clip(np.searchsorted(knots, places) - 1, 0, len(knots) - 2)
     return (heights[piece + 1] - heights[piece]) / (knots[piece + 1] - knots[piece])
+
+
+def fit_margin(
+    values: Array, counts: Array, support: tuple[float, float], step: float, holes: Array
+) -> Margin:
+    """`counts` are the values' weights, in rows. They lie on multiples of `step`, unless it is 0.
+
+    The cells of the values in `holes` get no probability.
+    """
+    grid, places = _even_places(values, counts / counts.sum(), support, step)
+    edges = np.interp(np.linspace(0, 1, _BINS + 1), places, grid)
+    if step:
+        cuts = np.concatenate([np.floor(edges / step), np.round(holes / step)]) + 0.5
+        cuts = np.concatenate([cuts, np.round(holes / step) - 0.5, cuts[:1] - 1])
+        edges = np.clip(cuts * step, *support)
+    edges = np.unique(edges)
+    widths = np.diff(edges) / np.ptp(edges)
+    middles = edges[:-1] + np.diff(edges) / 2
+    is_open = np.histogram(holes, edges)[0] == 0
+    tallies = np.histogram(values, edges, weights=counts)[0]
+
+    shares = np.zeros(len(widths))
+    spline = _Spline(tallies[is_open], np.interp(middles[is_open], grid, places))
+    offsets = [(np.log(widths) + base)[is_open] for base in _bases(middles, tallies, support[0])]
+    offset = min(offsets, key=lambda own: spline.best(own, _PENALTIES[1:6:2])[1])
+    fitted = spline.best(offset, _PENALTIES)[0]
+    # With this floor, no value inside scores below one outside.
+    shares[is_open] = fitted / fitted.sum() + STRAY * widths[is_open]
+    levels = np.concatenate([[0.0], np.cumsum(shares)])
+    return Margin(edges, levels / levels[-1])
+
+
+def _even_places(
+    values: Array, mass: Array, support: tuple[float, float], step: float
+) -> tuple[Array, Array]:
+    """Values, and their places from 0 to 1 on a scale that is finer where the data are dense."""
+    pilot = quantiles(values, mass, _PILOT_LEVELS)
+    centre = pilot[4]
+    scale = max((pilot[5] - pilot[3]) / 1.35, (pilot[7] - pilot[1]) / 20, step)
+    scale = scale or np.ptp(values) / 10
+    reach = np.arcsinh((pilot[[0, -1]] - centre) / scale) + np.array([-_REACH, _REACH])
+    ends = np.clip(centre + scale * np.sinh(reach), *support)
+    first, last = np.arcsinh((ends - centre) / scale)
+    even = np.linspace(first, last, _BINS)[1:-1]
+    grid = np.unique(np.clip([*ends, *pilot, *(centre + scale * np.sinh(even))], *ends))
+    stretched = np.arcsinh((grid - centre) / scale)
+    distinct, first = np.unique(pilot, return_index=True)
+    places = (stretched - stretched[0]) / np.ptp(stretched)
+    places += np.interp(grid, distinct, _PILOT_LEVELS[first])
+    return grid, (places - places[0]) / np.ptp(places)
+
+
+def _bases(middles: Array, tallies: Array, low: float) -> list[Array]:
+    """Log densities for the spline to correct: flat, normal and, above a limit, log-normal.
+
+    The one that is chosen also shapes the tails, where the data say little.
+    """
+
+    def normal(points: Array) -> Array:
+        gaps = (points - np.average(points, weights=tallies)) / np.ptp(points)
+        variance = np.average(gaps**2, weights=tallies) + 1e-12
+        return -np.minimum(gaps**2 / variance / 2, 40)
+
+    bases = [np.zeros(len(middles)), normal(middles)]
+    if np.isfinite(low) and middles[0] > low:
+        logs = np.log(middles - low)
+        bases.append(normal(logs) - logs + logs.mean())
+    return bases
+
+
+class _Spline:
+    """A Poisson P-spline for the log of some tallies, at places from 0 to 1."""
+
+    def __init__(self, tallies: Array, places: Array) -> None:
+        pieces = int(min(12 + 3 * tallies.sum() ** (1 / 3), 100))
+        self._tallies = tallies
+        self._basis = BSpline.design_matrix(places, np.arange(-3, pieces + 4) / pieces, 3).toarray()
+        bends = np.diff(np.eye(pieces + 3), 2, axis=0)
+        self._roughness, self._ridge = bends.T @ bends, 1e-9 * np.eye(pieces + 3)
+
+    def best(self, offsets: Array, penalties: Array) -> tuple[Array, float]:
+        """The expected tallies under the penalty with the least loss, and that loss."""
+        basis, tallies = self._basis, self._tallies
+        weights = np.full(basis.shape[1], np.log(tallies.sum() / np.exp(offsets).sum()))
+        found = []
+        for penalty in penalties:
+            for _ in range(25):
+                expected = np.exp(np.minimum(basis @ weights + offsets, 50))
+                information = (basis.T * expected) @ basis
+                curvature = information + penalty * self._roughness + self._ridge
+                slope = basis.T @ (tallies - expected) - penalty * self._roughness @ weights
+                move = np.linalg.solve(curvature, slope)
+                weights += move / max(1, np.abs(basis @ move).max() / 3)
+                if move @ slope < 1e-3:
+                    break
+            freedom = np.trace(np.linalg.solve(curvature, information))
+            misfit = expected.sum() - tallies @ np.log(expected + 1e-300)
+            found.append((expected, float(misfit + _COST * freedom)))
+        return min(found, key=lambda fit: fit[1])

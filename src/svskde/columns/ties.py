@@ -39,8 +39,8 @@ def tied_columns(rows: Array) -> list[int]:
 
 def _is_finely_measured(column: Array) -> bool:
     """Whether its distinct values are far from filling a rounding grid."""
-    gaps = np.diff(np.unique(column))
-    return bool(np.median(gaps) > 4 * gaps.min())
+    gaps = np.diff(np.unique(column[~np.isnan(column)]))
+    return bool(len(gaps) and np.median(gaps) > 4 * gaps.min())
 
 
 def merge_copies(rows: Array, mass: Array, generator: np.random.Generator) -> tuple[Array, Array]:

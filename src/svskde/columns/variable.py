@@ -1,20 +1,33 @@
-"""How one column's values become what the mixtures see, and come back."""
+"""How one column's values become what the blocks see, and come back."""
 
 import math
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
-from svskde.columns.margin import STRAY, Margin
-from svskde.columns.squeeze import Squeeze
+from svskde.columns.heaps import Heaps
+from svskde.columns.margin import STRAY
 from svskde.numerics.types import OPEN, Array
 
 CONTINUOUS, INTEGER, CATEGORY = KINDS = ("continuous", "integer", "category")
 UNKNOWN = -1
 # A narrower interval of latent numbers has lost its digits, and is scored as a point.
-_NARROWEST = 1e-7
+_NARROWEST, _NARROWEST_SHARE = 1e-7, 1e-12
+
+
+class Transform(Protocol):
+    """An increasing map from a column's values to its latent numbers."""
+
+    def latent_of(self, values: Array) -> Array:
+        """Infinite at a limit."""
+
+    def value_at(self, latents: Array) -> Array: ...
+
+    def point(self, values: Array) -> tuple[Array, Array]:
+        """Finite latent numbers, and the log of the map's slope."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,33 +42,27 @@ class Cells:
     high: Array
     logs: Array
 
-    def __getitem__(self, index: Array) -> "Cells":
-        return Cells(self.states[index], self.low[index], self.high[index], self.logs[index])
-
-    @classmethod
-    def beside(cls, columns: list["Cells"]) -> "Cells":
-        parts = ((c.states, c.low, c.high, c.logs) for c in columns)
-        return cls(*map(np.column_stack, zip(*parts, strict=True)))
-
 
 @dataclass(frozen=True, eq=False)
 class Variable:
     """A column is in one of several states: at one of its `levels`, or else measured.
 
-    Labels and ratings have only levels, and a spike is a level of a measured column. With no
-    `margin`, a measured value is its own latent number. Draws stay within `limits`, and the
-    density is zero outside `bounds`. Values are multiples of `step`, unless that is 0. `heaps`
-    are the edges and levels of a CDF with jumps at a continuous column's recurring values.
+    Labels and ratings have only levels, and a spike is a level of a measured column. A measured
+    value becomes a latent number in two steps: its `heaps` are smoothed out, and then `transform`
+    is applied. Draws stay within `limits`, and the density is zero outside `bounds`. Values are
+    multiples of `step`, unless that is 0. A coarse integer is scored as the interval that rounds
+    to it, and a fine one at its middle.
     """
 
     kind: str = CONTINUOUS
     levels: Array = field(default_factory=lambda: np.empty(0))
     is_measured: bool = True
-    margin: Margin | Squeeze | None = None
+    transform: Transform | None = None
     limits: tuple[float, float] = OPEN
     bounds: tuple[float, float] = OPEN
     step: float = 0.0
-    heaps: tuple[Array, Array] | None = None
+    heaps: Heaps | None = None
+    is_coarse: bool = False
 
     @property
     def state_count(self) -> int:
@@ -67,18 +74,10 @@ class Variable:
         return len(self.levels) == 1 and not self.is_measured
 
     @property
-    def is_varied(self) -> bool:
-        return not self.is_constant
-
-    @property
     def is_own_latent(self) -> bool:
-        return self.kind == CONTINUOUS and self.margin is None and not len(self.levels)
-
-    @property
-    def is_own_latent_if_rounded(self) -> bool:
-        return (
-            self.kind == INTEGER and self.step == 1 and self.margin is None and not len(self.levels)
-        )
+        """Whether a value needs no coding, except to be rounded if the column holds integers."""
+        is_mapped = self.transform or self.heaps or len(self.levels) or self.bounds != OPEN
+        return not (is_mapped or self.is_coarse) and (self.kind == CONTINUOUS or self.step == 1)
 
     def nearest_level(self, values: Array) -> Array:
         return np.searchsorted(self.levels[:-1] / 2 + self.levels[1:] / 2, values)
@@ -94,17 +93,9 @@ class Variable:
             states[at_level] = nearest[at_level]
         return np.where(np.isnan(values), UNKNOWN, states)
 
-    def encode(self, values: Array, intervals: bool = True) -> Cells:
-        """An integer is an interval, or else its middle times its width."""
-        logs = np.zeros(len(values))
-        is_outside = self.forbids(values)
-        if self.kind == CONTINUOUS and not len(self.levels):
-            points, logs = self.margin.point(values) if self.margin else (values, logs)
-            states, logs = (
-                np.where(np.isnan(values), UNKNOWN, 0),
-                np.where(np.isnan(values), 0, logs),
-            )
-            return Cells(states, points, points, np.where(is_outside, -np.inf, logs))
+    def encode(self, values: Array, as_interval: bool = False) -> Cells:
+        """`as_interval` makes even a fine integer an interval."""
+        logs, is_outside = np.zeros(len(values)), self.forbids(values)
         if self.kind == INTEGER and self.is_measured:
             on_grid = np.where(np.isin(values, self.levels), values, self.on_grid(values))
             logs[np.abs(values - on_grid) > 0.5] = math.log(STRAY)
@@ -114,8 +105,9 @@ class Variable:
         logs[is_stray] = self._stray_logs(values[is_stray])
         low, high = np.full((2, len(values)), np.nan)
         measured = states == len(self.levels)
-        low[measured], high[measured], slopes = self._latents(values[measured], intervals)
-        logs[measured] += slopes
+        if self.is_measured:
+            low[measured], high[measured], slopes = self._latents(values[measured], as_interval)
+            logs[measured] += slopes
         logs[is_outside] = -np.inf
         return Cells(states, low, high, logs)
 
@@ -126,37 +118,27 @@ class Variable:
         half_beyond = np.maximum(first / 2 - values / 2, values / 2 - last / 2).clip(0)
         return math.log(STRAY / 2) - 2 * np.log1p(half_beyond)
 
-    def _latents(self, values: Array, intervals: bool) -> tuple[Array, Array, Array]:
-        points, logs = self.margin.point(values) if self.margin else (values, np.zeros(len(values)))
-        if self.kind != INTEGER or not self.is_measured:
+    def _latents(self, values: Array, as_interval: bool) -> tuple[Array, Array, Array]:
+        points, logs = values, np.zeros(len(values))
+        if self.heaps and not self.heaps.has_jumps:
+            points, logs = self.heaps.smoothed(values), self.heaps.log_slopes(values)
+        if self.transform:
+            points, log_slopes = self.transform.point(points)
+            logs = logs + log_slopes
+        if self.kind != INTEGER:
             return points, points, logs
         logs = logs + math.log(self.step)
-        if not intervals:
+        if not (as_interval or self.is_coarse):
             return points, points, logs
         low, high = self.latent_of(values - self.step / 2), self.latent_of(values + self.step / 2)
-        is_wide = high > low + _NARROWEST
+        is_wide = high > low + np.maximum(_NARROWEST, _NARROWEST_SHARE * np.abs(points))
         return np.where(is_wide, low, points), np.where(is_wide, high, points), logs * ~is_wide
-
-    def spread(self, values: Array, generator: np.random.Generator) -> Cells:
-        """For fitting: each value as a point, drawn from the stretch that rounds or heaps to it."""
-        states, latents = self.states_of(values), np.full(len(values), np.nan)
-        measured = states == len(self.levels)
-        if isinstance(self.margin, Margin):
-            values = values[measured]
-            low, high = (self.margin.cdf(values + side * self.step / 2) for side in (-1, 1))
-            if self.heaps:
-                edges, levels = self.heaps
-                sides = np.searchsorted(edges, values), np.searchsorted(edges, values, "right") - 1
-                low, high = levels[sides[0]], levels[sides[1]]
-            levels = low + generator.random(len(values)) * (high - low)
-            # A value on an end would be infinitely far out.
-            least = 0.1 / len(values)
-            latents[measured] = self.margin.latent_at(np.clip(levels, least, 1 - least))
-        return Cells(states, latents, latents, np.zeros(len(states)))
 
     def latent_of(self, values: Array) -> Array:
         """The latent number below which the measured values are below these."""
-        return self.margin.latent_of(values) if self.margin else values
+        if self.heaps and not self.heaps.has_jumps:
+            values = self.heaps.smoothed(values)
+        return self.transform.latent_of(values) if self.transform else values
 
     def latent_range(self, low: float, high: float) -> Array:
         """The latent numbers of the measured values from `low` to `high`, inclusive."""
@@ -165,35 +147,31 @@ class Variable:
             high = (np.floor(high / self.step) + 0.5) * self.step
         return self.latent_of(np.array([low, high]))
 
-    def decode(self, states: Array, latents: Array, as_recorded: bool = False) -> Array:
-        """`as_recorded` also gives a continuous value the rounding and heaps of the data."""
-        values = np.append(self.levels, np.nan)[states]
-        measured = states == len(self.levels)
-        latents = latents[measured]
-        found = self.margin.value_at(latents) if self.margin else latents
-        if self.kind == INTEGER:
-            found = self.on_grid(found)
-        elif as_recorded:
-            found = self._recorded(found, latents)
-        values[measured] = found
+    def decode(self, states: Array, latents: Array) -> Array:
+        values, measured = np.append(self.levels, np.nan)[states], states == len(self.levels)
+        found = self.transform.value_at(latents[measured]) if self.transform else latents[measured]
+        if self.heaps and not self.heaps.has_jumps:
+            found = self.heaps.heaped(found)
+        values[measured] = self.on_grid(found) if self.kind == INTEGER else found
         return values
 
-    def _recorded(self, values: Array, latents: Array) -> Array:
-        if not (self.heaps and isinstance(self.margin, Margin)):
-            return self.rounded(values)
-        edges, levels = self.heaps
-        values = np.interp(self.margin.level_at(latents), levels, edges)
-        return np.where(
-            np.isin(values, edges[1:][np.diff(edges) == 0]), values, self.rounded(values)
-        )
+    def recorded(self, states: Array, latents: Array) -> Array:
+        """Like `decode`, but a continuous value also gets the rounding and heaps of the data."""
+        values = self.decode(states, latents)
+        is_loose = states == len(self.levels)
+        if self.heaps and self.heaps.has_jumps:
+            values[is_loose] = self.heaps.heaped(values[is_loose])
+            is_loose &= ~np.isin(values, self.heaps.jumps)
+        values[is_loose] = self.rounded(values[is_loose])
+        return values
 
     def rounded(self, values: Array) -> Array:
-        """To the data's precision, but never onto a limit: a positive value stays positive."""
+        """To the data's precision. A positive value stays positive, if zero is its limit."""
         found = self.on_grid(values)
         if self.kind != INTEGER:
-            inwards = 1.0 * ((found <= self.limits[0]) & (found < values))
-            inwards -= (found >= self.limits[1]) & (found > values)
-            found = self.on_grid(found + inwards * self.step)
+            is_too_low = (found == 0) & (values > 0) & (self.limits[0] == 0)
+            is_too_high = (found == 0) & (values < 0) & (self.limits[1] == 0)
+            found = found + self.step * is_too_low - self.step * is_too_high
         return found
 
     @cached_property
@@ -216,10 +194,19 @@ class Variable:
     def nearest_allowed(self, values: Array) -> Array:
         if not self.is_measured:
             return self.levels[self.nearest_level(values)]
-        low, high = self.limits
-        if self.kind == INTEGER:
-            low, high = np.ceil(low / self.step) * self.step, np.floor(high / self.step) * self.step
-        return np.where(np.isin(values, self.levels), values, np.clip(values, low, high))
+        return np.where(
+            np.isin(values, self.levels), values, np.clip(values, *self.recorded_limits)
+        )
+
+    @cached_property
+    def recorded_limits(self) -> tuple[float, float]:
+        """The least and the greatest multiple of the step that lie within the limits."""
+        nearest = self.on_grid(np.array(self.limits))
+        inwards = self.step * np.array(
+            [nearest[0] < self.limits[0], -1 * (nearest[1] > self.limits[1])]
+        )
+        low, high = self.on_grid(nearest + inwards).tolist()
+        return low, high
 
     def forbids(self, values: Array) -> Array:
         return (values < self.bounds[0]) | (values > self.bounds[1])

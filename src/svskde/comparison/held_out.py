@@ -48,7 +48,7 @@ METHODS: dict[str, Method] = {
 }
 _TUNED_BY_FOLDS = (peers.scipy_kde, peers.sklearn_kde, peers.gaussian_mixture)
 ABLATIONS: dict[str, Method] = {
-    "no warps": partial(_block_kde, views=("plain",)),
+    "no warps": partial(_block_kde, scales=("plain",)),
     "no clusters": partial(_block_kde, cluster_counts=()),
     "no kernels": partial(_block_kde, bandwidths=()),
     "no shrinkage": partial(_block_kde, shrinkage=False),

@@ -13,11 +13,12 @@ from svskde.columns.training import Training
 from svskde.estimators import describing
 from svskde.estimators.fitted import DensityMethods
 from svskde.model.density import TableDensity
-from svskde.model.product import ProductDensity
+from svskde.model.fitted_table import FittedTable
 from svskde.numerics.threads import serial_blas, thread_count
 from svskde.numerics.types import Columns, Progress
+from svskde.svs.density import SvsDensity
 
-Fitted = tuple[ProductDensity | TableDensity, dict[str, Any]]
+Fitted = tuple[SvsDensity | TableDensity, dict[str, Any]]
 
 
 class Estimator(DensityMethods, DensityMixin, BaseEstimator):
@@ -74,9 +75,8 @@ class Estimator(DensityMethods, DensityMixin, BaseEstimator):
     def _restore(self, stored: dict[str, Any]) -> None:
         rows = stored["rows"]
         super()._restore(stored | {"ranges": np.array([np.nanmin(rows, 0), np.nanmax(rows, 0)])})
-        self._rows = rows
         self._result_names = list(stored["results"])
-        self.blocks_ = self._product.block_columns
+        self.blocks_ = stored["density"].block_columns
         for name, value in stored["results"].items():
             setattr(self, name, value)
 
@@ -86,31 +86,31 @@ class Estimator(DensityMethods, DensityMixin, BaseEstimator):
         if isinstance(self.random_state, np.random.Generator | np.random.RandomState):
             parameters["random_state"] = None
         results = {name: getattr(self, name) for name in self._result_names}
-        mine = {"kind": self._kind, "parameters": parameters, "rows": self._rows}
+        mine = {"kind": self._kind, "parameters": parameters, "rows": self._fitted().rows}
         return stored | mine | {"results": results}
 
     def _restored_names(self) -> set[str]:
         return {
             *super()._restored_names(),
-            "_rows",
             "_result_names",
             "blocks_",
             *self._result_names,
         }
 
-    def _fitted(self) -> ProductDensity | TableDensity:
-        if not hasattr(self, "_product"):
-            check_is_fitted(self, "_product")
-        return self._product
+    def _fitted(self) -> FittedTable:
+        if not hasattr(self, "_table"):
+            check_is_fitted(self, "_table")
+        return self._table
 
     def _description(self) -> tuple[list[str], pd.DataFrame]:
-        labels = self._labels()
+        rows, schema = self._fitted().rows, self._fitted().schema
+        labels = schema.labels
         joint = [", ".join(labels[j] for j in block) for block in self.blocks_ if len(block) > 1]
-        lines = [f"{self._kind} on {len(self._rows):,} rows and {len(labels)} variables."]
+        lines = [f"{self._kind} on {len(rows):,} rows and {len(labels)} variables."]
         lines += [f"Joint block: {block}." for block in joint] or ["No variables are joint."]
         number = {j: k for k, block in enumerate(self.blocks_, 1) for j in block}
         table = {"variable": labels, "block": [number[j] for j in range(len(labels))]}
-        partners = describing.partners(self._rows, self._codings, labels)
+        partners = describing.partners(rows, schema.codings, labels)
         table |= self._details() | {"strongest partners (0 to 1)": partners}
         return lines + self._findings(), pd.DataFrame(table)
 
@@ -118,3 +118,14 @@ class Estimator(DensityMethods, DensityMixin, BaseEstimator):
         """Which variables are joint, what that gains, and what each one is like and goes with."""
         lines, table = self._description()
         return "\n".join([*lines, "", *describing.aligned(table)])
+
+
+def description(model: Estimator) -> tuple[list[str], pd.DataFrame]:
+    """The summary's sentences, and its table."""
+    return model._description()
+
+
+def fit_with_progress(
+    model: Estimator, table: pd.DataFrame, progress: Progress, groups: Any
+) -> None:
+    model._fit_showing(table, None, progress, groups)

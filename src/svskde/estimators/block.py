@@ -2,24 +2,21 @@
 
 import warnings
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
 
-from svskde.columns import frames, inputs
+from svskde.columns import frames, inputs, questions
 from svskde.columns.coding import Coding
 from svskde.columns.declarations import declarations_from
 from svskde.columns.training import Training
-from svskde.estimators import describing, questions
+from svskde.estimators import describing
 from svskde.estimators.base import Estimator, Fitted
 from svskde.fitting.block_fit import Recipe
 from svskde.fitting.table_fit import fit_table
 from svskde.model import draws
-from svskde.model.density import TableDensity
 from svskde.model.imputing import central_values
-from svskde.model.product import ProductDensity
 from svskde.numerics.threads import thread_count
 from svskde.numerics.types import Array
 from svskde.outliers.scores import OutlierScorer
@@ -55,13 +52,13 @@ class BlockKDE(Estimator):
 
     Notes
     -----
-    For complete measurements, a block's density is a mixture, weighted by cross-validation, of
-    estimates of the form::
+    A block's density is a mixture, weighted by cross-validation, of estimates of the form::
 
         f(x) = |T'(x)| · mean_i N(T(x); μ_i + √(1 − h²) (T(X_i) − μ_i), h² Σ_i)
 
     T warps each variable towards a normal, and μ_i and Σ_i belong to the cluster of row i.
-    docs/blockkde.md has the details, and docs/tables.md the model for all other tables.
+    Each label multiplies a row's term by its probability in a table, and a gap is integrated out.
+    docs/blockkde.md has the details.
 
     Examples
     --------
@@ -124,25 +121,22 @@ class BlockKDE(Estimator):
     def _fit(self, training: Training) -> Fitted:
         names = training.labels if isinstance(training.labels[0], str) else None
         declarations = declarations_from(self.kinds, self.bounds, names, len(training.labels))
-        (density, results), folds = fit_table(training, declarations, self._recipe)
+        density, results, folds = fit_table(training, declarations, self._recipe)
         notes = describing.worth_notes(folds, training.mass, training.groups is not None)
         for note in notes if folds.is_serial or folds.worth < describing.FEW_ROWS else ():
             warnings.warn(note, stacklevel=4)
         results |= {"_notes": notes, "_groups": training.groups}
         is_whole = training.places[-1] == len(training.places) - 1
         results["_places"] = None if is_whole else training.places
-        if found := describing.redundancies(
-            TableDensity.of(density), training.codings, training.labels
-        ):
+        if found := describing.redundancies(density, training.codings, training.labels):
             warnings.warn(f"Column {' '.join(found)} Draws keep this true.", stacklevel=4)
         return density, results
 
     def _restore(self, stored: dict[str, Any]) -> None:
-        if stored.get("version") == 1:
-            stored = stored | {"density": _with_guards_marked(stored["density"])}
         super()._restore(stored)
         self._outlier_scorer: OutlierScorer | None = None
-        self.kinds_ = {key: v.kind for key, v in zip(self._keys(), self._variables(), strict=True)}
+        pairs = zip(self._table.schema.keys, self._table.variables, strict=True)
+        self.kinds_ = {key: variable.kind for key, variable in pairs}
 
     def _restored_names(self) -> set[str]:
         return {*super()._restored_names(), "kinds_", "_outlier_scorer"}
@@ -153,11 +147,12 @@ class BlockKDE(Estimator):
         A gap gets its median, or in a category its likeliest label. With `draw`, the gaps of a row
         get one joint draw, which keeps the data's spread. Other cells and columns stay as they are.
         """
-        table, density = self._as_table(X), self._table()
+        schema, density = self._fitted().schema, self._fitted().table
+        table = schema.as_table(X)
         points = self._points(table)
         is_gap = np.isnan(points)
         gappy = is_gap.any(axis=1)
-        questions.warn_if_far(points[gappy], self._ranges, self._codings, self._keys())
+        questions.warn_if_far(points[gappy], schema)
         rows = points.copy()
         if draw:
             rows[gappy] = draws.fill(density, points[gappy], inputs.generator_from(random_state))
@@ -165,8 +160,8 @@ class BlockKDE(Estimator):
             rows[gappy] = central_values(density, points[gappy], thread_count(self.n_jobs))
         frame = pd.DataFrame(table).copy()
         for j in np.flatnonzero(is_gap.any(axis=0)):
-            place = frame.columns.get_loc(self._keys()[j]) if self._has_names(frame) else j
-            values, coding = rows[is_gap[:, j], j], self._codings[j]
+            place = frame.columns.get_loc(schema.keys[j]) if schema.matches_by_name(frame) else j
+            values, coding = rows[is_gap[:, j], j], schema.codings[j]
             frame.isetitem(place, frames.filled(frame.iloc[:, place], is_gap[:, j], values, coding))
         return frames.like(X, frame)
 
@@ -177,39 +172,31 @@ class BlockKDE(Estimator):
         a row like the fitted ones scores as high, and `column` is the one most to blame. The first
         call fits its own detectors, which docs/outliers.md describes.
         """
-        density = self._table()
+        fitted = self._fitted()
         if self._outlier_scorer is None:
-            self._outlier_scorer = OutlierScorer(density, self._rows, self._groups)
-        index = self._places if X is None else getattr(self._as_table(X), "index", None)
+            self._outlier_scorer = OutlierScorer(fitted.table, fitted.rows, self._groups)
+        index = self._places if X is None else getattr(fitted.schema.as_table(X), "index", None)
         scores, p_values, columns = self._outlier_scorer.scores_of(
             None if X is None else self._points(X)
         )
         found = {
             "score": scores,
             "p_value": p_values,
-            "column": np.array(self._keys(), dtype=object)[columns],
+            "column": np.array(fitted.schema.keys, dtype=object)[columns],
         }
         return pd.DataFrame(found, index if isinstance(index, pd.Index | np.ndarray) else None)
 
     def _findings(self) -> list[str]:
-        table, keys = self._table(), self._labels()
+        table, schema = self._fitted().table, self._fitted().schema
         return [
             f"Gain over independence, cross-validated: {self.gain_:.3f} in log density per row.",
             *self._notes,
-            *describing.redundancies(table, self._codings, keys),
-            *describing.lookups(table, keys),
+            *describing.redundancies(table, schema.codings, schema.labels),
+            *describing.lookups(table, schema.labels),
         ]
 
     def _details(self) -> dict[str, Any]:
-        columns = zip(self._variables(), self._codings, self._rows.T, strict=True)
+        fitted = self._fitted()
+        columns = zip(fitted.variables, fitted.schema.codings, fitted.rows.T, strict=True)
         values = [describing.values_of(*column) for column in columns]
         return {"kind": list(self.kinds_.values()), "values": values}
-
-
-def _with_guards_marked(product: ProductDensity) -> ProductDensity:
-    """Format 1 has no mark for them, but they were always a block's first term."""
-    blocks = (
-        replace(block, terms=(replace(block.terms[0], is_guard=True), *block.terms[1:]))
-        for block in product.blocks
-    )
-    return replace(product, blocks=tuple(blocks))

@@ -12,6 +12,7 @@ from svskde.columns.rules import Linear, Lookup
 from svskde.columns.variable import Variable
 from svskde.fitting.folds import Folds
 from svskde.model.density import TableDensity
+from svskde.model.fitted_table import FittedTable
 from svskde.numerics.types import Array
 from svskde.numerics.weights import effective_size
 
@@ -61,6 +62,17 @@ def strongest_pairs(rows: Array, codings: Sequence[Coding]) -> list[list[tuple[i
     return pairs
 
 
+def most_dependent(fitted: FittedTable, columns: Sequence[int], count: int) -> list[int]:
+    """Some of the columns: the closest pairs first, and constant ones last."""
+    columns = sorted(columns, key=lambda j: fitted.variables[j].is_constant)
+    pairs = strongest_pairs(fitted.rows[:, columns], [fitted.schema.codings[j] for j in columns])
+    ranked = sorted((-strength, j, k) for j, own in enumerate(pairs) for k, strength in own)
+    places = dict.fromkeys(
+        [*(place for _, *pair in ranked for place in pair), *range(len(columns))]
+    )
+    return sorted(columns[place] for place in list(places)[:count])
+
+
 def partners(rows: Array, codings: Sequence[Coding], labels: Sequence[str]) -> list[str]:
     return [
         ", ".join(f"{labels[k]} {strength:.2f}" for k, strength in own) or "none"
@@ -72,6 +84,10 @@ def shown(value: float, coding: Coding) -> str:
     text = str(coding.labels[int(value)]) if coding.labels else f"{value:.10g}"
     text = " ".join(text.split())
     return text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "…"
+
+
+def level_names(variable: Variable, coding: Coding) -> list[str]:
+    return [shown(level, coding) for level in variable.levels]
 
 
 def values_of(variable: Variable, coding: Coding, column: Array) -> str:
@@ -92,7 +108,7 @@ def values_of(variable: Variable, coding: Coding, column: Array) -> str:
 
 
 def _limits(variable: Variable, values: Array) -> str:
-    low, high = variable.limits
+    low, high = variable.recorded_limits
     # A top of 1 or 100 was inferred to be safe, and is no news unless the data come near it.
     if high != variable.bounds[1] and values.max() < 0.8 * high:
         high = math.inf

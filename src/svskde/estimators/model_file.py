@@ -7,61 +7,71 @@ the old one, and a new fixture.
 import datetime
 import io
 import json
+import math
 import zipfile
 import zlib
 from collections.abc import Callable, Mapping
 from decimal import Decimal
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import IO, Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
+from svskde.columns.boundary import BoundaryMap
 from svskde.columns.coding import Coding
-from svskde.columns.margin import Margin
+from svskde.columns.heaps import Heaps
 from svskde.columns.rules import Linear, Lookup
-from svskde.columns.squeeze import Squeeze
 from svskde.columns.variable import Variable
 from svskde.io.atomic import StrPath, replacing
-from svskde.model.blocks import Block, Term
+from svskde.legacy import formats as legacy
+from svskde.legacy.normal_scores import NormalScores
+from svskde.model.block import Block, Layer
+from svskde.model.checks import check_density, require
 from svskde.model.density import TableDensity
-from svskde.model.factor import Factor, Part
-from svskde.model.kernels import Kernels
-from svskde.model.layers import Layer, LayeredBlock
-from svskde.model.mixture import Mixture
-from svskde.model.product import ProductDensity
 from svskde.model.warp import Warp
+from svskde.svs.density import SvsDensity
 from svskde.svs.whitening import LinearMap
 
 FORMAT = "svskde-model"
-VERSION = 2
+VERSION = 3
 _HEADER = "model.json"
+# The fastest level of deflate, which we write, shrinks nothing more than 230 times.
+_MOST_EXPANSION, _SMALL_BYTES = 300, 2**26
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, MemoryError)
 _DAMAGE_INSIDE = (LookupError, TypeError, ValueError, AttributeError)
 # The stored tag and fields of each type. They are spelled out so that no renaming can alter them.
 _TYPES: dict[str, tuple[type, tuple[str, ...]]] = {
-    "product": (ProductDensity, ("linear", "blocks")),
+    "svs": (SvsDensity, ("linear", "rows", "mass", "widths", "block_columns")),
     "linear": (LinearMap, ("offset", "scale", "mixing")),
-    "block": (Block, ("columns", "terms")),
-    "term": (Term, ("kernels", "warps", "is_guard")),
-    "kernels": (Kernels, ("centres", "weights", "covariance")),
-    "warp": (Warp, ("knots", "slopes")),
-    "layered": (LayeredBlock, ("columns", "layers", "rows", "mass")),
+    "table": (TableDensity, ("variables", "blocks", "rules", "fixed")),
+    "block": (
+        Block,
+        ("measured", "tabled", "sizes", "offset", "scale", "layers", "rows", "states", "mass"),
+    ),
     "layer": (
         Layer,
-        ("warps", "weights", "means", "roots", "labels", "bandwidths", "shares", "is_guard"),
+        ("weights", "means", "roots", "tables", "labels", "fills", "widths", "warps", "is_guard"),
     ),
-    "table": (TableDensity, ("variables", "kernels", "clusters", "rules", "fixed")),
+    "warp": (Warp, ("knots", "slopes")),
     "variable": (
         Variable,
-        ("kind", "levels", "is_measured", "margin", "limits", "bounds", "step", "heaps"),
+        (
+            "kind",
+            "levels",
+            "is_measured",
+            "transform",
+            "limits",
+            "bounds",
+            "step",
+            "heaps",
+            "is_coarse",
+        ),
     ),
-    "margin": (Margin, ("edges", "levels", "scores", "shifts")),
-    "squeeze": (Squeeze, ("knots", "shifts", "ends", "insets", "scale")),
-    "factor": (Factor, ("measured", "tabled", "sizes", "parts", "offset", "scale")),
-    "part": (Part, ("mixture",)),
-    "mixture": (Mixture, ("weights", "centres", "covariances", "tables")),
+    "heaps": (Heaps, ("edges", "smooth")),
+    "shift": (BoundaryMap, ("knots", "shifts", "ends", "insets", "scale")),
+    "margin": (NormalScores, ("edges", "levels", "scores", "shifts")),
     "sum": (Linear, ("target", "sources", "slopes", "intercept", "slack")),
     "lookup": (Lookup, ("target", "sources", "keys", "values", "is_stepped")),
     "coding": (Coding, ("dtype", "labels", "is_ordered")),
@@ -105,9 +115,9 @@ def _encode(value: Any, arrays: dict[int, tuple[int, np.ndarray]]) -> Any:
     return [_encode(item, arrays) for item in value]
 
 
-def _decode(value: Any, array: Callable[[int], np.ndarray]) -> Any:
+def _decode(value: Any, array: Callable[[int], np.ndarray], readers: Mapping[str, Any]) -> Any:
     if isinstance(value, list):
-        return [_decode(item, array) for item in value]
+        return [_decode(item, array, readers) for item in value]
     if not isinstance(value, dict):
         return value
     ((tag, content),) = value.items()
@@ -116,12 +126,12 @@ def _decode(value: Any, array: Callable[[int], np.ndarray]) -> Any:
     if tag in _TEXTS:
         return _TEXTS[tag][1](content)
     if tag in ("dict", "frame"):
-        items = {key: _decode(item, array) for key, item in content.items()}
+        items = {key: _decode(item, array, readers) for key, item in content.items()}
         return items if tag == "dict" else pd.DataFrame(items)
-    parts = _decode(content, array)
+    parts = _decode(content, array, readers)
     if tag in ("tuple", "pairs"):
         return tuple(parts) if tag == "tuple" else dict(parts)
-    return _TYPES[tag][0](*parts)
+    return readers[tag](*parts)
 
 
 def _write(file: Path | IO[bytes], content: dict[str, Any], compression: int) -> None:
@@ -149,21 +159,44 @@ def to_bytes(content: dict[str, Any]) -> bytes:
     return buffer.getvalue()
 
 
+def _array_in(archive: zipfile.ZipFile, number: int) -> np.ndarray:
+    # Reading the whole member makes zipfile check its CRC.
+    content = io.BytesIO(archive.read(f"{number}.npy"))
+    np.lib.format.read_magic(content)
+    shape, _, dtype = np.lib.format.read_array_header_1_0(content)
+    held = content.getbuffer().nbytes - content.tell()
+    require(
+        math.prod(shape) * dtype.itemsize == held,
+        f"an array claims the shape {shape}, but holds {held:,} bytes",
+    )
+    content.seek(0)
+    return np.load(content, allow_pickle=False)
+
+
+def _content_of(archive: zipfile.ZipFile, size: int) -> dict[str, Any]:
+    """In today's format, from an archive of `size` bytes."""
+    expanded = sum(member.file_size for member in archive.infolist())
+    is_modest = expanded < max(_SMALL_BYTES, _MOST_EXPANSION * size)
+    require(is_modest, f"its {size:,} bytes would expand to {expanded:,}")
+    header = json.loads(archive.read(_HEADER))
+    version = header["version"]
+    require(header["format"] == FORMAT and version >= 1, "its header is of another format")
+    if version > VERSION:
+        raise _NewerFormatError(version)
+    readers = {tag: kind for tag, (kind, _) in _TYPES.items()} | (
+        legacy.READERS if version < 3 else {}
+    )
+    content = _decode(header["content"], cache(partial(_array_in, archive)), readers)
+    content = legacy.upgraded(content | {"version": version})
+    check_density(content["density"])
+    return content
+
+
 def _read(file: IO[bytes], name: StrPath, build: Callable[[dict[str, Any]], Model]) -> Model:
     try:
-        with zipfile.ZipFile(file) as archive:
-            header = json.loads(archive.read(_HEADER))
-            if header["format"] != FORMAT or header["version"] < 1:
-                raise ValueError("its header is of another format")
-            if header["version"] > VERSION:
-                raise _NewerFormatError(header["version"])
-
-            @cache
-            def array(number: int) -> np.ndarray:
-                # Reading the whole member makes zipfile check its CRC.
-                return np.load(io.BytesIO(archive.read(f"{number}.npy")), allow_pickle=False)
-
-            return build(_decode(header["content"], array) | {"version": header["version"]})
+        # Damaged numbers get one error, and no warnings from the arithmetic that finds them.
+        with zipfile.ZipFile(file) as archive, np.errstate(all="ignore"):
+            return build(_content_of(archive, file.seek(0, io.SEEK_END)))
     except _NewerFormatError as error:
         raise ValueError(
             f"{name} has model format version {error}, which is newer than this svskde "
@@ -174,7 +207,7 @@ def _read(file: IO[bytes], name: StrPath, build: Callable[[dict[str, Any]], Mode
 
 
 def read_model(path: StrPath, build: Callable[[dict[str, Any]], Model]) -> Model:
-    """Pass the content, with its version, to `build`. A failure in either means a damaged file."""
+    """Pass the content to `build`. A failure in either means a damaged file."""
     with Path(path).open("rb") as file:
         return _read(file, path, build)
 

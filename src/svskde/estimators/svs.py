@@ -10,8 +10,8 @@ import pandas as pd
 from svskde.columns import inputs, ties
 from svskde.columns.training import Training
 from svskde.estimators.base import Estimator
-from svskde.model.product import ProductDensity, kernel_widths, svs_density
 from svskde.numerics.types import Array
+from svskde.svs.density import SvsDensity, kernel_widths
 from svskde.svs.exhaustive import count_candidates
 from svskde.svs.fit import Settings, SvsFit, fit_svs
 from svskde.svs.genetic import GeneticSettings, History
@@ -93,7 +93,6 @@ class SVSKDE(Estimator):
 
     _kind = "SVSKDE"
     _allows_gaps = False
-    _product: ProductDensity
     tau_: Array
     bandwidth_: float
     marginal_bandwidths_: Array
@@ -145,7 +144,7 @@ class SVSKDE(Estimator):
         self.max_search_rows = max_search_rows
         self.jitter = jitter
 
-    def _fit(self, training: Training) -> tuple[ProductDensity, dict[str, Any]]:
+    def _fit(self, training: Training) -> tuple[SvsDensity, dict[str, Any]]:
         rows, mass = training.rows, training.mass
         inputs.refuse_constants(rows, training.labels)
         settings = self._settings(rows.shape[1])
@@ -169,7 +168,7 @@ class SVSKDE(Estimator):
             "search_rows_": fit.search_rows,
         }
         widths = kernel_widths(fit.tau, fit.bandwidth, fit.marginal_bandwidths)
-        return svs_density(fit.linear, fit.linear.forward(rows), mass, fit.tau, widths), results
+        return SvsDensity.of(fit.linear, fit.linear.forward(rows), mass, fit.tau, widths), results
 
     def _settings(self, size: int) -> Settings:
         """All arguments are checked before any work."""
@@ -233,9 +232,10 @@ class SVSKDE(Estimator):
         ]
         if self.tau_.any():
             lines.append(f"The joint bandwidth is {self.bandwidth_:.4g}, in scaled units.")
-        if self._product.linear.mixing is not None:
+        density = self._fitted().density
+        if isinstance(density, SvsDensity) and density.linear.mixing is not None:
             lines.append("The blocks refer to whitened variables, each a mix of all the columns.")
-        if self.search_rows_ < len(self._rows):
+        if self.search_rows_ < len(self._fitted().rows):
             lines.append(
                 f"The search and LSCV used a sample of {self.search_rows_:,} rows, and the "
                 "density uses all. Set max_search_rows=None to search on all rows."

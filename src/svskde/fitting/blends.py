@@ -1,47 +1,30 @@
-"""A blend of candidates, each fitted on every fold, and the block of layers that it becomes."""
+"""A blend of candidates, each fitted on every fold, and the layers that it becomes."""
 
 from collections import defaultdict
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from svskde.fitting.clusters import Clusters, Shrinkage
+from svskde.fitting.candidates import Candidate
+from svskde.fitting.em import Rows
 from svskde.fitting.folds import FOLDS
-from svskde.model.layers import MOST_EXACT_NUMBERS, Layer, LayeredBlock
-from svskde.model.warp import Warp
+from svskde.fitting.maximising import Shrinkage
+from svskde.fitting.scales import Fold
+from svskde.model.block import Layer
 from svskde.numerics.types import Array, Columns
 
 # From this many rows on, a row has a kernel in only one of the folds' fits, and not in four.
 _THINNED_ROWS = 1_500
 # Then the fold whose fit has the kernels of each fold's rows. Few and full sets are the quickest.
 _CARRIERS = (1, 0, 0, 0, 1)
+# Scoring takes time for each cluster, so past this many, fewer of the folds are averaged.
+_MOST_CLUSTERS = 10_000
 # Wide Gaussians, by S.D. multiple and rows' worth of weight, keep a stray point's score sane.
 _GUARDS = ((2.0, 0.4), (6.0, 0.1), (30.0, 0.02))
 # With fewer rows than this, such weights would widen every interval.
 _FEWEST_GUARDED_ROWS = 50
-
-
-@dataclass(frozen=True, eq=False)
-class Fold:
-    """One fold of one block, in one view. `train` holds the rows at `places`, warped."""
-
-    warps: tuple[Warp, ...]
-    places: Array
-    train: Array
-    mass: Array
-    worth: float
-    test: Array
-    log_jacobian: Array
-    draws: Array
-
-
-@dataclass(frozen=True, eq=False)
-class Candidate:
-    view: str
-    folds: list[Fold] = field(repr=False)
-    clusters: list[Clusters] = field(repr=False)
-    bandwidth: float
-    held_out: Array
+# Above this many numbers, a block's clusters are kept in 32 bits.
+_MOST_EXACT_NUMBERS = 60_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,57 +34,82 @@ class BlockFit:
     columns: Columns
     blend: list[tuple[float, Candidate]]
     held_out: Array
-    # For each view, its way to steady a covariance and its best number of clusters.
+    # For each scale, its way to steady a covariance and its best number of clusters.
     starts: list[tuple[str, Shrinkage, int]]
 
 
-def guard_layer(rows: Array, mass: Array, worth: float) -> Layer:
+def guard_layer(rows: Rows) -> Layer:
     """For standardised rows."""
-    size = rows.shape[1]
+    known = np.nan_to_num(rows.latents)
+    covariance, size = (known.T * rows.mass) @ known, known.shape[1]
     # Most of the correlation stays, so that a guard also helps just off a thin ridge.
-    root = np.linalg.cholesky(0.95 * (rows.T * mass) @ rows + 0.05 * np.eye(size))
+    variances = np.where(np.isnan(rows.latents).any(axis=0), 1 - 0.95 * np.diag(covariance), 0.05)
+    root = np.linalg.cholesky(0.95 * covariance + np.diag(variances))
     widths, weights = np.array(_GUARDS).T
-    means, roots = np.zeros((len(widths), size)), widths[:, None, None] * root
-    return Layer((), weights / max(worth, _FEWEST_GUARDED_ROWS), means, roots, is_guard=True)
+    return Layer(
+        weights / max(rows.worth, _FEWEST_GUARDED_ROWS),
+        np.zeros((len(widths), size)),
+        widths[:, None, None] * root,
+        np.tile(rows.frequencies, (len(widths), 1)),
+        is_guard=True,
+    )
 
 
-def assembled(
-    fit: BlockFit, guards: list[Layer], rows: Array, mass: Array, parts: list[Array]
-) -> LayeredBlock:
-    """The average of the folds' fits. It is steadier than one fit to all rows."""
-    layers = list(guards)
-    share = (1 - sum(guard.weights.sum() for guard in guards)) / len(parts)
-    widths: dict[tuple[int, Fold, Clusters], dict[float, float]] = defaultdict(dict)
+def averaged(fit: BlockFit, share: float, mass: Array, parts: list[Array]) -> list[Layer]:
+    """The folds' fits, weighing `share` in all. Their mean is steadier than one fit to all rows."""
+    weights: dict[tuple[Fold, Layer], float] = defaultdict(float)
+    widths: dict[tuple[Fold, Layer], list[tuple[float, float, float]]] = defaultdict(list)
+    each = sum(len(own.weights) for own in {candidate.layers[0] for _, candidate in fit.blend})
+    kept = len(fit.blend[0][1].folds)
+    if _is_thinned(mass, parts):
+        kept = min(max(_MOST_CLUSTERS // each, max(_CARRIERS) + 1), kept)
     for weight, candidate in fit.blend:
-        for k, (fold, found) in enumerate(zip(candidate.folds, candidate.clusters, strict=True)):
-            widths[k, fold, found][candidate.bandwidth] = weight * share
-    is_large = sum(found.roots.size for _, _, found in widths) > MOST_EXACT_NUMBERS
+        for key in zip(candidate.folds[:kept], candidate.layers, strict=False):
+            weights[key] += 0.0 if candidate.width else weight * share / kept
+            if candidate.width:
+                widths[key].append((*candidate.width, weight * share / kept))
+    is_large = sum(own.roots.size + own.tables.size for _, own in weights) > _MOST_EXACT_NUMBERS
     precision = np.float32 if is_large else np.float64
-    for (k, fold, found), shares in widths.items():
-        weights = found.weights * shares.pop(1.0, 0.0)
-        layer = Layer(
-            fold.warps, weights, found.means.astype(precision), found.roots.astype(precision)
+    layers = []
+    for (fold, fitted), weight in weights.items():
+        means, roots, tables = (
+            own.astype(precision) for own in (fitted.means, fitted.roots, fitted.tables)
         )
-        labels, factor = _carried(k, fold, found, mass, parts)
-        if shares and factor:
-            bandwidths, own = np.array(list(shares.items())).T.copy()
-            layers.append(replace(layer, labels=labels, bandwidths=bandwidths, shares=own * factor))
-        elif weights.any():
+        layer = Layer(fitted.weights * weight, means, roots, tables, warps=fold.warps)
+        if widths[fold, fitted]:
+            layer = _with_kernels(
+                layer, fitted, fold, np.array(widths[fold, fitted]), mass, parts, kept
+            )
+        if weight or len(layer.widths):
             layers.append(layer)
-    if all(layer.labels is None for layer in layers):
-        rows, mass = rows[:0], mass[:0]
-    return LayeredBlock(fit.columns, tuple(layers), rows, mass)
+    return layers
 
 
-def _carried(
-    k: int, fold: Fold, found: Clusters, mass: Array, parts: list[Array]
-) -> tuple[Array, float]:
-    """The cluster of each row that gets a kernel in fold k, and a factor for their weight."""
-    labels = np.full(len(mass), -1, np.int16)
-    labels[fold.places] = found.labels
-    if len(labels) < _THINNED_ROWS or len(parts) < FOLDS:
-        return labels, 1.0
-    for part, carrier in zip(parts, _CARRIERS, strict=True):
-        if carrier != k:
-            labels[part] = -1
-    return labels, FOLDS * float(mass[labels >= 0].sum())
+def _is_thinned(mass: Array, parts: list[Array]) -> bool:
+    return len(mass) >= _THINNED_ROWS and len(parts) == FOLDS
+
+
+def _with_kernels(
+    layer: Layer,
+    fitted: Layer,
+    fold: Fold,
+    widths: Array,
+    mass: Array,
+    parts: list[Array],
+    kept: int,
+) -> Layer:
+    """`kept` folds are averaged."""
+    labels, gaps = np.full(len(mass), -1, np.int16), np.isnan(fold.train.latents)
+    labels[fold.positions] = fitted.labels
+    if _is_thinned(mass, parts):
+        for part, carrier in zip(parts, _CARRIERS, strict=True):
+            if carrier != fold.number:
+                labels[part] = -1
+        widths[:, 2] *= kept * mass[labels >= 0].sum()
+    if not widths[:, 2].any():
+        return layer
+    # The fills are in the fold's order of rows, and a block has them in the table's.
+    owners = fold.positions[np.nonzero(gaps)[0]]
+    order = np.argsort(owners, kind="stable")
+    fills = fitted.fills[order[labels[owners[order]] >= 0]].astype(np.float32)
+    return replace(layer, labels=labels, fills=fills, widths=widths)

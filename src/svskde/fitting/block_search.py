@@ -1,107 +1,120 @@
-"""Choosing the blocks of complete, continuous rows, and fitting kernels to each."""
+"""Choosing the blocks of a table: tests propose them, and cross-validation decides."""
 
 import math
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 
+from svskde.columns.association import Associations
 from svskde.columns.training import Training
-from svskde.fitting.blends import BlockFit
 from svskde.fitting.block_fit import BlockFitter, Recipe
-from svskde.fitting.dependence import CopulaScore, pair_p_values
-from svskde.fitting.folds import Folds
+from svskde.fitting.dependence import CopulaScore
 from svskde.fitting.merging import linked_groups, merge_greedily
-from svskde.model.product import ProductDensity
+from svskde.fitting.scales import FoldedTable
 from svskde.numerics.threads import thread_map
 from svskde.numerics.types import Array, Columns
 from svskde.numerics.weights import uniform_scores
-from svskde.svs.whitening import fit_map
 
-_MERGING_ROWS = 1000
+# The share of a progress bar that this search gets.
+SEARCH_PERCENT = 20
+_MERGING_ROWS, _LINKING_ROWS = 1000, 30_000
 _LARGEST_MERGE = 6
 # Merges are tried between a variable and its few most dependent partners.
 _PARTNERS, _PARTNER_LEVEL = 5, 0.1
+# The chance of a weak link between any two independent columns.
+_FALSE_LINK = 0.05
 
 
-def fit_kernels(
-    training: Training, folds: Folds, recipe: Recipe
-) -> tuple[ProductDensity, dict[str, Any]]:
-    """The density, and the fitted attributes. The rows must hold no ties."""
-    rows, mass = training.rows, training.mass
-    linear = fit_map(rows, "standardize", mass)
-    rows = linear.forward(rows)
-    size = rows.shape[1]
-    fitter = BlockFitter(rows, mass, folds, recipe, training.generator, training.threads)
-    for j in range(size):
-        fitter.scout((j,))
+def choose_blocks(
+    table: FoldedTable,
+    fitter: BlockFitter,
+    training: Training,
+    numbers: list[int],
+    ruled: Sequence[Columns],
+    recipe: Recipe,
+) -> tuple[list[Columns], list[Columns]]:
+    """The blocks, and all that were tried. The columns of each of `ruled` stay together.
+
+    `numbers` are the columns whose values have an order.
+    """
+    everything, worth = range(len(training.labels)), table.folds.worth
+    varied = tuple(j for j in everything if table.measured((j,)) or table.tabled((j,)))
+    is_label = [j not in numbers for j in everything]
+    tests = Associations(training.rows, training.mass, is_label, worth, _LINKING_ROWS)
+    threshold = _threshold(worth, len(varied))
+    for done, j in enumerate(varied, 1):
+        fitter.trial((j,))
         if training.progress:
-            training.progress(j + 1, 2 * size)
+            training.progress(SEARCH_PERCENT * done // (len(varied) + 1), 100)
 
-    kept: dict[Columns, BlockFit] = {}
-
-    def gain(block: Columns) -> float:
-        apart = sum(fitter.scout((j,)).held_out for j in block)
-        return float(fitter.test_mass @ ((kept.get(block) or fitter.scout(block)).held_out - apart))
+    def groups(blocks: Sequence[Columns], level: float) -> list[Columns]:
+        links = (tests.p_values < level) & recipe.linking
+        return [group for group in linked_groups(blocks, links) if group[0] in varied]
 
     def total(blocks: list[Columns]) -> float:
-        return sum(fitter.total(fitter.scout(block).held_out) for block in blocks)
+        return sum(table.total(fitter.trial(block).held_out) for block in blocks)
 
-    merged, groups = _proposals(rows, training, folds, recipe)
-    tried: list[Columns] = []
-    chosen: list[Columns] = []
-    for group in groups:
-        parts = [block for block in merged if block[0] in group]
+    merged = _merged(table, training, tests.p_values, threshold) if recipe.merging else []
+    joined = _attached(table, varied, tests.p_values < math.exp(-threshold), tests.shared)
+    small, tried, chosen = groups([*merged, *joined, *ruled], 0.0), [], []
+    strong = groups(small, math.exp(-threshold))
+    for group in strong:
+        parts = [block for block in small if block[0] in group]
         chosen += max(parts, [group], key=total)
         tried += [*parts, group]
-        if training.progress:
-            training.progress(size + sum(map(len, chosen)), 2 * size)
 
-    # Dependence too weak to show in any pair can still add up over all of them.
-    whole, margin = tuple(range(size)), _threshold(folds.worth, size)
-    if recipe.linking and len(groups) > 1:
-        apart = sum(fitter.gaussian_total(group) for group in groups)
-        if fitter.gaussian_total(whole) > apart + margin / 2:
-            tried.append(whole)
-            if total([whole]) > total(chosen) + margin / 2:
-                chosen = [whole]
-
-    kept |= {block: fitter.fit(block) for block in sorted(chosen)}
-    joint = [block for block in dict.fromkeys(tried) if len(block) > 1]
-    history = {
-        "columns": ["+".join(map(str, block)) for block in joint],
-        "gain": np.array([gain(block) for block in joint]),
-        "kept": np.array([block in chosen for block in joint], dtype=bool),
-    }
-    results = {
-        "gain_": float(sum(gain(block) for block in kept if len(block) > 1)),
-        "history_": pd.DataFrame(history),
-    }
-    return ProductDensity(linear, tuple(map(fitter.block, kept.values()))), results
+    # Weaker links must pay by a margin. Some show in no pair, and only add up over all of them.
+    unions = [
+        g
+        for g in groups(strong, _FALSE_LINK / max(math.comb(len(varied), 2), 5))
+        if g not in strong
+    ]
+    if recipe.linking and len(strong) > 1 and varied not in unions:
+        apart = sum(map(fitter.gaussian_total, strong))
+        unions += [varied] * (fitter.gaussian_total(varied) > apart + threshold / 2)
+    for union in unions:
+        parts = [block for block in chosen if block[0] in union]
+        tried.append(union)
+        if total([union]) > total(parts) + threshold / 2:
+            chosen = [*(block for block in chosen if block not in parts), union]
+    return sorted(chosen), list(dict.fromkeys(tried))
 
 
-def _proposals(
-    rows: Array, training: Training, folds: Folds, recipe: Recipe
-) -> tuple[list[Columns], list[Columns]]:
-    """Two nested partitions: small blocks from merging, and the groups that link them."""
-    size, mass, threshold = rows.shape[1], training.mass, _threshold(folds.worth, rows.shape[1])
-    p_values = pair_p_values(uniform_scores(rows, mass), mass, folds.worth)
-    merged: list[Columns] = [(j,) for j in range(size)]
+def _merged(
+    table: FoldedTable, training: Training, p_values: Array, threshold: float
+) -> list[Columns]:
+    """Small blocks of measured columns, which a quick KDE of their ranks finds dependent."""
+    measured = table.measured(tuple(range(len(p_values))))
     # Leaving one row out says little if its neighbours stay in.
-    if recipe.merging and folds.units is None:
-        part = training.generator.permutation(len(rows))[:_MERGING_ROWS]
-        shares = mass[part] / mass[part].sum()
-        score = CopulaScore(uniform_scores(rows[part], shares), shares, folds.worth_of(shares))
-        order = p_values.argsort(axis=1, kind="stable").argsort(axis=1)
-        near = (order < _PARTNERS) & (p_values < _PARTNER_LEVEL)
-        merged = merge_greedily(
-            lambda blocks: thread_map(score, blocks, training.threads),
-            near | near.T,
-            threshold,
-            _LARGEST_MERGE,
-        )
-    links = p_values < math.exp(-threshold)
-    return merged, linked_groups(merged, links & recipe.linking)
+    if table.folds.units is not None or not measured:
+        return []
+    part = training.generator.permutation(len(table.mass))
+    gap_counts = (table.states[:, measured] < 0).sum(axis=1)
+    part = part[np.argsort(gap_counts[part], kind="stable")[:_MERGING_ROWS]]
+    rows, mass = table.latents[part][:, measured], table.mass[part] / table.mass[part].sum()
+    is_gap = np.isnan(rows)
+    scores = uniform_scores(rows, mass) / np.maximum(mass @ ~is_gap, 1e-9)
+    scores[is_gap] = training.generator.random(is_gap.sum())
+    score = CopulaScore(uniform_scores(scores, mass), mass, table.folds.worth_of(mass))
+    p_values = p_values[np.ix_(measured, measured)]
+    order = p_values.argsort(axis=1, kind="stable").argsort(axis=1)
+    near = (order < _PARTNERS) & (p_values < _PARTNER_LEVEL)
+    blocks = merge_greedily(
+        lambda blocks: thread_map(score, blocks, training.threads),
+        near | near.T,
+        threshold,
+        _LARGEST_MERGE,
+    )
+    return [tuple(measured[k] for k in block) for block in blocks]
+
+
+def _attached(
+    table: FoldedTable, varied: Columns, is_linked: Array, strengths: Array
+) -> list[Columns]:
+    """Merging sees no levels, so each column that has some goes with its closest partner."""
+    tabled = list(table.tabled(varied))
+    partners = np.where(is_linked, strengths, -np.inf)[tabled].argmax(axis=1).tolist()
+    return [pair for pair in zip(tabled, partners, strict=True) if is_linked[pair]]
 
 
 def _threshold(count: float, size: int) -> float:

@@ -1,36 +1,12 @@
-"""Measures of dependence on ranks, which neither outliers nor the margins' shapes can sway."""
+"""A measure of dependence on ranks, which neither outliers nor the margins' shapes can sway."""
 
 import numpy as np
-from numpy.polynomial import legendre
-from scipy.special import chdtrc, ndtri
+from scipy.special import ndtri
 
 from svskde.numerics.kernel_sums import log_kernel_sums
 from svskde.numerics.types import Array, Columns
 
-_DEGREES = (1, 2, 4, 6)
 _BANDWIDTHS = (0.8, 0.62, 0.48, 0.36, 0.26, 0.18, 0.12)
-_CHUNK = 4096
-
-
-def pair_p_values(scores: Array, mass: Array, worth: float) -> Array:
-    """For each pair of columns, a smooth test of independence, on rows worth this many.
-
-    Under independence, the correlations between Legendre polynomials of two ranks are
-    independent normals. Their squares are summed up to each of a few degrees.
-    """
-    size, top = scores.shape[1], max(_DEGREES)
-    norms = np.sqrt(2 * np.arange(1, top + 1) + 1)
-    moments = np.zeros((size * top, size * top))
-    for start in range(0, len(scores), _CHUNK):
-        part = slice(start, start + _CHUNK)
-        terms = legendre.legvander(2 * scores[part] - 1, top)[:, :, 1:] * norms
-        terms = terms.reshape(len(terms), -1) * np.sqrt(mass[part, None])
-        moments += terms.T @ terms
-    squares = worth * moments.reshape(size, top, size, top) ** 2
-    tests = [chdtrc(k * k, squares[:, :k, :, :k].sum(axis=(1, 3))) for k in _DEGREES]
-    p_values = np.minimum(len(tests) * np.min(tests, axis=0), 1.0)
-    np.fill_diagonal(p_values, 1.0)
-    return p_values
 
 
 class CopulaScore:

@@ -1,6 +1,6 @@
 """Partitioning variables into blocks by greedy merging."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import combinations
 
 import numpy as np
@@ -36,7 +36,7 @@ def merge_greedily(
         blocks.append(merged)
 
 
-def linked_groups(blocks: list[Columns], links: Array) -> list[Columns]:
+def linked_groups(blocks: Sequence[Columns], links: Array) -> list[Columns]:
     """The unions of blocks that `links`, a boolean matrix of variables, connects."""
     graph = links.copy()
     for block in blocks:

@@ -1,7 +1,6 @@
-"""From a table's columns to its density: kernels if all are smooth and complete, else clusters."""
+"""From a table to its density: down through its columns, into blocks, and back up."""
 
-import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -9,27 +8,26 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from svskde.columns import kinds, ties
-from svskde.columns.association import Associations, code_columns
+from svskde.columns import kinds, smoothing, ties
+from svskde.columns.association import code_columns
 from svskde.columns.declarations import check_declaration
 from svskde.columns.kinds import Declaration
 from svskde.columns.rule_search import find_rules
-from svskde.columns.rules import Rule
+from svskde.columns.rules import Rule, misses
 from svskde.columns.training import Training
 from svskde.columns.variable import CATEGORY, CONTINUOUS, INTEGER, Cells, Variable
-from svskde.fitting.block_fit import Recipe
-from svskde.fitting.block_search import fit_kernels
-from svskde.fitting.calibration import calibrated
-from svskde.fitting.cluster_fit import ClusterFitter
+from svskde.fitting.blends import BlockFit, averaged
+from svskde.fitting.block_fit import BlockFitter, Recipe
+from svskde.fitting.block_search import SEARCH_PERCENT, choose_blocks
 from svskde.fitting.folds import Folds, fold
-from svskde.fitting.merging import linked_groups
+from svskde.fitting.scales import FoldedTable
+from svskde.model import scoring
+from svskde.model.block import Block
 from svskde.model.density import TableDensity
-from svskde.model.product import ProductDensity
+from svskde.model.packing import PackedBlock
 from svskde.numerics.types import Array, Columns
+from svskde.svs.whitening import fit_map
 
-Fitted = tuple[TableDensity, dict[str, Any]]
-# The chance of a link between any two independent columns.
-_FALSE_LINK = 0.05
 _TIES = (
     "BlockKDE spreads tied values over one rounding step (jitter), and counts copies of a row "
     "as one heavier row. If a column is a count or a category, say so with `kinds`."
@@ -38,34 +36,89 @@ _TIES = (
 
 def fit_table(
     training: Training, declarations: Sequence[Declaration], recipe: Recipe
-) -> tuple[Fitted, Folds]:
-    rows = training.rows
+) -> tuple[TableDensity, dict[str, Any], Folds]:
+    """The density, the estimator's fitted attributes, and the folds that were used."""
+    given, training = training, _without_copies(training)
     variables = [_sketched(training, j, declared) for j, declared in enumerate(declarations)]
-    varied = [j for j, variable in enumerate(variables) if variable.is_varied]
     numbers = [
-        j for j in varied if not training.codings[j].labels and declarations[j].kind != CATEGORY
+        j
+        for j, (variable, declared) in enumerate(zip(variables, declarations, strict=True))
+        if not (variable.is_constant or training.codings[j].labels or declared.kind == CATEGORY)
     ]
-    is_smooth = not np.isnan(rows[:, varied]).any() and all(
-        kinds.is_smooth(variables[j], rows[:, j]) for j in varied
-    )
-    if is_smooth and varied and not find_rules(rows, variables, numbers, exact_only=True):
-        return _by_kernels(training, variables, varied, recipe)
-    folds = fold(rows, training.mass, numbers, training.groups, training.generator)
+    _warn_of_ties(given, variables)
     is_plain = all(declared.kind == CONTINUOUS for declared in declarations)
-    rules = find_rules(rows, variables, numbers, exact_only=is_plain)
+    rules = find_rules(training.rows, variables, numbers, exact_only=is_plain)
+
+    rows, mass, generator = training.rows, training.mass, training.generator
+    folds = fold(rows, mass, numbers, training.groups, generator)
     for j in _codes(training, variables, numbers, folds):
         variables[j] = Variable(
             INTEGER, np.unique(_known(rows[:, j])), False, bounds=variables[j].bounds
         )
         numbers.remove(j)
-    columns = zip(variables, declarations, rows.T, strict=True)
-    variables = [_finished(*column, training.mass * folds.worth) for column in columns]
-    blocks = _blocks(training, varied, numbers, rules, folds)
-    return _by_clusters(training, variables, blocks, rules, folds), folds
+
+    counts, smooth = mass * folds.worth, np.full(rows.shape, np.nan)
+    measured = [j for j, variable in enumerate(variables) if variable.is_measured]
+    for j in measured:
+        if declarations[j].kind != CONTINUOUS:
+            variables[j] = smoothing.with_heaps(variables[j], rows[:, j], counts)
+        smooth[:, j] = smoothing.smooth_values(variables[j], rows[:, j], generator)
+    offset, scale = _standardisers(smooth, mass)
+    states = np.column_stack([own.states_of(c) for own, c in zip(variables, rows.T, strict=True)])
+    sizes, is_settled = [own.state_count for own in variables], _settled(rows, rules)
+    table = FoldedTable(
+        (smooth - offset) / scale, states, sizes, is_settled, mass, folds, training.threads
+    )
+
+    fitter = BlockFitter(table, recipe, int(generator.integers(2**62)), training.threads)
+    ruled = [(rule.target, *rule.sources) for rule in rules]
+    chosen, tried = choose_blocks(table, fitter, training, numbers, ruled, recipe)
+    fits, done = [], 0
+    for columns in chosen:
+        fits.append(fitter.fit(columns, partial(_report, training, done, len(columns))))
+        done += len(columns)
+    blocks = tuple(_block(table, fitter, fit, sizes, offset, scale) for fit in fits)
+
+    for j in measured:
+        margin = partial(_margin_logs, blocks, j)
+        variables[j] = smoothing.with_boundary_map(variables[j], smooth[:, j], counts, margin)
+    _report(training, 0, len(variables), 1.0)
+    results = _results(table, fitter, fits, tried)
+    return TableDensity(tuple(variables), blocks, rules), results, folds
+
+
+def _report(training: Training, done: int, size: int, share: float) -> None:
+    """`done` columns are fitted, and this share of a block of `size` more."""
+    if training.progress:
+        fitted = (done + size * share) / len(training.labels)
+        training.progress(round(SEARCH_PERCENT + (100 - SEARCH_PERCENT) * fitted), 100)
 
 
 def _known(column: Array) -> Array:
     return column[~np.isnan(column)]
+
+
+def _sketched(training: Training, j: int, declared: Declaration) -> Variable:
+    values, coding = _known(training.rows[:, j]), training.codings[j]
+    check_declaration(declared, values, coding, training.labels[j])
+    return kinds.sketch(values, Declaration(CATEGORY) if coding.labels else declared)
+
+
+def _warn_of_ties(training: Training, variables: list[Variable]) -> None:
+    """Only where they are not to be expected: among measurements with no spikes."""
+    varied = [j for j, variable in enumerate(variables) if not variable.is_constant]
+    are_smooth = all(variables[j].state_count == 1 and not variables[j].is_coarse for j in varied)
+    if are_smooth and any(variables[j].kind == CONTINUOUS for j in varied):
+        rows = training.rows[~np.isnan(training.rows).any(axis=1)][:, varied]
+        if len(rows) > 1:
+            ties.warn_of_ties(rows, [training.labels[j] for j in varied], _TIES)
+
+
+def _without_copies(training: Training) -> Training:
+    """Equal rows would give the likelihood something to spike on."""
+    kept, mass = ties.merge_copies(training.rows, training.mass, training.generator)
+    groups = None if training.groups is None else training.groups[kept]
+    return replace(training, rows=training.rows[kept], mass=mass, groups=groups)
 
 
 def _codes(
@@ -77,87 +130,73 @@ def _codes(
     return code_columns(rows, training.mass, is_label, candidates, folds.worth)
 
 
-def _sketched(training: Training, j: int, declared: Declaration) -> Variable:
-    values, coding = _known(training.rows[:, j]), training.codings[j]
-    check_declaration(declared, values, coding, training.labels[j])
-    return kinds.sketch(values, Declaration(CATEGORY) if coding.labels else declared)
+def _standardisers(smooth: Array, mass: Array) -> tuple[Array, Array]:
+    offset, scale = np.zeros(smooth.shape[1]), np.ones(smooth.shape[1])
+    for j, is_known in enumerate(~np.isnan(smooth.T)):
+        if is_known.any():
+            own = fit_map(
+                smooth[is_known, j, None], "standardize", mass[is_known] / mass[is_known].sum()
+            )
+            offset[j], scale[j] = own.offset[0], own.scale[0]
+    return offset, scale
 
 
-def _by_kernels(
-    training: Training, variables: list[Variable], varied: list[int], recipe: Recipe
-) -> tuple[Fitted, Folds]:
-    rows, generator = np.ascontiguousarray(training.rows[:, varied]), training.generator
-    if any(variables[j].kind == CONTINUOUS for j in varied):
-        ties.warn_of_ties(rows, [training.labels[j] for j in varied], _TIES)
-    # Equal values would give the likelihood something to spike on.
-    kept, mass = ties.merge_copies(rows, training.mass, generator)
-    distinct, groups = rows[kept], None if training.groups is None else training.groups[kept]
-    folds = fold(distinct, mass, list(range(len(varied))), groups, generator)
-    latents = ties.jittered(distinct, generator)
-    kernels, results = fit_kernels(replace(training, rows=latents, mass=mass), folds, recipe)
-    for k, j in enumerate(varied):
-        own, variables[j] = (
-            partial(_margin_logs, kernels, k),
-            replace(variables[j], levels=np.empty(0)),
-        )
-        variables[j] = kinds.with_squeeze(variables[j], distinct[:, k], mass * folds.worth, own)
-    history = results["history_"]
-    tried = (text.split("+") for text in history["columns"])
-    history["columns"] = [_joined(varied[int(k)] for k in block) for block in tried]
-    return (TableDensity(tuple(variables), kernels), results), folds
+def _settled(rows: Array, rules: Sequence[Rule]) -> Array:
+    is_settled = np.zeros(rows.shape, bool)
+    for rule in rules:
+        is_settled[:, rule.target] = ~np.isnan(misses(rule, rows))
+    return is_settled
 
 
-def _margin_logs(kernels: ProductDensity, column: int, values: Array) -> Array:
-    return kernels.marginal([column]).log_density(values[:, None])
+def _block(
+    table: FoldedTable,
+    fitter: BlockFitter,
+    fit: BlockFit,
+    sizes: list[int],
+    offset: Array,
+    scale: Array,
+) -> Block:
+    measured, tabled = list(table.measured(fit.columns)), list(table.tabled(fit.columns))
+    guards = fitter.guards(fit.columns)
+    share = 1 - sum(guard.weights.sum() for guard in guards)
+    layers = *guards, *averaged(fit, share, table.mass, table.folds.parts)
+    kept = slice(None if any(len(layer.widths) for layer in layers) else 0)
+    return Block(
+        tuple(measured),
+        tuple(tabled),
+        tuple(sizes[j] for j in tabled),
+        offset[measured],
+        scale[measured],
+        layers,
+        table.latents[kept, measured],
+        table.states[kept, tabled].astype(np.int32),
+        table.mass[kept],
+    )
 
 
-def _joined(columns: Iterable[int]) -> str:
-    return "+".join(map(str, columns))
+def _margin_logs(blocks: Sequence[Block], column: int, values: Array) -> Array:
+    """The log density of a column's latent number, given that the column is measured."""
+    (margin,) = (block.marginal([column]) for block in blocks if column in block.columns)
+    points = np.append(values, np.nan)[:, None]
+    measured = np.full(points.shape, sum(margin.sizes) - 1)
+    logs = scoring.log_density(PackedBlock(margin), Cells(measured, points, points, points))
+    return logs[:-1] - logs[-1]
 
 
-def _by_clusters(
-    training: Training,
-    variables: list[Variable],
-    blocks: list[Columns],
-    rules: tuple[Rule, ...],
-    folds: Folds,
-) -> Fitted:
-    rows, mass, generator = training.rows, training.mass, training.generator
-    cells = Cells.beside([v.spread(c, generator) for v, c in zip(variables, rows.T, strict=True)])
-    fitter = ClusterFitter(variables, cells, mass, folds, generator, training.threads)
-    fits = []
-    for block in blocks:
-        fits.append(fitter.fit(block))
-        if training.progress:
-            training.progress(sum(len(fit.factor.columns) for fit in fits), sum(map(len, blocks)))
-    joint = [fit for fit in fits if len(fit.factor.columns) > 1]
+def _results(
+    table: FoldedTable, fitter: BlockFitter, fits: list[BlockFit], tried: list[Columns]
+) -> dict[str, Any]:
+    kept = {fit.columns: fit for fit in fits}
+
+    def gain(block: Columns) -> float:
+        apart = sum(fitter.trial((j,)).held_out for j in block)
+        return float(table.test_mass @ ((kept.get(block) or fitter.trial(block)).held_out - apart))
+
+    gains = {block: gain(block) for block in tried if len(block) > 1}
     history = {
-        "columns": [_joined(fit.factor.columns) for fit in joint],
-        "gain": np.array([fit.gain for fit in joint]),
-        "kept": np.ones(len(joint), dtype=bool),
+        "columns": ["+".join(map(str, block)) for block in gains],
+        "gain": np.array(list(gains.values())),
+        "kept": np.array([block in kept for block in gains], dtype=bool),
     }
-    density = TableDensity(tuple(variables), None, tuple(fit.factor for fit in fits), rules)
-    results = {"gain_": float(sum(fit.gain for fit in fits)), "history_": pd.DataFrame(history)}
-    return calibrated(density, rows, mass, generator), results
-
-
-def _finished(variable: Variable, declared: Declaration, column: Array, counts: Array) -> Variable:
-    if not variable.is_measured:
-        return variable
-    is_known = ~np.isnan(column)
-    values, counts = column[is_known], counts[is_known]
-    is_asked = declared.kind == CONTINUOUS
-    if not is_asked and declared.bounds is None:
-        variable = kinds.with_observed_ends(variable, values)
-    return kinds.with_margin(variable, values, counts, heaped=not is_asked)
-
-
-def _blocks(
-    training: Training, varied: list[int], numbers: list[int], rules: tuple[Rule, ...], folds: Folds
-) -> list[Columns]:
-    """The groups of columns that dependent pairs and rules connect."""
-    is_label = [j not in numbers for j in range(len(training.labels))]
-    p_values = Associations(training.rows, training.mass, is_label, folds.worth).p_values
-    links = p_values < _FALSE_LINK / max(math.comb(len(varied), 2), 5)
-    groups = linked_groups([(rule.target, *rule.sources) for rule in rules], links)
-    return [group for group in groups if group[0] in varied]
+    gain_ = float(sum(gains.get(block, 0.0) for block in kept))
+    return {"gain_": gain_, "history_": pd.DataFrame(history)}

@@ -5,23 +5,24 @@ from importlib import import_module
 from types import ModuleType
 from typing import Any
 
+_MODULES = ("blocks", "kernels", "product", "warp", "whitening")
 _HOMES = {
-    "svskde.core.blocks": "svskde.model.blocks",
-    "svskde.core.kernels": "svskde.model.kernels",
-    "svskde.core.product": "svskde.model.product",
-    "svskde.core.warp": "svskde.model.warp",
-    "svskde.core.whitening": "svskde.svs.whitening",
+    "Block": "legacy.formats",
+    "ProductDensity": "legacy.formats",
+    "Kernels": "model.kernel_sets",
+    "Term": "model.kernel_sets",
+    "Warp": "model.warp",
+    "LinearMap": "svs.whitening",
 }
 
 
 class _OldModule(ModuleType):
     def __getattr__(self, name: str) -> Any:
-        # Tools probe every module for names such as __file__, which must not start an import.
-        if self.__name__ not in _HOMES or not name[0].isupper():
+        if name not in _HOMES:
             raise AttributeError(f"module {self.__name__!r} has no attribute {name!r}")
-        return getattr(import_module(_HOMES[self.__name__]), name)
+        return getattr(import_module(f"svskde.{_HOMES[name]}"), name)
 
 
 def register_old_modules() -> None:
-    for name in ("svskde.core", *_HOMES):
+    for name in ("svskde.core", *(f"svskde.core.{module}" for module in _MODULES)):
         sys.modules[name] = _OldModule(name)

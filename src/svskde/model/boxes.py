@@ -1,15 +1,16 @@
 """The probability that each of some columns lies in a range, or at some of its levels."""
 
 import math
-from dataclasses import dataclass
 from functools import reduce
 from itertools import product
 
 import numpy as np
 
+from svskde.columns.questions import Side
 from svskde.model import draws
 from svskde.model.density import TableDensity
-from svskde.model.factor import Batch, Belief, Factor
+from svskde.model.packing import PackedBlock
+from svskde.model.posterior import posteriors
 from svskde.numerics.normal_boxes import box_chance
 from svskde.numerics.threads import serial_blas
 from svskde.numerics.types import Array
@@ -17,19 +18,6 @@ from svskde.numerics.types import Array
 _DRAWS = 200_000
 # Each column with a spike in its range doubles the work. Past this many, draws are quicker.
 _MOST_SPIKED = 6
-
-
-@dataclass(frozen=True)
-class Side:
-    """From `low` to `high` inclusive, and if there are `values`, only those."""
-
-    low: float = -math.inf
-    high: float = math.inf
-    values: tuple[float, ...] | None = None
-
-    def holds(self, values: Array) -> Array:
-        is_within = (self.low <= values) & (values <= self.high)
-        return is_within if self.values is None else is_within & np.isin(values, self.values)
 
 
 def probability(density: TableDensity, sides: dict[int, Side]) -> float:
@@ -46,12 +34,12 @@ def probability(density: TableDensity, sides: dict[int, Side]) -> float:
         rows = draws.sample(density, _DRAWS, np.random.default_rng(0))
         return float(np.all([side.holds(rows[:, k]) for k, side in sides.items()], axis=0).mean())
     with serial_blas():
-        chances = [_in_factor(density, factor, known, box) for factor in density.factors]
+        chances = [_in_block(density, packed, known, box) for packed in density.packed]
     return float(np.clip(math.prod(chances), 0, 1))
 
 
 def _spans_a_rule(density: TableDensity, asked: set[int], settled: set[int]) -> bool:
-    """The mixtures only approximate a rule, so they cannot answer for two of its columns."""
+    """The blocks only approximate a rule, so they cannot answer for two of its columns."""
     linked: dict[int, set[int]] = {}
     for rule in density.rules:
         sources = set(rule.sources).union(*(linked.get(j, set()) for j in rule.sources))
@@ -62,39 +50,36 @@ def _spans_a_rule(density: TableDensity, asked: set[int], settled: set[int]) -> 
     return False
 
 
-def _in_factor(density: TableDensity, factor: Factor, known: Array, box: dict[int, Side]) -> float:
-    box = {j: side for j, side in box.items() if j in factor.columns}
+def _in_block(
+    density: TableDensity, packed: PackedBlock, known: Array, box: dict[int, Side]
+) -> float:
+    block = packed.block
+    box = {j: side for j, side in box.items() if j in block.columns}
     if not box:
         return 1.0
-    axes = [axis for axis, j in enumerate(factor.measured) if j in box]
-    (batch,) = factor.batches(density.cells(known), axes)
-    return sum(_in_part(density, batch, belief, box) for belief in batch.beliefs)
-
-
-def _in_part(density: TableDensity, batch: Batch, belief: Belief, box: dict[int, Side]) -> float:
-    factor, mixture, weights = batch.factor, belief.part.mixture, batch.weights(belief)[0]
-    components = np.flatnonzero(weights > 0)
-    weights, shapes = weights[components], mixture.shape_of[components]
-    means, covariances = belief.moments(np.zeros(len(components), np.int64), components)
+    (posterior,) = posteriors(packed, density.cells(known))
+    axes = [axis for axis, j in enumerate(block.measured) if j in box]
+    means, covariances = posterior.moments(axes)
 
     # A column is within its side in two ways: at a level, or by a measured value.
     ways: list[list[tuple[Array, int | None]]] = []
-    ends = np.empty((2, len(batch.free)))
+    ends = np.empty((len(packed.scales), 2, len(axes)))
     for j, side in box.items():
         variable = density.variables[j]
-        tables = (
-            mixture.tables[shapes, factor.places_of(j)] if j in factor.tabled else np.ones((1, 1))
-        )
-        at_level = np.flatnonzero(side.holds(variable.levels))
-        ways.append([(tables[:, at_level].sum(axis=1), None)] if len(at_level) else [])
+        is_measured = np.arange(variable.state_count) == len(variable.levels)
+        at_level = np.append(side.holds(variable.levels), False)[: variable.state_count]
+        ways.append([(posterior.chances(j, at_level), None)] if at_level.any() else [])
         if variable.is_measured:
-            axis = factor.measured.index(j)
-            scaled = factor.scaled(axis, variable.latent_range(side.low, side.high))
-            ends[:, batch.free.index(axis)] = belief.part.warped(axis, scaled)[0]
-            ways[-1].append((tables[:, -1], batch.free.index(axis)))
-    total = 0.0
+            axis = block.measured.index(j)
+            latents = variable.latent_range(side.low, side.high)
+            for scale in range(len(ends)):
+                ends[scale, :, axes.index(axis)] = posterior.warped(scale, axis, latents)
+            ways[-1].append((posterior.chances(j, is_measured), axes.index(axis)))
+
+    total, (low, high) = 0.0, ends[posterior.scales].transpose(1, 0, 2)
     for choice in product(*ways):
-        shares = reduce(np.multiply, (share for share, _ in choice), weights)
+        shares = reduce(np.multiply, (share for share, _ in choice), np.exp(posterior.logs))
         own = [place for _, place in choice if place is not None]
-        total += box_chance(shares, means[:, own], covariances[:, own][:, :, own], *ends[:, own])
+        sides = low[:, own], high[:, own]
+        total += box_chance(shares, means[:, own], covariances[:, own][:, :, own], *sides)
     return total

@@ -220,7 +220,7 @@ def interval_ends(
 
 @inner
 def follow_intervals(
-    slopes: Array, cluster: int, gaps: int, count: int, bandwidth: float, chain: Array, floor: float
+    pattern: Pattern, cluster: int, bandwidth: float, chain: Array, floor: float
 ) -> float:
     """The log probability of the intervals in one component, or -inf once it is below `floor`.
 
@@ -228,6 +228,7 @@ def follow_intervals(
     variance that it has when cut to its ends, in the last two rows. That is exact for one interval.
     For more, the probabilities still sum to exactly one.
     """
+    (count, gaps), slopes = pattern.counts, pattern.slopes
     g, lane, log = cluster // LANES, cluster % LANES, 0.0
     for a in range(count - 1, gaps - 1, -1):
         centre, variance = chain[2, a], bandwidth**2 / slopes[g, a, a, lane]

@@ -17,8 +17,9 @@ from svskde.model.conditioning import (
     whiten_row,
     workspace,
 )
+from svskde.model.kernel_terms import Found
 from svskde.model.packing import Axes, Clusters, Kernels, PackedBlock
-from svskde.model.scoring import Found, by_pattern, weigh
+from svskde.model.scoring import by_pattern, weigh
 from svskde.numerics.simd import LANES, LOG2_E, compiled
 from svskde.numerics.types import Array
 
@@ -159,7 +160,7 @@ def _follow(
             chain[2, a] = pull * product / slopes[g, a, a, lane] - position.along[g, a, lane]
         if count > gaps:
             interval_ends(clusters, pattern, position, cluster, chain)
-            follow_intervals(slopes, cluster, gaps, count, bandwidth, chain, -np.inf)
+            follow_intervals(pattern, cluster, bandwidth, chain, -np.inf)
 
         for a in range(count - 1, first - 1, -1):
             if a < gaps:

@@ -1,16 +1,15 @@
 """One column's distribution given each of many rows: its quantiles and its likeliest level."""
 
-import math
-from collections.abc import Iterator
-from dataclasses import dataclass
-
 import numpy as np
 from scipy.optimize.elementwise import find_root
+from scipy.sparse import coo_array
 
 from svskde.columns.variable import Variable
 from svskde.model.density import TableDensity
-from svskde.model.factor import Batch, Part
-from svskde.numerics.simd import compiled
+from svskde.model.posterior import Posterior, posteriors
+from svskde.numerics import simd
+from svskde.numerics.normal_intervals import normal_cdf
+from svskde.numerics.simd import LANES, aligned_zeros, compiled, fma, load, splat, store
 from svskde.numerics.threads import serial_blas, thread_map
 from svskde.numerics.types import Array
 
@@ -20,102 +19,94 @@ _NEGLIGIBLE = 1e-9
 _REACH = 9.0
 
 
-@dataclass(frozen=True, eq=False)
-class _Normals:
-    """In one part, row i has the weighted normals from starts[i] to starts[i + 1]."""
-
-    part: Part
-    starts: Array
-    weights: Array
-    means: Array
-    deviations: Array
-
-
 @compiled
-def _sums(rows: Array, points: Array, starts: Array, normals: tuple[Array, Array, Array]) -> Array:
-    weights, means, deviations = normals
-    sums = np.zeros(len(rows))
+def _sums(rows: Array, points: Array, starts: Array, normals: tuple[Array, ...]) -> Array:
+    """Row i has the normals from starts[i] to starts[i + 1]. `points` are warped to each scale."""
+    scales, weights, means, inverse_deviations = normals
+    sums, scores, shares = np.empty(len(rows)), aligned_zeros(LANES), aligned_zeros(LANES)
     for n in range(len(rows)):
-        for k in range(starts[rows[n]], starts[rows[n] + 1]):
-            score = (means[k] - points[n]) / deviations[k]
-            if score < 8.5:
-                sums[n] += weights[k] * (math.erfc(score / math.sqrt(2)) / 2 if score > -8.5 else 1)
+        total, last = splat(0.0), starts[rows[n] + 1]
+        for first in range(starts[rows[n]], last, LANES):
+            store(shares, 0, splat(0.0))
+            for k in range(first, min(first + LANES, last)):
+                scores[k - first] = (points[scales[k], n] - means[k]) * inverse_deviations[k]
+                shares[k - first] = weights[k]
+            total = fma(load(shares, 0), normal_cdf(load(scores, 0)), total)
+        sums[n] = simd.total(total)
     return sums
 
 
-class Outlook:
-    """A column's distribution given each row of a batch. `chances` are those of its states."""
+def state_chances(posterior: Posterior, column: int) -> Array:
+    """For each row, the probability of each of the column's states."""
+    block, count = posterior.packed.block, len(posterior.rows)
+    if column not in block.tabled:
+        return np.ones((count, 1))
+    tables, weights = posterior.packed.tables[:, block.places_of(column)], np.exp(posterior.logs)
+    states, pulls = posterior.own_states(column)
+    by_cluster = weights * (1 - pulls), (posterior.owners, posterior.clusters)
+    by_state = weights * pulls, (posterior.owners, states)
+    copied = coo_array(by_state, (count, tables.shape[1])).toarray()
+    return coo_array(by_cluster, (count, len(tables))).tocsr() @ tables + copied
 
-    def __init__(self, batch: Batch, column: int, variable: Variable) -> None:
-        factor, self._variable, count = batch.factor, variable, len(batch.rows)
-        self._factor, self._normals = factor, []
-        self._axis = factor.measured.index(column) if variable.is_measured else -1
-        self.chances = np.zeros((count, variable.state_count))
-        for belief in batch.beliefs:
-            weights, mixture = batch.weights(belief), belief.part.mixture
-            if column in factor.tabled:
-                tables = mixture.tables[mixture.shape_of, factor.places_of(column)]
-                self.chances += weights @ tables
-                weights = weights * tables[:, -1]
-            else:
-                self.chances[:, 0] += weights.sum(axis=1)
-            if variable.is_measured:
-                totals = weights.sum(axis=1, keepdims=True)
-                rows, components = np.nonzero(weights > _NEGLIGIBLE * totals / weights.shape[1])
-                means, covariances = belief.moments(rows, components)
-                starts = np.searchsorted(rows, np.arange(count + 1))
-                moments = means[:, 0].copy(), np.sqrt(covariances[:, 0, 0])
-                self._normals.append(
-                    _Normals(belief.part, starts, weights[rows, components], *moments)
-                )
 
-    def _below(self, scaled: Array, rows: Array) -> Array:
-        """The chance of being measured, with a scaled latent number below this."""
-        total = np.zeros(len(rows))
-        for own in self._normals:
-            points = np.ascontiguousarray(own.part.warped(self._axis, scaled)[0])
-            total += _sums(rows, points, own.starts, (own.weights, own.means, own.deviations))
-        return total
+class ColumnGivenRows:
+    """A column's distribution given each row of a posterior. `chances` are those of its states."""
 
-    def measured_below(self, latents: Array) -> Array:
-        rows = np.arange(len(self.chances))
-        return self._below(
-            np.broadcast_to(self._factor.scaled(self._axis, latents), rows.shape), rows
-        )
+    def __init__(self, posterior: Posterior, column: int, variable: Variable) -> None:
+        self._variable, self._posterior = variable, posterior
+        self.chances = state_chances(posterior, column)
+        if not variable.is_measured:
+            return
+        self._axis, owners = posterior.packed.block.measured.index(column), posterior.owners
+        is_measured = np.arange(variable.state_count) == len(variable.levels)
+        weights = np.exp(posterior.logs) * posterior.chances(column, is_measured)
+        usual = np.bincount(owners, weights) / np.bincount(owners)
+        is_kept = weights >= _NEGLIGIBLE * usual[owners]
+        kept = posterior[is_kept]
+        means, covariances = kept.moments([self._axis])
+        self._starts = np.searchsorted(kept.owners, np.arange(len(posterior.rows) + 1))
+        deviations = np.sqrt(covariances[:, 0, 0])
+        self._normals = kept.scales, weights[is_kept], means[:, 0].copy(), 1 / deviations
+
+    def _below(self, latents: Array, rows: Array) -> Array:
+        """The chance of being measured, with a latent number below this."""
+        scales = range(len(self._posterior.packed.scales))
+        points = np.array([self._posterior.warped(s, self._axis, latents) for s in scales])
+        return _sums(rows, points, self._starts, self._normals)
 
     def _latents_at(self, chances: Array, rows: Array) -> Array:
         """The inverse of `_below`."""
-        lows, highs = [], []
-        for own in (own for own in self._normals if len(own.means)):
-            ends = (
-                (own.means - _REACH * own.deviations).min(),
-                (own.means + _REACH * own.deviations).max(),
-            )
-            low, high = own.part.unwarped(self._axis, np.array(ends))
-            lows.append(low)
-            highs.append(high)
-        bracket = np.arcsinh([min(lows), max(highs)])
-        most = self._below(np.full(len(rows), np.inf), rows)
-        chances = np.clip(chances, 1e-14 * most, (1 - 1e-14) * most)
+        scales, _, means, inverse_deviations = self._normals
+        ends = (
+            (means - _REACH / inverse_deviations).min(),
+            (means + _REACH / inverse_deviations).max(),
+        )
+        reached = [
+            self._posterior.unwarped(s, self._axis, np.array(ends)) for s in np.unique(scales)
+        ]
+        block = self._posterior.packed.block
+        offset, scale = block.offset[self._axis], block.scale[self._axis]
+        bracket = np.arcsinh((np.array([np.min(reached), np.max(reached)]) - offset) / scale)
+        most = self.chances[rows, -1] * (1 - 2 * _NEGLIGIBLE)
+        chances = np.clip(chances, 1e-14 * most, most)
 
         def excess(stretched: Array, own: Array, wanted: Array) -> Array:
-            return self._below(np.sinh(stretched), own.astype(np.int64)) - wanted
+            return self._below(offset + scale * np.sinh(stretched), own.astype(np.int64)) - wanted
 
         found = find_root(excess, bracket, args=(rows, chances), tolerances={"xatol": 1e-10})
-        return self._factor.unscaled(self._axis, np.sinh(found.x))
+        return offset + scale * np.sinh(found.x)
 
     def quantiles(self, level: float) -> Array:
         """For each row, the least value with at least this chance at or below it."""
         variable, count = self._variable, len(self.chances)
         spikes = self.chances[:, : len(variable.levels)]
-        before = np.zeros(spikes.shape)
+        before, rows = np.zeros(spikes.shape), np.arange(count)
         for k, value in enumerate(variable.levels if variable.is_measured else []):
-            before[:, k] = self.measured_below(variable.latent_range(value, value)[0])
+            before[:, k] = self._below(np.full(count, variable.latent_range(value, value)[0]), rows)
         passed = np.cumsum(spikes, axis=1)
         states = (before + passed < level - 1e-12).sum(axis=1)
         if not variable.is_measured:
             return variable.levels[states.clip(max=len(variable.levels) - 1)]
-        rows = np.arange(count)
         rest = level - np.column_stack([np.zeros(count), passed])[rows, states]
         is_measured = rest <= np.column_stack([before, np.full(count, np.inf)])[rows, states]
         states[is_measured] = len(variable.levels)
@@ -123,14 +114,6 @@ class Outlook:
         if is_measured.any():
             latents[is_measured] = self._latents_at(rest[is_measured], rows[is_measured])
         return variable.nearest_allowed(variable.decode(states, latents))
-
-
-def outlooks(density: TableDensity, column: int, rows: Array) -> Iterator[tuple[Array, Outlook]]:
-    """Positions of rows, with their outlook. `rows` hold all columns, and a gap in this one."""
-    (factor,) = (factor for factor in density.factors if column in factor.columns)
-    free = [factor.measured.index(column)] if column in factor.measured else []
-    for batch in factor.batches(density.cells(rows), free):
-        yield batch.rows, Outlook(batch, column, density.variables[column])
 
 
 def quantiles(
@@ -145,14 +128,16 @@ def quantiles(
     settled = density.completed(rows)[:, column]
     found = np.repeat(settled[:, None], 1 if levels is None else len(levels), axis=1)
 
+    variable = density.variables[column]
+
     def work(places: Array) -> None:
-        for own, outlook in outlooks(density, column, rows[places]):
+        (packed,) = (own for own in density.packed if column in own.block.columns)
+        for posterior in posteriors(packed, density.cells(rows[places])):
+            given, own = ColumnGivenRows(posterior, column, variable), places[posterior.rows]
             if levels is None:
-                found[places[own], 0] = density.variables[column].levels[
-                    outlook.chances.argmax(axis=1)
-                ]
+                found[own, 0] = variable.levels[given.chances.argmax(axis=1)]
             else:
-                found[places[own]] = np.column_stack([outlook.quantiles(q) for q in levels])
+                found[own] = np.column_stack([given.quantiles(level) for level in levels])
 
     unsettled = np.flatnonzero(np.isnan(settled))
     with serial_blas():

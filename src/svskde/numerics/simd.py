@@ -16,6 +16,7 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.dispatcher import Dispatcher
 from numba.extending import intrinsic, models, overload, register_model
 
 from svskde.numerics.code_cache import cache_on_disk
@@ -48,7 +49,6 @@ _ROUNDER = 1.5 * 2.0**52
 
 _FLOATS = ir.VectorType(ir.DoubleType(), LANES)
 _INTEGERS = ir.VectorType(ir.IntType(64), LANES)
-_DIGEST = hashlib.sha256(Path(__file__).read_bytes()).hexdigest()[:8]
 
 
 def _without_compiler(*arguments: Any, **keywords: Any) -> NoReturn:
@@ -57,12 +57,27 @@ def _without_compiler(*arguments: Any, **keywords: Any) -> NoReturn:
     )
 
 
+def _digest_of_imports(function: Callable[..., Any]) -> str:
+    """Of this file, and of those whose compiled functions the function's module has imported.
+
+    Their names hold digests in turn, so this reaches all the code that it can call.
+    """
+    called = [own.py_func for own in function.__globals__.values() if isinstance(own, Dispatcher)]
+    others = [own for own in called if own.__module__ != function.__module__]
+    files = sorted({__file__, *(own.__code__.co_filename for own in others)})
+    parts = [
+        *(Path(file).read_bytes() for file in files),
+        *(own.__qualname__.encode() for own in others),
+    ]
+    return hashlib.sha256(b"".join(parts)).hexdigest()[:8]
+
+
 def compiled(function: Callable[..., Any], **options: Any) -> Any:
     """Compile on first use, release the GIL, and cache on disk where that is writable."""
     if numba.config.DISABLE_JIT:
         return _without_compiler
-    # Numba's cache watches only a function's own file. The name makes it watch this one too.
-    function.__qualname__ += f"_{_DIGEST}"
+    # Numba's cache watches only a function's own file. The name makes it watch the others too.
+    function.__qualname__ += f"_{_digest_of_imports(function)}"
     dispatcher = numba.njit(function, nogil=True, error_model="numpy", **options)
     cache_on_disk(dispatcher, function)
     return dispatcher

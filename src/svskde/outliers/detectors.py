@@ -9,13 +9,17 @@ from scipy.special import logsumexp, ndtri
 from scipy.stats import rankdata
 from sklearn.ensemble import IsolationForest
 
-from svskde.fitting import table_em as em
-from svskde.model.mixture import Mixture
+from svskde.fitting import em, starts
+from svskde.fitting.gaps import filled, precisions_of
+from svskde.fitting.maximising import Shrinkage
+from svskde.model.block import Layer, mean_of
 from svskde.numerics.types import Array
 
 _COUNTS, _ROWS_PER_CLUSTER = (1, 2, 4, 8, 16, 32), 15
 _NEIGHBOURS, _NEIGHBOUR_ROWS, _TREES = 5, 2000, 150
 _TRIMMED = 0.2
+# Keeps a copy of a column, or a sum, from making the covariance singular.
+_LEAST_SHRINKAGE = 1e-4
 # Taken off each view's surprise. The last would otherwise drown out a rare class.
 HANDICAPS = np.array([0, 0, 0, 1.5])
 _GAUSSIAN_ROWS, _MISFIT_ROWS = 1000, 300
@@ -80,15 +84,30 @@ class _Copula:
         self._measured, self._tabled = np.flatnonzero(~is_level), np.flatnonzero(is_level)
         self._sizes = np.array([len(self._columns[j].values) for j in self._tabled], dtype=np.int64)
         self._log_unseen = np.log(0.1 / len(rows))
-        (latents, places), ones = self._latent(rows, generator), np.ones(len(rows))
-        few = em.Rows.of(*(own[:_GAUSSIAN_ROWS] for own in (latents, places, ones)))
-        self._gaussian = em.fit_mixture(few, self._sizes, 1, generator)
-        complete = em.Rows.of(em.filled(latents, self._gaussian, generator), places, ones)
-        fewest = max(_ROWS_PER_CLUSTER, len(self._measured))
-        counts = [k for k in _COUNTS if k == 1 or k * fewest <= len(rows)]
-        mixtures = [em.fit_mixture(complete, self._sizes, k, generator) for k in counts]
-        self._apart = em.independent(complete, self._sizes)
-        self.mixture = Mixture.joined(mixtures, [1 / len(mixtures)] * len(mixtures))
+        latents, places = self._latent(rows, generator)
+        self._gaussian = em.fit_gaussian(self._rows(latents[:_GAUSSIAN_ROWS], places), Shrinkage())
+        complete = self._rows(filled(latents, self._gaussian, None, generator), places)
+        size, points = (
+            latents.shape[1],
+            starts.coordinates(complete.latents, complete.places, generator),
+        )
+        counts = [k for k in _COUNTS if k == 1 or k * max(_ROWS_PER_CLUSTER, size) <= len(rows)]
+        how = Shrinkage(
+            to_diagonal=min(1.0, (size / len(rows)) ** 2 + _LEAST_SHRINKAGE),
+            prior_rows=0.5 + 0.2 * size,
+        )
+        seeds = (starts.seeded_labels(points, complete.mass, generator.random(k)) for k in counts)
+        layers = [em.fit_clusters(complete, complete.latents, labels, how) for labels in seeds]
+        self.mixture = mean_of(layers)
+        self._apart = Layer(
+            np.ones(1), np.zeros((1, size)), np.eye(size)[None], complete.frequencies[None]
+        )
+
+    def _rows(self, latents: Array, places: Array) -> em.Rows:
+        count = len(latents)
+        return em.Rows(
+            latents, places[:count].clip(_GAP), self._sizes, np.full(count, 1 / count), count
+        )
 
     def _latent(
         self, rows: Array, generator: np.random.Generator | None = None
@@ -105,8 +124,8 @@ class _Copula:
     def surprises(self, rows: Array, apart: bool = False) -> tuple[Array, Array]:
         """Minus the log density of each row, and of each cell given the rest, but for constants."""
         mixture, (latents, places) = self._apart if apart else self.mixture, self._latent(rows)
-        precisions = np.linalg.inv(mixture.covariances)
-        gaps = em.filled(latents, self._gaussian, None) - mixture.centres[:, None]
+        precisions = precisions_of(mixture.roots)
+        gaps = filled(latents, self._gaussian, None, None) - mixture.means[:, None]
         pulls, diagonals = gaps @ precisions, np.diagonal(precisions, axis1=1, axis2=2)[:, None]
         # In each cluster, each cell's log density given the others.
         cells = np.zeros((len(gaps), *rows.shape))
@@ -114,7 +133,7 @@ class _Copula:
         cells[:, :, self._tabled] = np.select(
             [places == _GAP, places == _UNSEEN],
             [0, self._log_unseen],
-            mixture.log_tables[:, places.clip(0)],
+            np.log(mixture.tables)[:, places.clip(0)],
         )
         peaks = np.log(mixture.weights) + np.linalg.slogdet(precisions)[1] / 2
         logs = (

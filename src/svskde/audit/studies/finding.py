@@ -9,12 +9,12 @@ import pandas as pd
 from svskde.audit.fitness.multiverse import Multiverse
 from svskde.audit.readings import CHOICES, WHITENED_GRIDS, Reading, crossed
 from svskde.estimators.svs import SVSKDE
-from svskde.model.product import kernel_widths
 from svskde.numerics.types import Array
 from svskde.replication.designs import Mixture
 from svskde.replication.runs import Settings
 from svskde.replication.tidy import subset_label
 from svskde.running.seeds import stream
+from svskde.svs.density import kernel_widths
 from svskde.svs.lscv import log_roughness
 from svskde.svs.whitening import fit_map
 

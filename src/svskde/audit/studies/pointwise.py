@@ -9,10 +9,10 @@ from functools import cache
 
 import numpy as np
 
-from svskde.model.product import kernel_widths, svs_density
 from svskde.numerics.types import Array
 from svskde.replication.designs import Mixture, log_normal
 from svskde.replication.oracle import product_of_marginals, svs_blocks
+from svskde.svs.density import SvsDensity, kernel_widths
 from svskde.svs.whitening import LinearMap
 
 
@@ -113,5 +113,5 @@ class Case:
         size = self.truth.size
         plain, mass = LinearMap(np.zeros(size), np.ones(size)), np.full(count, 1 / count)
         samples = (self._sample(count, generator) for _ in range(repeats))
-        fits = (svs_density(plain, rows, mass, self.tau, self.widths(count)) for rows in samples)
+        fits = (SvsDensity.of(plain, rows, mass, self.tau, self.widths(count)) for rows in samples)
         return np.exp([fit.log_density(points) for fit in fits])

@@ -1,4 +1,4 @@
-"""Pressing the part of a kernel density that spills over a limit back inside it.
+"""Boundary correction: moving the part of a density that spills over a limit back inside it.
 
 Only values near the limit move, so the rest of the density stays exactly as it was fitted.
 """
@@ -23,7 +23,7 @@ _LEVELS = np.unique([*np.geomspace(1e-6, 1, 400), *np.linspace(0.01, 1, 100)])
 
 
 @dataclass(frozen=True, eq=False)
-class Squeeze:
+class BoundaryMap:
     """A value's latent number is itself plus a shift, which is `shifts` at `knots`.
 
     `ends` are the limits, and `insets` the values that stand for one exactly on them. `scale` is
@@ -35,10 +35,6 @@ class Squeeze:
     ends: tuple[float, float]
     insets: tuple[float, float]
     scale: float
-
-    def __post_init__(self) -> None:
-        if self.knots.shape != self.shifts.shape or not (np.diff(self.knots) > 0).all():
-            raise ValueError("A squeeze needs ascending knots, each with a shift.")
 
     def latent_of(self, values: Array) -> Array:
         latents = values + np.interp(values, self.knots, self.shifts)
@@ -64,14 +60,14 @@ class Squeeze:
         )
 
 
-def fit_squeeze(
+def fit_boundary_map(
     log_density: Callable[[Array], Array],
     ends: Array,
     is_hard: Array,
     margins: list[Margin | None],
     scale: float,
     worth: float,
-) -> Squeeze | None:
+) -> BoundaryMap | None:
     """`log_density` is the kernels' margin. An end that is a cliff has a fit that knows of it.
 
     An end that is infinite is left alone, and so is one that is not hard if little spills over it.
@@ -102,7 +98,7 @@ def fit_squeeze(
     is_rising = np.append(
         True, np.diff(np.maximum.accumulate(values + shifts)) > 1e-9 * np.diff(values)
     )
-    return Squeeze(
+    return BoundaryMap(
         values[is_rising], shifts[is_rising], (kept[0], kept[1]), (insets[0], insets[1]), scale
     )
 

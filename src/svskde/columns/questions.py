@@ -1,20 +1,34 @@
 """Checks on what a caller asks of a fitted density."""
 
+import math
 import warnings
-from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from svskde.columns.coding import Coding
 from svskde.columns.declarations import ends
+from svskde.columns.schema import Schema
 from svskde.columns.variable import Variable
-from svskde.model.boxes import Side
 from svskde.numerics.errors import listed
 from svskde.numerics.types import Array
 
 # A condition is far if it lies outside the data by this share of their range.
 _FAR = 0.25
+
+
+@dataclass(frozen=True)
+class Side:
+    """From `low` to `high` inclusive, and if there are `values`, only those."""
+
+    low: float = -math.inf
+    high: float = math.inf
+    values: tuple[float, ...] | None = None
+
+    def holds(self, values: Array) -> Array:
+        is_within = (self.low <= values) & (values <= self.high)
+        return is_within if self.values is None else is_within & np.isin(values, self.values)
 
 
 def _number(value: Any, label: Any) -> float:
@@ -77,10 +91,8 @@ def levels(value: Any) -> Array:
     return found
 
 
-def warn_if_far(
-    points: Array, ranges: Array | None, codings: Sequence[Coding], labels: Sequence[Any]
-) -> None:
-    """`ranges` holds each column's least and greatest value in the data."""
+def warn_if_far(points: Array, schema: Schema) -> None:
+    ranges, codings, labels = schema.ranges, schema.codings, schema.keys
     if ranges is None:
         return
     reach = _FAR * (ranges[1] - ranges[0])

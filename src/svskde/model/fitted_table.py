@@ -1,0 +1,95 @@
+"""A density with its columns and its fitted rows. Estimators, plots and commands all use this."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from svskde.columns import frames, questions
+from svskde.columns.kinds import rounding_step
+from svskde.columns.schema import Schema
+from svskde.columns.variable import CONTINUOUS, INTEGER, Variable
+from svskde.model import from_svs
+from svskde.model.density import TableDensity
+from svskde.numerics.types import Array
+from svskde.svs.density import SvsDensity
+
+
+@dataclass(frozen=True, eq=False)
+class FittedTable:
+    """`rows` are coded. A marginal or a conditional has none."""
+
+    density: SvsDensity | TableDensity
+    schema: Schema
+    rows: Array
+    allows_gaps: bool
+
+    @cached_property
+    def table(self) -> TableDensity:
+        """The density, in the form that can answer every question."""
+        own = self.density
+        return from_svs.as_table(own) if isinstance(own, SvsDensity) else own
+
+    @cached_property
+    def variables(self) -> list[Variable]:
+        if isinstance(self.density, SvsDensity):
+            return [Variable()] * self.density.size
+        return [self.density.variables[j] for j in self.density.free]
+
+    def by_position(self, values: Mapping[Any, Any], read: Callable[..., Any]) -> dict[int, Any]:
+        """Each value, as `read` takes it for its column."""
+        values, schema = dict(values), self.schema
+        pairs = zip(schema.positions(list(values)), values.values(), strict=True)
+        return {
+            j: read(own, self.variables[j], schema.codings[j], schema.keys[j]) for j, own in pairs
+        }
+
+    def marginal(self, keep: list[int]) -> SvsDensity | TableDensity:
+        own = self.density
+        if isinstance(own, SvsDensity) and own.linear.mixing is not None and len(keep) == own.size:
+            return from_svs.reordered(own, keep)
+        return self.table.marginal(keep)
+
+    def given(self, values: dict[int, float]) -> SvsDensity | TableDensity:
+        if not values:
+            return self.density
+        conditional = self.table.given(values)
+        if isinstance(self.density, SvsDensity) and not from_svs.is_exact(self.density):
+            from_svs.check_enough_kernels(conditional)
+        return conditional
+
+    def typed(self, column: int, values: Array) -> pd.Series:
+        """Coded values, with no gaps, as labels, whole numbers or measurements."""
+        coding = self.schema.codings[column]
+        if self.variables[column].kind == INTEGER:
+            coding = replace(coding, dtype="Int64")
+        return pd.Series(frames.decoded(values, coding))
+
+    def training_frame(self) -> pd.DataFrame:
+        """The fitted rows with their labels, and their gaps."""
+        columns = {}
+        for j, (name, column) in enumerate(zip(self.schema.labels, self.rows.T, strict=True)):
+            known = np.flatnonzero(~np.isnan(column))
+            columns[name] = self.typed(j, column[known]).set_axis(known).reindex(range(len(column)))
+        return pd.DataFrame(columns)
+
+    def repeated(self, column: int, value: Any, count: int) -> pd.Series:
+        """A value that was conditioned on, as a column of the model's own type."""
+        number = self.by_position({column: value}, questions.condition)[column]
+        return self.typed(column, np.full(count, number))
+
+    def rounded(self, column: int, values: Array) -> Array:
+        """Measurements, with no more decimals than the data had."""
+        variable = self.variables[column]
+        if variable.kind != CONTINUOUS or not variable.is_measured:
+            return values
+        if not variable.step and len(self.rows):
+            data = self.rows[:, column]
+            step = rounding_step(data[~np.isnan(data)])
+            # Whole numbers that were taken for continuous are meant to be smoothed.
+            variable = replace(variable, step=step if step < 1 else 0.0)
+        found = variable.rounded(values)
+        return np.where(np.isin(values, variable.levels) | variable.forbids(found), values, found)
