@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 
-from benchmarks import block_kde, outliers, page
+from benchmarks import block_kde, gaps_and_labels, outliers, page
 from benchmarks.ratios import races
 from benchmarks.reading import readings
 from benchmarks.scale import CASES
@@ -65,8 +65,13 @@ _PARTS: dict[str, tuple[str, Callable[[], Iterable[page.Lines]], tuple[str, ...]
     "estimators": ("performance", lambda: (_ratio_lines(), _scale_lines()), ("statsmodels",)),
     "reading": ("performance", lambda: (_reading_lines(),), ("pandas", "pyarrow")),
     "blockkde": ("performance", block_kde.tables, ()),
+    "gaps": ("performance", gaps_and_labels.tables, ()),
     "outliers": ("outliers", outliers.tables, ("pyod",)),
-    "tables": ("tables", real_tables, ("statsmodels", "arfpy", "pylace")),
+    "tables": (
+        "tables",
+        real_tables,
+        ("statsmodels", "arfpy", "pylace", "quantile-forest"),
+    ),
 }
 
 

@@ -9,22 +9,25 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.stats import binom
+from scipy.stats import binom, binomtest
 from threadpoolctl import threadpool_limits
 
-from benchmarks.tables import answers, data, measures
+from benchmarks.tables import answers, columns, data, measures
 from benchmarks.tables.peers import GENERATORS
 from svskde import BlockKDE
 
 # The defaults were tuned with seeds 1 to 3.
 _SEED = 0
+_PREDICTED_ROWS = 300
+# A smaller difference in loss, as a share of the column's own, is a tie.
+_TIE = 1e-4
 
 
-def _measured(name: str) -> dict[Any, float]:
+def _measured(name: str) -> dict[Any, Any]:
     warnings.simplefilter("ignore")
     whole = data.table(name, _SEED)
     fitted, other = data.halves(whole)
-    found: dict[Any, float] = {}
+    found: dict[Any, Any] = {}
     with threadpool_limits(1):
         for method, draw in GENERATORS.items():
             drawn = draw(fitted, _SEED)
@@ -36,6 +39,16 @@ def _measured(name: str) -> dict[Any, float]:
         found["lead"] = answers.likelihood_lead(model, fitted, other)
         found["rmse"], found["mae"] = answers.imputation_ratios(model, fitted, other, _SEED)
         found["fine"], found["every"] = answers.coverage(model, fitted, other)
+        few = other[:_PREDICTED_ROWS]
+        found["columns"] = [
+            (
+                columns.our_loss(model, fitted, few, own)
+                - columns.forest_loss(fitted, few, own, _SEED)
+            )
+            / alone
+            for own in fitted
+            if (alone := columns.own_loss(fitted, few, own)) > 0
+        ]
     print(name, flush=True)
     return found
 
@@ -47,6 +60,11 @@ def _median(values: pd.Series, digits: int = 3) -> str:
     return (
         f"{np.median(ordered):.{digits}f} ({ordered[k]:.{digits}f} to {ordered[-1 - k]:.{digits}f})"
     )
+
+
+def _share(is_counted: Any) -> str:
+    low, high = binomtest(int(is_counted.sum()), len(is_counted)).proportion_ci(method="wilson")
+    return f"{is_counted.sum()}: {is_counted.mean():.0%} ({low:.0%} to {high:.0%})"
 
 
 def _fit_seconds() -> float:
@@ -78,6 +96,13 @@ def tables() -> Iterator[list[list[str]]]:
         ["Coverage of 90% intervals, columns with few ties", _median(found["fine"])],
         ["The same, with counts and spikes", _median(found["every"])],
         ["Seconds to fit 1,500 × 12", f"{_fit_seconds():.1f}"],
+    ]
+    excess = np.concatenate(list(found["columns"]))
+    outcomes = {"Better": excess < -_TIE, "Tied": abs(excess) <= _TIE, "Worse": excess > _TIE}
+    outcomes["Worse by over a tenth of the column's own loss"] = excess > 0.1
+    yield [
+        ["Against a forest for each column", f"Of {len(excess)} columns"],
+        *([words, _share(own)] for words, own in outcomes.items()),
     ]
     aucs = found[[(method, "auc") for method in GENERATORS]]
     yield [
