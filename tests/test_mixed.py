@@ -1,6 +1,7 @@
 """BlockKDE on real tables: counts, labels, bounds, spikes, gaps and rules."""
 
 import itertools
+import pickle
 
 import numpy as np
 import pandas as pd
@@ -312,7 +313,7 @@ def test_any_small_table_is_fitted_scored_drawn_and_filled(seed):
     gaps = rng.random(table.shape) < rng.choice([0, 0.3])
     gaps[0] = False
     table = table.mask(gaps)
-    model = fit(table)
+    model = pickle.loads(pickle.dumps(fit(table)))
     drawn = model.sample(50, 0)
     for rows in (table, drawn, model.impute(table), model.impute(table, draw=True, random_state=0)):
         assert np.isfinite(model.score_samples(rows)).all()

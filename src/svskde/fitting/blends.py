@@ -9,8 +9,8 @@ from svskde.fitting.candidates import Candidate
 from svskde.fitting.em import Rows
 from svskde.fitting.folds import FOLDS
 from svskde.fitting.maximising import Shrinkage
-from svskde.fitting.scales import Fold
-from svskde.model.block import Layer
+from svskde.fitting.scales import Fold, FoldedTable
+from svskde.model.block import Block, Layer
 from svskde.numerics.types import Array, Columns
 
 # From this many rows on, a row has a kernel in only one of the folds' fits, and not in four.
@@ -55,61 +55,60 @@ def guard_layer(rows: Rows) -> Layer:
     )
 
 
-def averaged(fit: BlockFit, share: float, mass: Array, parts: list[Array]) -> list[Layer]:
+def block_of(fit: BlockFit, guards: list[Layer], table: FoldedTable) -> Block:
+    measured, tabled = list(table.measured(fit.columns)), list(table.tabled(fit.columns))
+    layers = *guards, *_averaged(fit, 1 - sum(guard.weights.sum() for guard in guards), table)
+    kept = slice(None if any(len(layer.widths) for layer in layers) else 0)
+    columns = tuple(measured), tuple(tabled), tuple(table.sizes[tabled].tolist())
+    rows = (
+        table.latents[kept, measured],
+        table.states[kept, tabled].astype(np.int32),
+        table.mass[kept],
+    )
+    return Block(*columns, table.offset[measured], table.scale[measured], layers, *rows)
+
+
+def _averaged(fit: BlockFit, share: float, table: FoldedTable) -> list[Layer]:
     """The folds' fits, weighing `share` in all. Their mean is steadier than one fit to all rows."""
+    kept = len(fit.blend[0][1].folds)
+    if _is_thinned(table):
+        each = sum(len(own.weights) for own in {candidate.layers[0] for _, candidate in fit.blend})
+        kept = min(max(_MOST_CLUSTERS // each, max(_CARRIERS) + 1), kept)
     weights: dict[tuple[Fold, Layer], float] = defaultdict(float)
     widths: dict[tuple[Fold, Layer], list[tuple[float, float, float]]] = defaultdict(list)
-    each = sum(len(own.weights) for own in {candidate.layers[0] for _, candidate in fit.blend})
-    kept = len(fit.blend[0][1].folds)
-    if _is_thinned(mass, parts):
-        kept = min(max(_MOST_CLUSTERS // each, max(_CARRIERS) + 1), kept)
     for weight, candidate in fit.blend:
         for key in zip(candidate.folds[:kept], candidate.layers, strict=False):
             weights[key] += 0.0 if candidate.width else weight * share / kept
             if candidate.width:
                 widths[key].append((*candidate.width, weight * share / kept))
+
     is_large = sum(own.roots.size + own.tables.size for _, own in weights) > _MOST_EXACT_NUMBERS
-    precision = np.float32 if is_large else np.float64
-    layers = []
+    layers, precision = [], np.float32 if is_large else np.float64
     for (fold, fitted), weight in weights.items():
-        means, roots, tables = (
-            own.astype(precision) for own in (fitted.means, fitted.roots, fitted.tables)
-        )
+        means, roots = fitted.means.astype(precision), fitted.roots.astype(precision)
+        tables = fitted.tables.astype(precision)
         layer = Layer(fitted.weights * weight, means, roots, tables, warps=fold.warps)
-        if widths[fold, fitted]:
-            layer = _with_kernels(
-                layer, fitted, fold, np.array(widths[fold, fitted]), mass, parts, kept
-            )
+        if widths[fold, fitted] and (fold.number in _CARRIERS or not _is_thinned(table)):
+            (labels, fills), own = _kernel_rows(fitted, fold, table), np.array(widths[fold, fitted])
+            own[:, 2] *= kept * table.mass[labels >= 0].sum() if _is_thinned(table) else 1
+            layer = replace(layer, labels=labels, fills=fills, widths=own)
         if weight or len(layer.widths):
             layers.append(layer)
     return layers
 
 
-def _is_thinned(mass: Array, parts: list[Array]) -> bool:
-    return len(mass) >= _THINNED_ROWS and len(parts) == FOLDS
+def _is_thinned(table: FoldedTable) -> bool:
+    return len(table.mass) >= _THINNED_ROWS and len(table.folds.parts) == FOLDS
 
 
-def _with_kernels(
-    layer: Layer,
-    fitted: Layer,
-    fold: Fold,
-    widths: Array,
-    mass: Array,
-    parts: list[Array],
-    kept: int,
-) -> Layer:
-    """`kept` folds are averaged."""
-    labels, gaps = np.full(len(mass), -1, np.int16), np.isnan(fold.train.latents)
+def _kernel_rows(fitted: Layer, fold: Fold, table: FoldedTable) -> tuple[Array, Array]:
+    """The labels and fills of the rows that get kernels in this fit, in the table's order."""
+    labels = np.full(len(table.mass), -1, np.int16)
     labels[fold.positions] = fitted.labels
-    if _is_thinned(mass, parts):
-        for part, carrier in zip(parts, _CARRIERS, strict=True):
+    if _is_thinned(table):
+        for part, carrier in zip(table.folds.parts, _CARRIERS, strict=True):
             if carrier != fold.number:
                 labels[part] = -1
-        widths[:, 2] *= kept * mass[labels >= 0].sum()
-    if not widths[:, 2].any():
-        return layer
-    # The fills are in the fold's order of rows, and a block has them in the table's.
-    owners = fold.positions[np.nonzero(gaps)[0]]
+    owners = fold.positions[np.nonzero(np.isnan(fold.train.latents))[0]]
     order = np.argsort(owners, kind="stable")
-    fills = fitted.fills[order[labels[owners[order]] >= 0]].astype(np.float32)
-    return replace(layer, labels=labels, fills=fills, widths=widths)
+    return labels, fitted.fills[order[labels[owners[order]] >= 0]].astype(np.float32)

@@ -21,10 +21,11 @@ _SPLITS = 6
 # In mean log density: what a split must gain, and what a huge table's kernels must.
 _LEAST_GAIN, _LEAST_KERNEL_GAIN = 0.015, 0.04
 _SCALES_WITH_KERNELS = 2
-_ROWS_PER_CLUSTER = 8
+# A cluster needs this many training rows.
+_ROWS_EACH = 8
 # Clusters of nearly one shape cost few parameters, so each combination of levels can have its own.
 # They get this many rows' worth of the pooled covariance for each measured column.
-_POOLED_ROWS, _POOLED_COUNTS, _ROWS_PER_POOLED_CLUSTER = 20.0, (4, 9, 22, 50, 110), 5
+_POOLED_ROWS, _POOLED_COUNTS, _POOLED_ROWS_EACH = 20.0, (4, 9, 22, 50, 110), 5
 _SHRINKAGES = ((0.0, 0.0), (0.15, 0.0), (0.4, 0.0), (0.7, 0.0), (1.0, 0.0), (0.15, 0.1), (0.4, 0.3))
 # The total held-out log likelihood that a mixture must gain to displace the plain Gaussian.
 # The best of some fifty candidates gains up to log(50), about 4, by luck.
@@ -69,27 +70,20 @@ class BlockFitter:
 
     def _best_gaussian(self, columns: Columns, scale: str) -> tuple[Candidate, Shrinkage]:
         """With its shrinkage, and the prior that clusters are then to have."""
-        folds, size = (
-            self._table.on_scale(columns, scale, _TRIAL_ROWS),
-            len(self._table.measured(columns)),
-        )
+        folds = self._table.on_scale(columns, scale, _TRIAL_ROWS)
+        size = len(self._table.measured(columns))
         ways = _SHRINKAGES if self._recipe.shrinkage and size > 2 else _SHRINKAGES[:1]
         fits = [self._fitter.gaussian(scale, folds, Shrinkage(*way)) for way in ways]
         best = self._best(fits)
         return best, Shrinkage(*ways[fits.index(best)], prior_rows=size / 2 + 1)
 
     def _mixtures(
-        self,
-        gaussian: Candidate,
-        how: Shrinkage,
-        counts: Iterable[int],
-        rows_each: int = _ROWS_PER_CLUSTER,
+        self, gaussian: Candidate, how: Shrinkage, counts: Iterable[int], rows_each: int
     ) -> list[Candidate]:
         worth = np.median([fold.train.worth for fold in gaussian.folds]) + 1e-6
         most = min(worth, *(len(fold.positions) for fold in gaussian.folds)) / rows_each
-        return self._climb(
-            gaussian, (self._fitter.mixture(gaussian, how, k) for k in counts if k <= most)
-        )
+        steps = (self._fitter.mixture(gaussian, how, k) for k in counts if k <= most)
+        return self._climb(gaussian, steps)
 
     def _splits(self, path: list[Candidate], how: Shrinkage, rival: float) -> Iterable[Candidate]:
         """Split the last clusters for as long as that pays, and may yet beat the rival's score."""
@@ -97,10 +91,8 @@ class BlockFitter:
         gain = self._score(last) - self._score(path[-2]) if len(path) > 1 else 0.0
         for _ in range(_SPLITS):
             has_rows = rows.worth / last.cluster_count >= 4 * rows.latents.shape[1] + 8
-            pays = (
-                gain > _LEAST_GAIN * self._table.test_count and self._score(last) + 3 * gain > rival
-            )
-            if not (has_rows and pays):
+            pays = gain > _LEAST_GAIN * self._table.test_count
+            if not (has_rows and pays and self._score(last) + 3 * gain > rival):
                 return
             split = self._fitter.mixture(last, how, None)
             last, gain = split, self._score(split) - self._score(last)
@@ -122,13 +114,12 @@ class BlockFitter:
             return self._trials[columns]
         size, candidates, starts, bases = len(self._table.measured(columns)), [], [], []
         if len(columns) == 1 and not size:
-            frequencies = self._fitter.gaussian(
-                "plain", self._table.on_scale(columns, "plain", None), Shrinkage()
-            )
+            folds = self._table.on_scale(columns, "plain", None)
+            frequencies = self._fitter.gaussian("plain", folds, Shrinkage())
             return self._trials.setdefault(columns, self._blended(columns, [frequencies], []))
         for scale in self._scales(columns):
             gaussian, how = self._best_gaussian(columns, scale)
-            path = self._mixtures(gaussian, how, self._recipe.cluster_counts)
+            path = self._mixtures(gaussian, how, self._recipe.cluster_counts, _ROWS_EACH)
             path += list(self._splits(path, how, -np.inf))
             candidates += path
             bases.append([gaussian, self._best(path)])
@@ -140,25 +131,21 @@ class BlockFitter:
             candidates += self._kernels(base)
         if size and len(columns) > 1 and self._table.tabled(columns):
             pooled = how._replace(prior_rows=_POOLED_ROWS * size)
-            candidates += self._mixtures(
-                gaussian, pooled, _POOLED_COUNTS, _ROWS_PER_POOLED_CLUSTER
-            )[1:]
+            candidates += self._mixtures(gaussian, pooled, _POOLED_COUNTS, _POOLED_ROWS_EACH)[1:]
         return self._trials.setdefault(columns, self._blended(columns, candidates, starts))
 
     def fit(self, columns: Columns, report: Callable[[float], None]) -> BlockFit:
         """A fit to all rows, with as many clusters as they can bear. It reports its share done."""
         trial, folds, is_huge = self.trial(columns), self._table.folds, self._table.is_huge
-        if (
-            sum(map(len, folds.trains(_TRIAL_ROWS))) == sum(map(len, folds.trains()))
-            or not trial.starts
-        ):
+        saw_all = sum(map(len, folds.trains(_TRIAL_ROWS))) == sum(map(len, folds.trains()))
+        if saw_all or not trial.starts:
             return trial
         paths, counts = [], self._recipe.cluster_counts
         for scale, how, fewest in trial.starts:
             gaussian = self._fitter.gaussian(scale, self._table.on_scale(columns, scale, None), how)
             # All rows can bear at least the clusters that the trial's did.
             own = [k for k in counts if k >= min(fewest, counts[-1])]
-            paths.append((self._mixtures(gaussian, how, own), how))
+            paths.append((self._mixtures(gaussian, how, own, _ROWS_EACH), how))
             report(0.2 * len(paths) / len(trial.starts))
 
         def leaders(count: int) -> list[tuple[list[Candidate], Shrinkage]]:
@@ -171,11 +158,8 @@ class BlockFitter:
                 path.append(split)
                 report(0.2 + 0.6 * (k + step / _SPLITS) / len(extended))
         candidates = [found for path, _ in paths for found in path]
-        kernels = [
-            own
-            for path, _ in leaders(_SCALES_WITH_KERNELS)
-            for own in self._kernels(self._best(path))
-        ]
+        bases = [self._best(path) for path, _ in leaders(_SCALES_WITH_KERNELS)]
+        kernels = [own for base in bases for own in self._kernels(base)]
         found = self._blended(columns, candidates + kernels, trial.starts)
         if is_huge:
             # A kernel for each of so many rows can make scoring ten times slower.

@@ -5,12 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from svskde.columns.rules import Rule, misses
+from svskde.columns.training import Training
+from svskde.columns.variable import Variable
 from svskde.fitting.em import Rows
 from svskde.fitting.folds import Folds
 from svskde.fitting.warps import power_warp, rank_warps
 from svskde.model.warp import Warp, warp_rows
 from svskde.numerics.threads import thread_map
 from svskde.numerics.types import Array, Columns
+from svskde.svs.whitening import fit_map
 
 _MOST_TEST_ROWS = 5_000
 # Levels and gaps make EM several times dearer. With them, a table this large gets only two folds.
@@ -35,37 +39,40 @@ class Fold:
 
 
 class FoldedTable:
-    """`latents` are standardised, and NaN where a cell is not measured. `states` are -1 at gaps.
+    """`latents` are the `smooth` values, standardised. They are NaN where a cell is not measured.
 
-    A column has `sizes` states. Test rows are judged without the cells that `is_settled` marks.
+    A column has `sizes` states, and `states` are -1 at gaps.
     """
 
     def __init__(
         self,
-        latents: Array,
-        states: Array,
-        sizes: Sequence[int],
-        is_settled: Array,
-        mass: Array,
+        training: Training,
+        variables: Sequence[Variable],
+        smooth: Array,
+        rules: Sequence[Rule],
         folds: Folds,
-        threads: int,
     ) -> None:
-        self.latents, self.states, self.mass, self.folds = latents, states, mass, folds
-        self._sizes, self._is_settled = np.array(sizes, np.int64), is_settled
-        self._is_measured = [not np.isnan(column).all() for column in latents.T]
-        is_dear = max(sizes) > 1 or (states < 0).mean() > 0.001
+        mass, columns = training.mass, zip(variables, training.rows.T, strict=True)
+        self.offset, self.scale = _standardisers(smooth, mass)
+        self.latents, self.mass, self.folds = (smooth - self.offset) / self.scale, mass, folds
+        self.states = np.column_stack([variable.states_of(own) for variable, own in columns])
+        self.sizes = np.array([variable.state_count for variable in variables], np.int64)
+        self._is_measured = [variable.is_measured for variable in variables]
+        self._is_settled = _settled(training.rows, rules)
+        is_dear = self.sizes.max() > 1 or (self.states < 0).mean() > 0.001
         self.is_huge = bool(is_dear and len(mass) >= _HUGE_ROWS)
         count = _HUGE_FOLDS if self.is_huge else len(folds.parts)
         self._tests = folds.tests(_MOST_TEST_ROWS // count)[:count]
         tested = mass[np.concatenate(self._tests)]
         self.test_mass, self.test_count = tested / tested.sum(), folds.worth_of(tested)
-        self._warps = thread_map(self._warps_of, latents.T, threads if len(mass) > 5000 else 1)
+        threads = training.threads if len(mass) > 5000 else 1
+        self._warps = thread_map(self._warps_of, self.latents.T, threads)
 
     def measured(self, columns: Columns) -> Columns:
         return tuple(j for j in columns if self._is_measured[j])
 
     def tabled(self, columns: Columns) -> Columns:
-        return tuple(j for j in columns if self._sizes[j] > 1)
+        return tuple(j for j in columns if self.sizes[j] > 1)
 
     def can_warp(self, columns: Columns) -> bool:
         return any(self._warps[j] for j in columns)
@@ -98,17 +105,16 @@ class FoldedTable:
         self, columns: Columns, positions: Array, warps: tuple[Warp, ...], worth: float = 0.0
     ) -> tuple[Rows, Array]:
         """With each one's log Jacobian. Rows of no `worth` are test rows."""
-        measured, tabled = (
-            np.ix_(positions, np.array(own, int))
-            for own in (self.measured(columns), self.tabled(columns))
+        measured, tabled = list(self.measured(columns)), list(self.tabled(columns))
+        latents, states = (
+            self.latents[positions[:, None], measured],
+            self.states[positions[:, None], tabled],
         )
-        latents, states, sizes = (
-            self.latents[measured],
-            self.states[tabled],
-            self._sizes[tabled[1][0]],
-        )
+        # No rule settles a column that stands alone.
         if not worth and len(columns) > 1:
-            latents[self._is_settled[measured]], states[self._is_settled[tabled]] = np.nan, -1
+            is_settled = self._is_settled[positions]
+            latents[is_settled[:, measured]], states[is_settled[:, tabled]] = np.nan, -1
+        sizes = self.sizes[tabled]
         places = np.where(states < 0, -1, states + np.cumsum(sizes) - sizes)
         warped, log_jacobian = warp_rows(latents, warps)
         mass = self.mass[positions] / self.mass[positions].sum()
@@ -136,6 +142,24 @@ class FoldedTable:
             held_out.append([_marginal_logs(warp, *few, column[test]) for warp in options[-1]])
         best = int(np.argmax(np.nan_to_num(np.hstack(held_out)) @ self.test_mass))
         return {"power": [power] * len(options), "rank": [option[best] for option in options]}
+
+
+def _standardisers(smooth: Array, mass: Array) -> tuple[Array, Array]:
+    offset, scale = np.zeros(smooth.shape[1]), np.ones(smooth.shape[1])
+    for j, is_known in enumerate(~np.isnan(smooth.T)):
+        if is_known.any():
+            shares = mass[is_known] / mass[is_known].sum()
+            own = fit_map(smooth[is_known, j, None], "standardize", shares)
+            offset[j], scale[j] = own.offset[0], own.scale[0]
+    return offset, scale
+
+
+def _settled(rows: Array, rules: Sequence[Rule]) -> Array:
+    """A score leaves out the cells that a rule settles, so the test rows must too."""
+    is_settled = np.zeros(rows.shape, bool)
+    for rule in rules:
+        is_settled[:, rule.target] = ~np.isnan(misses(rule, rows))
+    return is_settled
 
 
 def _marginal_logs(warp: Warp, train: Array, mass: Array, test: Array) -> Array:

@@ -13,10 +13,9 @@ from svskde.columns.association import code_columns
 from svskde.columns.declarations import check_declaration
 from svskde.columns.kinds import Declaration
 from svskde.columns.rule_search import find_rules
-from svskde.columns.rules import Rule, misses
 from svskde.columns.training import Training
 from svskde.columns.variable import CATEGORY, CONTINUOUS, INTEGER, Cells, Variable
-from svskde.fitting.blends import BlockFit, averaged
+from svskde.fitting.blends import BlockFit, block_of
 from svskde.fitting.block_fit import BlockFitter, Recipe
 from svskde.fitting.block_search import SEARCH_PERCENT, choose_blocks
 from svskde.fitting.folds import Folds, fold
@@ -26,7 +25,6 @@ from svskde.model.block import Block
 from svskde.model.density import TableDensity
 from svskde.model.packing import PackedBlock
 from svskde.numerics.types import Array, Columns
-from svskde.svs.whitening import fit_map
 
 _TIES = (
     "BlockKDE spreads tied values over one rounding step (jitter), and counts copies of a row "
@@ -52,9 +50,8 @@ def fit_table(
     rows, mass, generator = training.rows, training.mass, training.generator
     folds = fold(rows, mass, numbers, training.groups, generator)
     for j in _codes(training, variables, numbers, folds):
-        variables[j] = Variable(
-            INTEGER, np.unique(_known(rows[:, j])), False, bounds=variables[j].bounds
-        )
+        codes = np.unique(_known(rows[:, j]))
+        variables[j] = Variable(INTEGER, codes, False, bounds=variables[j].bounds)
         numbers.remove(j)
 
     counts, smooth = mass * folds.worth, np.full(rows.shape, np.nan)
@@ -63,12 +60,7 @@ def fit_table(
         if declarations[j].kind != CONTINUOUS:
             variables[j] = smoothing.with_heaps(variables[j], rows[:, j], counts)
         smooth[:, j] = smoothing.smooth_values(variables[j], rows[:, j], generator)
-    offset, scale = _standardisers(smooth, mass)
-    states = np.column_stack([own.states_of(c) for own, c in zip(variables, rows.T, strict=True)])
-    sizes, is_settled = [own.state_count for own in variables], _settled(rows, rules)
-    table = FoldedTable(
-        (smooth - offset) / scale, states, sizes, is_settled, mass, folds, training.threads
-    )
+    table = FoldedTable(training, variables, smooth, rules, folds)
 
     fitter = BlockFitter(table, recipe, int(generator.integers(2**62)), training.threads)
     ruled = [(rule.target, *rule.sources) for rule in rules]
@@ -77,7 +69,7 @@ def fit_table(
     for columns in chosen:
         fits.append(fitter.fit(columns, partial(_report, training, done, len(columns))))
         done += len(columns)
-    blocks = tuple(_block(table, fitter, fit, sizes, offset, scale) for fit in fits)
+    blocks = tuple(block_of(fit, fitter.guards(fit.columns), table) for fit in fits)
 
     for j in measured:
         margin = partial(_margin_logs, blocks, j)
@@ -128,50 +120,6 @@ def _codes(
     candidates = [j for j in numbers if kinds.may_be_codes(variables[j], _known(rows[:, j]))]
     is_label = [j not in numbers for j in range(len(variables))]
     return code_columns(rows, training.mass, is_label, candidates, folds.worth)
-
-
-def _standardisers(smooth: Array, mass: Array) -> tuple[Array, Array]:
-    offset, scale = np.zeros(smooth.shape[1]), np.ones(smooth.shape[1])
-    for j, is_known in enumerate(~np.isnan(smooth.T)):
-        if is_known.any():
-            own = fit_map(
-                smooth[is_known, j, None], "standardize", mass[is_known] / mass[is_known].sum()
-            )
-            offset[j], scale[j] = own.offset[0], own.scale[0]
-    return offset, scale
-
-
-def _settled(rows: Array, rules: Sequence[Rule]) -> Array:
-    is_settled = np.zeros(rows.shape, bool)
-    for rule in rules:
-        is_settled[:, rule.target] = ~np.isnan(misses(rule, rows))
-    return is_settled
-
-
-def _block(
-    table: FoldedTable,
-    fitter: BlockFitter,
-    fit: BlockFit,
-    sizes: list[int],
-    offset: Array,
-    scale: Array,
-) -> Block:
-    measured, tabled = list(table.measured(fit.columns)), list(table.tabled(fit.columns))
-    guards = fitter.guards(fit.columns)
-    share = 1 - sum(guard.weights.sum() for guard in guards)
-    layers = *guards, *averaged(fit, share, table.mass, table.folds.parts)
-    kept = slice(None if any(len(layer.widths) for layer in layers) else 0)
-    return Block(
-        tuple(measured),
-        tuple(tabled),
-        tuple(sizes[j] for j in tabled),
-        offset[measured],
-        scale[measured],
-        layers,
-        table.latents[kept, measured],
-        table.states[kept, tabled].astype(np.int32),
-        table.mass[kept],
-    )
 
 
 def _margin_logs(blocks: Sequence[Block], column: int, values: Array) -> Array:
