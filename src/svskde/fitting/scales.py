@@ -11,7 +11,7 @@ from svskde.columns.variable import Variable
 from svskde.fitting.em import Rows
 from svskde.fitting.folds import Folds
 from svskde.fitting.warps import power_warp, rank_warps
-from svskde.model.warp import Warp, warp_rows
+from svskde.model.warp import IDENTITY, Warp, warp_rows
 from svskde.numerics.threads import thread_map
 from svskde.numerics.types import Array, Columns
 from svskde.svs.whitening import fit_map
@@ -23,7 +23,6 @@ _MOST_WARP_ROWS = 40_000
 _FEWEST_WARP_ROWS = 20
 _WINDOWS = (0.3, 0.1, 0.04, 0.015, 0.006)
 _WINDOW_ROWS = 4
-_IDENTITY = Warp(np.zeros(1), np.ones(1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +93,7 @@ class FoldedTable:
         folds, measured = [], self.measured(columns) if scale != "plain" else ()
         for k, (train, test) in enumerate(zip(self.folds.trains(most), self._tests, strict=False)):
             warps = tuple(
-                self._warps[j][scale][k] if self._warps[j] else _IDENTITY for j in measured
+                self._warps[j][scale][k] if self._warps[j] else IDENTITY for j in measured
             )
             worth = self.folds.worth_of(self.mass[train], 1 - 1 / len(self.folds.parts))
             rows = self._rows(columns, train, warps, worth)[0]

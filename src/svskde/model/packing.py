@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from svskde.model.block import Block, Layer
-from svskde.model.warp import Warp
+from svskde.model.warp import IDENTITY
 from svskde.numerics.simd import LANES, aligned_zeros, compiled
 from svskde.numerics.types import Array
 
@@ -116,8 +116,8 @@ def _filler(layers: list[Layer]) -> Layer:
 
 
 def _axes(block: Block, scales: list[Layer]) -> Axes:
-    size, identity = len(block.measured), Warp(np.zeros(1), np.ones(1))
-    pieces = [warp.pieces for layer in scales for warp in layer.warps or [identity] * size]
+    size = len(block.measured)
+    pieces = [warp.pieces for layer in scales for warp in layer.warps or [IDENTITY] * size]
     starts = np.cumsum([0, *map(len, pieces)])
     return Axes(
         np.array(block.measured, np.int64),

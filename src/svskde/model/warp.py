@@ -55,6 +55,9 @@ class Warp:
         return self.knots[left] + 2 * rise / (self.slopes[left] + slope)
 
 
+IDENTITY = Warp(np.zeros(1), np.ones(1))
+
+
 def warp_rows(rows: Array, warps: tuple[Warp, ...]) -> tuple[Array, Array]:
     """Warp each column, if there are warps. Also returns the log Jacobian of each row's cells."""
     if not warps:
