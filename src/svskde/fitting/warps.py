@@ -18,6 +18,8 @@ _SKEWS = (0.0, 0.15, 0.3, 0.5, 0.75, 1.0, 1.3)
 _TAILS = (0.0, 0.3, 0.6, 1.0)
 _SPREADS = (0.3, 1.0, 3.0)
 _CENTRE_LEVELS = np.array([0.5, 0.1, 0.9, 0.25, 0.75])
+# Past the data, the slope keeps this share of what it is at their end.
+_TAIL_SLOPE = 0.5
 _FITTED_POINTS = 256
 _SCORE_POINTS = 161
 
@@ -52,7 +54,10 @@ def power_warp(column: Array, mass: Array, worth: float) -> Warp:
     fits = basis.mean(axis=1) @ np.log(slopes).T - np.log(deviations)
     place, shape = np.unravel_index(np.argmax(fits * worth - penalties), fits.shape)
     knots = places[place, 0] + places[place, 1] * np.sinh(_U)
-    return Warp(knots, slopes[shape] / deviations[place, shape])
+    # A slope that went on falling past the data would throw draws thousands of times too far.
+    is_past = [knots < points[0], knots > points[-1]]
+    floors = np.select(is_past, np.interp(points[[0, -1]], knots, slopes[shape]) * _TAIL_SLOPE)
+    return Warp(knots, np.maximum(slopes[shape], floors) / deviations[place, shape])
 
 
 @cache
