@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy.stats import kstest, multivariate_normal
+from sklearn.decomposition import FactorAnalysis
 
 import naive_block
 from support import em_rows
@@ -102,3 +103,33 @@ def test_the_merging_score_measures_mutual_information(rng):
     score = CopulaScore(uniform_scores(np.exp(rows), even(rows)), even(rows), 1000)
     gain = (score((0, 1)) - score((0,)) - score((1,))) / 1000
     assert gain == pytest.approx(-np.log(1 - 0.8**2) / 2, abs=0.06)
+
+
+def mean_correlation(rows, pairs):
+    return np.corrcoef(np.asarray(rows, dtype=float).T)[pairs].mean()
+
+
+def with_factors(rng, count, size, factors, share):
+    """Columns that correlate at `share` if they have the same factor, and a mask of those pairs."""
+    own = np.arange(size) % factors
+    common = rng.normal(size=(count, factors))[:, own]
+    rows = np.sqrt(share) * common + np.sqrt(1 - share) * rng.normal(size=(count, size))
+    return rows, (own[:, None] == own) & ~np.eye(size, dtype=bool)
+
+
+@pytest.mark.parametrize("design", [(120, 36, 2, 0.4), (800, 16, 1, 0.06)])
+def test_shared_factors_are_kept_as_well_as_by_factor_analysis(rng, design):
+    (rows, pairs), (new, _) = with_factors(rng, *design), with_factors(rng, 2000, *design[1:])
+    model = BlockKDE(random_state=0).fit(rows)
+    assert model.score(new) / 2000 > FactorAnalysis(design[2]).fit(rows).score(new) - 0.4
+    expected = mean_correlation(rows, pairs)
+    assert mean_correlation(model.sample(20_000, 0), pairs) == pytest.approx(expected, rel=0.1)
+
+
+@pytest.mark.parametrize("cuts", [[0.4], [-1, -0.2, 0.9]], ids=["flags", "ratings"])
+def test_shared_factors_are_kept_among_levels_and_measurements(rng, cuts):
+    rows, pairs = with_factors(rng, 250, 24, 2, 0.45)
+    rows[:, 4:] = np.digitize(rows[:, 4:], cuts)
+    model = BlockKDE(random_state=0).fit(np.where(rng.random(rows.shape) < 0.05, np.nan, rows))
+    expected = mean_correlation(rows, pairs)
+    assert mean_correlation(model.sample(20_000, 0), pairs) == pytest.approx(expected, rel=0.13)

@@ -69,3 +69,12 @@ def test_gaps_are_filled_from_their_conditional_distribution(rng):
     drawn = filled(np.tile(row, (50_000, 1)), layer, None, rng)
     assert (drawn[:, 1::2] == row[1::2]).all()
     np.testing.assert_allclose(np.cov(drawn[:, ::2].T), covariance, atol=0.03 * covariance.max())
+
+
+def test_dear_gaps_are_filled_without_losing_the_covariance(rng):
+    full = rng.normal(size=(1500, 1)) + rng.normal(size=(1500, 16))
+    rows = em_rows(np.where(rng.random(full.shape) < 0.35, np.nan, full))
+    (root,) = em.fit_gaussian(rows, Shrinkage()).roots
+    assert rows.are_gaps_dear and not em_rows(np.where(full > 4, np.nan, full)).are_gaps_dear
+    np.testing.assert_allclose(root @ root.T, np.cov(full.T), atol=0.25)
+    assert (root @ root.T).mean() == pytest.approx(np.cov(full.T).mean(), rel=0.05)

@@ -26,7 +26,14 @@ _ROWS_EACH = 8
 # Clusters of nearly one shape cost few parameters, so each combination of levels can have its own.
 # They get this many rows' worth of the pooled covariance for each measured column.
 _POOLED_ROWS, _POOLED_COUNTS, _POOLED_ROWS_EACH = 20.0, (4, 9, 22, 50, 110), 5
-_SHRINKAGES = ((0.0, 0.0), (0.15, 0.0), (0.4, 0.0), (0.7, 0.0), (1.0, 0.0), (0.15, 0.1), (0.4, 0.3))
+# Shared traits are tried in a block with this many columns of levels.
+_TRAIT_COLUMNS = 4
+_SHRINKAGES = (
+    *(Shrinkage(to_tree=share) for share in (0.0, 0.15, 0.4, 0.7, 1.0)),
+    Shrinkage(to_tree=0.15, to_diagonal=0.1),
+    Shrinkage(to_tree=0.4, to_diagonal=0.3),
+    *(Shrinkage(to_factors=share) for share in (0.6, 1.0)),
+)
 # The total held-out log likelihood that a mixture must gain to displace the plain Gaussian.
 # The best of some fifty candidates gains up to log(50), about 4, by luck.
 _CLEAR_GAIN = 6.0
@@ -52,6 +59,7 @@ class BlockFitter:
     def __init__(self, table: FoldedTable, recipe: Recipe, seed: int, threads: int) -> None:
         self._table, self._recipe, self._fitter = table, recipe, CandidateFitter(seed, threads)
         self._trials: dict[Columns, BlockFit] = {}
+        self._gaussians: dict[tuple[Columns, str], tuple[Candidate, Shrinkage]] = {}
 
     def _score(self, candidate: Candidate) -> float:
         return self._table.total(candidate.held_out)
@@ -70,12 +78,15 @@ class BlockFitter:
 
     def _best_gaussian(self, columns: Columns, scale: str) -> tuple[Candidate, Shrinkage]:
         """With its shrinkage, and the prior that clusters are then to have."""
+        if (columns, scale) in self._gaussians:
+            return self._gaussians[columns, scale]
         folds = self._table.on_scale(columns, scale, _TRIAL_ROWS)
         size = len(self._table.measured(columns))
         ways = _SHRINKAGES if self._recipe.shrinkage and size > 2 else _SHRINKAGES[:1]
-        fits = [self._fitter.gaussian(scale, folds, Shrinkage(*way)) for way in ways]
+        fits = [self._fitter.gaussian(scale, folds, way) for way in ways]
         best = self._best(fits)
-        return best, Shrinkage(*ways[fits.index(best)], prior_rows=size / 2 + 1)
+        how = ways[fits.index(best)]._replace(prior_rows=size / 2 + 1)
+        return self._gaussians.setdefault((columns, scale), (best, how))
 
     def _mixtures(
         self, gaussian: Candidate, how: Shrinkage, counts: Iterable[int], rows_each: int
@@ -101,12 +112,18 @@ class BlockFitter:
     def _kernels(self, base: Candidate) -> list[Candidate]:
         return self._climb(base, self._fitter.with_kernels(base, self._recipe.bandwidths))[1:]
 
+    def _traits(self, columns: Columns, gaussian: Candidate) -> list[Candidate]:
+        has_levels = len(self._table.tabled(columns)) >= _TRAIT_COLUMNS
+        is_affordable = not gaussian.folds[0].train.are_gaps_dear
+        return [self._fitter.traits(gaussian)] if has_levels and is_affordable else []
+
     def _scales(self, columns: Columns) -> tuple[str, ...]:
         return self._recipe.scales if self._table.can_warp(columns) else ("plain",)
 
     def gaussian_total(self, columns: Columns) -> float:
         """A quick guide to a block's worth: its best Gaussian, on the first warped scale."""
-        return self._score(self._best_gaussian(columns, self._scales(columns)[:2][-1])[0])
+        gaussian = self._best_gaussian(columns, self._scales(columns)[:2][-1])[0]
+        return max(map(self._score, [gaussian, *self._traits(columns, gaussian)]))
 
     def trial(self, columns: Columns) -> BlockFit:
         """A fit to some of the rows, which are all of them in a small table."""
@@ -132,6 +149,7 @@ class BlockFitter:
         if size and len(columns) > 1 and self._table.tabled(columns):
             pooled = how._replace(prior_rows=_POOLED_ROWS * size)
             candidates += self._mixtures(gaussian, pooled, _POOLED_COUNTS, _POOLED_ROWS_EACH)[1:]
+        candidates += self._traits(columns, gaussian)
         return self._trials.setdefault(columns, self._blended(columns, candidates, starts))
 
     def fit(self, columns: Columns, report: Callable[[float], None]) -> BlockFit:
@@ -157,7 +175,9 @@ class BlockFitter:
             for step, split in enumerate(self._splits(list(path), how, rival), 1):
                 path.append(split)
                 report(0.2 + 0.6 * (k + step / _SPLITS) / len(extended))
-        candidates = [found for path, _ in paths for found in path]
+        candidates = [found for path, _ in paths for found in path] + self._traits(
+            columns, gaussian
+        )
         bases = [self._best(path) for path, _ in leaders(_SCALES_WITH_KERNELS)]
         kernels = [own for base in bases for own in self._kernels(base)]
         found = self._blended(columns, candidates + kernels, trial.starts)

@@ -12,6 +12,7 @@ from svskde.fitting import em, starts
 from svskde.fitting.gaps import filled
 from svskde.fitting.maximising import Shrinkage
 from svskde.fitting.scales import Fold
+from svskde.fitting.traits import trait_clusters
 from svskde.model import scoring
 from svskde.model.block import Block, Layer, mean_of
 from svskde.model.packing import PackedBlock, width_table
@@ -74,7 +75,8 @@ class CandidateFitter:
             rows, old, found = fold.train, base.layers[fold.number], []
             generator = self._generator(fold, 0 if count else len(old.weights))
             means = filled(rows.latents, old, old.labels, None)
-            affordable = min(_ROWS_OF_STARTS // len(means), _MOST_STARTS) if rows.places.size else 1
+            is_worthwhile = rows.places.size and not rows.are_gaps_dear
+            affordable = min(_ROWS_OF_STARTS // len(means), _MOST_STARTS) if is_worthwhile else 1
             for _ in range(max(affordable, 1)):
                 draws = generator.random(count or 0)
                 points = starts.coordinates(means, rows.places, generator)
@@ -87,6 +89,14 @@ class CandidateFitter:
             return replace(mean_of(found), labels=found[0].labels) if found[1:] else found[0]
 
         return self._candidate(base.scale, base.folds, fit)
+
+    def traits(self, gaussian: Candidate) -> Candidate:
+        def fit(fold: Fold) -> Layer:
+            return trait_clusters(
+                fold.train, gaussian.layers[fold.number], self._generator(fold, 1)
+            )
+
+        return self._candidate(gaussian.scale, gaussian.folds, fit)
 
     def with_kernels(self, base: Candidate, bandwidths: Iterable[float]) -> Iterator[Candidate]:
         """The base's kernels, at each bandwidth in turn."""

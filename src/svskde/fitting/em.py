@@ -5,13 +5,13 @@ then have no share in most groups of rows, and are passed over until the next fu
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from svskde.fitting.gaps import Gaps, fill_with_means, precisions_of
+from svskde.fitting.gaps import Gaps, fill_with_means, filled, precisions_of
 from svskde.fitting.maximising import Shrinkage, gaussians_from, tables_from
 from svskde.model.block import Layer
 from svskde.numerics import simd
@@ -34,6 +34,8 @@ from svskde.numerics.types import Array
 _ITERATIONS = 40
 # A cluster with less than this share of a group of rows is passed over there.
 _NEGLIGIBLE = 1e-3
+# In arithmetic steps for each row.
+_DEAR_GAPS = 40
 _FULL_LOOKS = (0, 4, 12, 24)
 
 
@@ -55,6 +57,26 @@ class Rows:
         return Gaps.of(self.latents)
 
     @cached_property
+    def are_gaps_dear(self) -> bool:
+        """Each pattern of gaps costs EM a matrix inversion, in every cluster and at every step."""
+        return len(self.gaps.axes) > 0 and bool(
+            ((np.diff(self.gaps.starts) + 2) ** 3).sum() > _DEAR_GAPS * len(self.mass)
+        )
+
+    @cached_property
+    def first_guess(self) -> Array:
+        """The latent numbers, with a draw in each gap. Dear gaps get a better one, just once."""
+        if not len(self.gaps.axes):
+            return self.latents
+        generator, labels = np.random.default_rng(0), np.zeros(len(self.mass), np.int64)
+        noise = generator.standard_normal(self.latents.shape)
+        start = np.where(np.isnan(self.latents), noise, self.latents)
+        if not self.are_gaps_dear:
+            return start
+        gaussian = _exact_fit(self, start, labels, Shrinkage(to_factors=0.1, to_diagonal=0.01))
+        return filled(self.latents, gaussian, None, generator)
+
+    @cached_property
     def states(self) -> Array:
         return np.where(self.places < 0, -1, self.places - (np.cumsum(self.sizes) - self.sizes))
 
@@ -67,7 +89,20 @@ class Rows:
 
 
 def fit_clusters(rows: Rows, start: Array, labels: Array, shrinkage: Shrinkage) -> Layer:
-    """EM from these labels. `start` holds the latent numbers, with a first guess at each gap."""
+    """EM from these labels. `start` holds the latent numbers, with a first guess at each gap.
+
+    Dear gaps are not integrated out. They keep that guess, and then get a draw from their cluster.
+    """
+    if not rows.are_gaps_dear:
+        return _exact_fit(rows, start, labels, shrinkage)
+    layer = _exact_fit(replace(rows, latents=start), start, labels, shrinkage)
+    if len(layer.weights) == 1:
+        return layer
+    drawn = filled(rows.latents, layer, layer.labels, np.random.default_rng(len(layer.weights)))
+    return _exact_fit(replace(rows, latents=drawn), drawn, layer.labels, shrinkage)
+
+
+def _exact_fit(rows: Rows, start: Array, labels: Array, shrinkage: Shrinkage) -> Layer:
     order = rows.gaps.by_pattern(np.argsort(labels.astype(np.int16), kind="stable"))
     table = start, rows.places, rows.mass, order
     priors = shrinkage, rows.frequencies * shrinkage.table_rows / rows.worth, rows.sizes
@@ -87,7 +122,7 @@ def _stopping(rows: Rows, clusters: int) -> tuple[int, float]:
     """EM's fewest steps, and the gain in mean log likelihood below which it then stops."""
     # One cluster is cheap, and its gaps settle slowly.
     if clusters == 1:
-        return 0, 3e-5
+        return 0, 3e-4 * rows.latents.shape[1] if rows.are_gaps_dear else 3e-5
     # With very many clusters and rows, steps are dear and gain little. Tables settle early.
     enough = 1e-3 * max(1.0, min(clusters / 16, len(rows.mass) / 5000, 8.0))
     return (7, max(enough, 3e-3)) if rows.places.size else (10, enough)
@@ -95,10 +130,7 @@ def _stopping(rows: Rows, clusters: int) -> tuple[int, float]:
 
 def fit_gaussian(rows: Rows, shrinkage: Shrinkage) -> Layer:
     """One cluster, for latent numbers that are about standard."""
-    start, is_gap = rows.latents, np.isnan(rows.latents)
-    if len(rows.gaps.axes):
-        start = np.where(is_gap, np.random.default_rng(0).standard_normal(start.shape), start)
-    return fit_clusters(rows, start, np.zeros(len(start), np.int64), shrinkage)
+    return fit_clusters(rows, rows.first_guess, np.zeros(len(rows.mass), np.int64), shrinkage)
 
 
 def log_density(rows: Rows, layer: Layer) -> Array:

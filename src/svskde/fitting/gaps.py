@@ -25,7 +25,7 @@ class Gaps(NamedTuple):
             return cls(
                 np.zeros(len(latents), np.int64), np.zeros(2, np.int64), np.empty(0, np.int64)
             )
-        _, first, patterns = np.unique(row_keys(is_gap.astype(np.float64)), True, True)
+        _, first, patterns = np.unique(row_keys(np.packbits(is_gap, axis=1) * 1.0), True, True)
         starts = np.append(0, np.cumsum(is_gap[first].sum(axis=1)))
         return cls(patterns, starts, np.nonzero(is_gap[first])[1].copy())
 

@@ -11,18 +11,20 @@ from svskde.numerics.types import Array
 # Added to each variance, as a share of it, so that no covariance is singular.
 _RIDGE = 1e-8
 _FEW_CLUSTERS = 8
+_FACTOR_STEPS, _LEAST_UNIQUE = 4, 1e-4
 
 
 class Shrinkage(NamedTuple):
     """How clusters are steadied.
 
-    The pooled covariance moves by `to_tree` towards that of its best tree model, and by
-    `to_diagonal` towards its diagonal. Each cluster then gets `prior_rows` rows' worth of it, and
-    `table_rows` rows' worth of the overall frequencies of levels.
+    The pooled covariance moves by `to_tree` towards that of its best tree model, by `to_diagonal`
+    towards its diagonal, and by `to_factors` towards its factor model. Each cluster then gets
+    `prior_rows` rows' worth of it, and `table_rows` rows' worth of the overall frequencies.
     """
 
     to_tree: float = 0.0
     to_diagonal: float = 0.0
+    to_factors: float = 0.0
     prior_rows: float = 0.0
     table_rows: float = 0.4
 
@@ -53,6 +55,29 @@ def _steadied(covariance: Array, to_tree: float, to_diagonal: float) -> Array:
             blend = (1 - to_tree) * covariance[i, j] + to_tree * tree[i, j]
             tree[i, j] = blend * (1 + _RIDGE if i == j else 1 - to_diagonal)
     return tree
+
+
+@compiled
+def factor_loadings(covariance: Array, rows: float) -> Array:
+    """Factor analysis. A column is zero unless its factor stands out from chance."""
+    size, variances = len(covariance), np.diag(covariance).copy()
+    # Marchenko and Pastur's bound on the eigenvalues of pure noise.
+    bound, unique, loadings = (1 + math.sqrt(size / rows)) ** 2, variances, 0 * covariance
+    for _ in range(_FACTOR_STEPS):
+        scales = np.sqrt(unique)
+        values, vectors = np.linalg.eigh(covariance / np.outer(scales, scales))
+        loadings = vectors * np.outer(scales, np.sqrt((values - 1) * (values > bound)))
+        unique = np.maximum(variances - (loadings**2).sum(axis=1), _LEAST_UNIQUE * variances)
+    return loadings
+
+
+@compiled
+def _factor_model(covariance: Array, rows: float) -> Array:
+    loadings = factor_loadings(covariance, rows)
+    model = loadings @ loadings.T
+    for j in range(len(model)):
+        model[j, j] = max(covariance[j, j], (1 + _LEAST_UNIQUE) * model[j, j])
+    return model
 
 
 @compiled
@@ -96,6 +121,8 @@ def gaussians_from(found: Any, rows: float, shrinkage: Shrinkage) -> Any:
     # Scatter about fitted means is too small by this factor.
     unbias = rows / max(rows - clusters, 1.0)
     target = _steadied(pooled * unbias, shrinkage.to_tree, shrinkage.to_diagonal)
+    if shrinkage.to_factors:
+        target += shrinkage.to_factors * (_factor_model(target, rows) - target)
     prior, roots = shrinkage.prior_rows / rows, np.zeros((clusters, size, size))
     for k in range(clusters):
         own_part = weights[k] / (weights[k] + prior) if clusters > 1 else 0.0
