@@ -14,13 +14,15 @@ _MOST_LABELS = 60
 # A rarer label's indicator is too far from normal for the test.
 _LABEL_ROWS = 4
 _MOST_ROWS = 5000
+# A link that rests on fewer rows than about this may be a fluke.
+_FLUKE_ROWS = 5.0
 _CODE_FACTOR, _CODE_MARGIN = 1.5, 0.1
 
 
 class Associations:
     """`p_values` test each pair for independence, on the rows that hold both columns.
 
-    The rows count for at most `worth` independent ones.
+    The rows count for at most `worth` independent ones, which may differ by the pair.
     """
 
     def __init__(
@@ -28,7 +30,7 @@ class Associations:
         rows: Array,
         mass: Array,
         is_label: Sequence[bool],
-        worth: float = np.inf,
+        worth: Array | float = np.inf,
         most_rows: int = _MOST_ROWS,
     ) -> None:
         kept = slice(None, None, -(-len(rows) // most_rows))
@@ -39,10 +41,21 @@ class Associations:
         self._firsts = self._ends - sizes
         is_known, weighted = ~np.isnan(rows), np.hstack(features) * np.sqrt(mass[:, None])
         overlaps = np.maximum((is_known.T * mass) @ is_known, 1e-300)
-        self._counts = min(effective_size(mass), worth) * overlaps
-        self._correlations = weighted.T @ weighted / overlaps.repeat(sizes, 0).repeat(sizes, 1)
+        self._counts = np.minimum(effective_size(mass), worth) * overlaps
+        shared_mass = overlaps.repeat(sizes, 0).repeat(sizes, 1)
+        correlations = weighted.T @ weighted / shared_mass
 
-        squares = self._correlations**2
+        counts = self._counts.repeat(sizes, 0).repeat(sizes, 1)
+
+        # A row or two that share two rare values would pass for a strong link, because such
+        # products vary far more than the tests assume. So they count for little.
+        variances = (weighted**2 / mass[:, None]).T @ weighted**2 / shared_mass
+        is_fluke = counts * correlations**2 < _FLUKE_ROWS * variances
+        most = np.where(is_fluke, np.sqrt(_FLUKE_ROWS / counts), np.inf)
+        self._correlations = correlations.clip(-most, most)
+        # Taking out each row's product with itself keeps the mean that chance gives a square.
+        squares = correlations**2 - (variances - 1) / counts
+        squares = squares.clip(0, np.maximum(self._correlations**2, 1 / counts))
         by_first = np.add.reduceat(squares[self._firsts], self._firsts, axis=1)
         by_all = np.add.reduceat(np.add.reduceat(squares, self._firsts), self._firsts, axis=1)
         # A trend shows most clearly in the first feature alone.
@@ -96,7 +109,8 @@ def _features(column: Array, mass: Array, is_label: bool) -> Array:
     if len(distinct) < 2:
         return np.zeros((len(column), 1))
     if is_label:
-        common = np.argsort(-repeats, kind="stable")[: min(_MOST_LABELS, len(distinct) - 1)]
+        # Rare labels are pooled with the commonest, which has no indicator.
+        common = np.argsort(-repeats, kind="stable")[1 : _MOST_LABELS + 1]
         raw = values[:, None] == distinct[common[repeats[common] >= _LABEL_ROWS]]
     else:
         ranks = 2 * uniform_scores(values[:, None], mass)[:, 0] - 1

@@ -23,6 +23,10 @@ _LARGEST_MERGE = 6
 _PARTNERS, _PARTNER_LEVEL = 5, 0.1
 # The chance of a weak link between any two independent columns.
 _FALSE_LINK = 0.05
+# If a Gaussian gains this much a row by joining several blocks, they are not tried apart.
+_DECISIVE_GAIN = 0.2
+# Columns that a test links are parted only if that gains this much in total log likelihood.
+_BENEFIT_OF_DOUBT = 3.0
 
 
 def choose_blocks(
@@ -40,7 +44,9 @@ def choose_blocks(
     everything, worth = range(len(training.labels)), table.folds.worth
     varied = tuple(j for j in everything if table.measured((j,)) or table.tabled((j,)))
     is_label = [j not in numbers for j in everything]
-    tests = Associations(training.rows, training.mass, is_label, worth, _LINKING_ROWS)
+    tests = Associations(
+        training.rows, training.mass, is_label, table.folds.pair_worths, _LINKING_ROWS
+    )
     threshold = _threshold(worth, len(varied))
     for done, j in enumerate(varied, 1):
         fitter.trial((j,))
@@ -54,13 +60,19 @@ def choose_blocks(
     def total(blocks: list[Columns]) -> float:
         return sum(table.total(fitter.trial(block).held_out) for block in blocks)
 
+    def gaussian_gain(union: Columns, parts: list[Columns]) -> float:
+        return fitter.gaussian_total(union) - sum(map(fitter.gaussian_total, parts))
+
     merged = _merged(table, training, tests.p_values, threshold) if recipe.merging else []
     joined = _attached(table, varied, tests.p_values < math.exp(-threshold), tests.shared)
     small, tried, chosen = groups([*merged, *joined, *ruled], 0.0), [], []
     strong = groups(small, math.exp(-threshold))
     for group in strong:
         parts = [block for block in small if block[0] in group]
-        chosen += max(parts, [group], key=total)
+        is_dear = sum(len(block) > 1 for block in parts) > 1
+        if is_dear and gaussian_gain(group, parts) > _DECISIVE_GAIN * table.test_count:
+            parts = [group]
+        chosen += parts if total(parts) > total([group]) + _BENEFIT_OF_DOUBT else [group]
         tried += [*parts, group]
 
     # Weaker links must pay by a margin. Some show in no pair, and only add up over all of them.
@@ -70,8 +82,7 @@ def choose_blocks(
         if g not in strong
     ]
     if recipe.linking and len(strong) > 1 and varied not in unions:
-        apart = sum(map(fitter.gaussian_total, strong))
-        unions += [varied] * (fitter.gaussian_total(varied) > apart + threshold / 2)
+        unions += [varied] * (gaussian_gain(varied, strong) > threshold / 2)
     for union in unions:
         parts = [block for block in chosen if block[0] in union]
         tried.append(union)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from svskde.columns.ties import row_keys
+from svskde.columns.ties import are_clumps, fill_a_grid, row_keys
 from svskde.fitting import serial
 from svskde.numerics.types import Array
 from svskde.numerics.weights import effective_size
@@ -20,13 +20,24 @@ _FEWEST_IN_A_SERIES = 25.0
 class Folds:
     """`parts` are shuffled. The rows are `worth` this many independent ones.
 
-    The rows of one of the `units` stay in one fold. None means that each row is its own.
+    The rows of one of the `units` stay in one fold. None means that each row is its own. In a
+    series, each column has a worth of its own.
     """
 
     parts: list[Array]
     worth: float
     units: Array | None = None
-    is_serial: bool = False
+    column_worths: Array | None = None
+
+    @property
+    def is_serial(self) -> bool:
+        return self.column_worths is not None
+
+    @property
+    def pair_worths(self) -> Array | float:
+        """Chance correlates two series only as far as the quicker of them remembers."""
+        own = self.column_worths
+        return self.worth if own is None else np.maximum.outer(own, own)
 
     def tests(self, most: int) -> list[Array]:
         return [part[:most] for part in self.parts]
@@ -73,8 +84,10 @@ def fold(
         return Folds(split(len(rows), groups, generator), max(worth / inflation, 2.0), groups)
     if (memory := serial.memory(rows, numbers)) > 1:
         runs = runs_of(len(rows), memory)
-        worth = min(worth, max(len(rows) / memory, _FEWEST_IN_A_SERIES))
-        return Folds(split(len(rows), runs, generator), worth, runs, is_serial=True)
+        worths = (len(rows) / serial.correlation_times(rows)).clip(_FEWEST_IN_A_SERIES, worth)
+        # The runs guard the slow columns, so the quicker ones say how much there is to learn.
+        worth = float(np.median(worths[worths >= np.median(worths)]))
+        return Folds(split(len(rows), runs, generator), worth, runs, worths)
     copies = _copies(rows, generator)
     if copies is not None:
         worth = min(worth, effective_size(np.bincount(copies, mass)))
@@ -89,8 +102,12 @@ def runs_of(count: int, memory: float) -> Array:
 
 def _copies(rows: Array, generator: np.random.Generator) -> Array | None:
     """Each row's number among the distinct rows, if there are copies that chance would not give."""
-    _, first, copies = np.unique(row_keys(rows), return_index=True, return_inverse=True)
-    if len(first) == len(rows) or len(first) < 4 * FOLDS:
+    _, first, copies, counts = np.unique(row_keys(rows), True, True, True)
+    is_clumped = are_clumps(counts)[copies]
+    units = np.unique(
+        np.where(is_clumped, np.arange(len(rows)), first[copies]), return_inverse=True
+    )[1]
+    if units.max() + 1 == len(rows) or len(first) < 4 * FOLDS or fill_a_grid(rows[first]):
         return None
     by_chance = len(np.unique(row_keys(generator.permuted(rows[first], axis=0))))
-    return copies if by_chance > 0.99 * len(first) and rows.shape[1] > 1 else None
+    return units if by_chance > 0.99 * len(first) and rows.shape[1] > 1 else None

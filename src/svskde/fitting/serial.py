@@ -14,6 +14,10 @@ _FEW_VALUES = 10
 _ALIKE, _NEARLY_ALL = 0.25, 0.75
 # Or this much in one that does not just drift: its memory is under this share of the rows.
 _VERY_ALIKE, _DRIFT = 0.7, 0.05
+# A series moves this much further in a few steps than in one, at these quantiles of its moves.
+_FEW_STEPS, _LEAST_GROWTH, _TYPICAL = 4, 1.45, (0.4, 0.5, 0.6, 0.7)
+# A column has a trend if the shares of its rises and its falls differ by this much.
+_TREND = 0.2
 
 
 def _scores(column: Array) -> Array:
@@ -49,8 +53,8 @@ def _slowest_half(inflations: list[float]) -> float:
 def memory(rows: Array, numbers: list[int]) -> float:
     """How many successive rows are worth one independent row. It is 1 unless that is clear.
 
-    A sorted file also has neighbours that are alike. It is told by its key, or else because a
-    row is no more like the next than like one a little further on.
+    A sorted file also has neighbours that are alike. It is told by its key, or else because its
+    columns do not wander.
     """
     rows = rows[:_MOST_ROWS]
     fine = [j for j in numbers if len(np.unique(rows[~np.isnan(rows[:, j]), j])) > _FEW_VALUES]
@@ -67,8 +71,27 @@ def memory(rows: Array, numbers: list[int]) -> float:
     is_wide = (
         np.mean(likeness > max(_ALIKE, chance)) >= _NEARLY_ALL and len(fine) >= len(numbers) / 2
     )
-    is_deep = ((likeness > _VERY_ALIKE) & (times < _DRIFT * count)).any()
-    return _slowest_half(times.tolist()) if is_wide or is_deep else 1.0
+    is_deep = (likeness > _VERY_ALIKE) & (times < _DRIFT * count)
+    is_series = (is_wide or is_deep.any()) and _wander(scores[:, likeness > max(_ALIKE, chance)])
+    return _slowest_half(times.tolist()) if is_series else 1.0
+
+
+def _wander(scores: Array) -> bool:
+    """Whether the columns that follow no trend move further in a few steps than in one.
+
+    Under a sort key that the table lacks, a column follows a trend, or only scatters about one.
+    """
+    one, two, few = (scores[lag:] - scores[:-lag] for lag in (1, 2, _FEW_STEPS))
+    has_trend = np.abs([np.sign(own).mean(axis=0) for own in (one, two)]).max(axis=0) > _TREND
+    near, further = (np.quantile(np.abs(own), _TYPICAL, axis=0).mean(axis=0) for own in (one, few))
+    growths = np.log((further + 1e-9) / (near + 1e-9))[~has_trend]
+    return bool(len(growths) and growths.mean() > np.log(_LEAST_GROWTH))
+
+
+def correlation_times(rows: Array) -> Array:
+    """For each column. A constant one is as slow as can be."""
+    scores = map(_scores, rows[:_MOST_ROWS].T)
+    return np.array([_correlation_time(own) if own.any() else len(own) for own in scores])
 
 
 def _correlation_time(scores: Array) -> float:
