@@ -2,20 +2,28 @@
 
 from collections.abc import Iterator, Sequence
 from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
 
 import numpy as np
+import pandas as pd
 
 from svskde.columns.rules import Linear, Lookup, Rule
 from svskde.columns.ties import row_keys
 from svskde.columns.variable import CONTINUOUS, Variable
-from svskde.numerics.types import Array
+from svskde.numerics.types import Array, Columns
 
 _SCREENED_ROWS = 3000
 # The most that a sum may miss by, as a share of its S.D.: by arithmetic, and by rounding.
 _EXACT, _ROUNDED = 1e-5, 1e-2
-# A look-up must gain this much log likelihood over guessing from the target's frequencies.
-_CLEAR_GAIN = 30.0
-_MOST_STEPS = 12
+# A rule must gain this much log likelihood over guessing from the target's frequencies.
+_CLEAR_GAIN = 20.0
+_MOST_STEPS, _BAND_ROWS = 12, 8
+# Over a smooth change, each step must gain its cost, and all steps together this much more.
+_STEP_COST, _SHARP_GAIN = 1.3, 3.5
+# The smooth change is this much steeper than for normal groups, and 70% sure right at the step.
+_STEEPER, _EDGE_GAIN = 2.0, -np.log(0.7)
+# Where gaps are many, sums are also sought along this many of the table's flattest directions.
+_FLAT_DIRECTIONS, _FLAT_VARIANCE = 5, 0.15
 
 
 def find_rules(
@@ -23,11 +31,16 @@ def find_rules(
 ) -> tuple[Rule, ...]:
     """At most one rule for a column, each after those for its sources.
 
-    Sums are sought among the columns `numbers`. `exact_only` omits look-ups and rounded sums.
+    Sums are sought among the columns `numbers`, and those with two labels, which count as 0 and 1.
+    `exact_only` omits look-ups and rounded sums.
     """
     rules: dict[int, Rule] = {}
-    for rule in _sums(rows, variables, numbers, exact_only):
-        _add(rules, rule)
+    flags = {j for j, own in enumerate(variables) if len(own.levels) == 2 and j not in numbers}
+    for columns in _complete_sets(_spread_rows(rows), sorted({*numbers, *flags})):
+        for rule in _sums(rows, variables, columns, exact_only):
+            # A label that copies one column is better told as a look-up.
+            if len(rule.sources) > 1 or not flags & {rule.target, *rule.sources}:
+                _add(rules, rule)
     if not exact_only:
         for _, lookup in sorted(_lookups(rows, variables, numbers), key=lambda found: found[0]):
             _add(rules, lookup)
@@ -50,17 +63,31 @@ def _spread_rows(rows: Array) -> Array:
     return rows[:: -(-len(rows) // _SCREENED_ROWS)]
 
 
+def _complete_sets(rows: Array, columns: list[int]) -> list[Columns]:
+    """Sets of columns that may hold a sum, each with enough complete rows to show it."""
+    is_known = ~np.isnan(rows[:, columns])
+
+    def leading(order: Array, fewest: float = 0) -> Columns:
+        complete = np.logical_and.accumulate(is_known[:, order], axis=1).sum(axis=0)
+        is_enough = complete > np.maximum(2 * np.arange(1, len(order) + 1), fewest)
+        return tuple(sorted(columns[k] for k in order[is_enough]))
+
+    fullest = np.argsort(-is_known.sum(axis=0), kind="stable")
+    found = [leading(fullest, 0.2 * len(rows)), leading(fullest)]
+    if len(found[0]) < len(columns) and not is_known.all():
+        correlations = pd.DataFrame(rows[:, columns]).corr().fillna(0).to_numpy()
+        variances, directions = np.linalg.eigh(correlations)
+        for loadings in np.abs(directions.T[variances < _FLAT_VARIANCE][:_FLAT_DIRECTIONS]):
+            found.append(leading(np.argsort(-loadings, kind="stable")))
+    return list(dict.fromkeys(found))
+
+
 def _sums(
-    rows: Array, variables: Sequence[Variable], numbers: list[int], exact_only: bool
+    rows: Array, variables: Sequence[Variable], among: Columns, exact_only: bool
 ) -> Iterator[Linear]:
-    gaps = np.isnan(rows)
-    # The sparsest columns give way until enough rows are complete.
-    columns = sorted(numbers, key=lambda j: gaps[:, j].sum())
-    while (is_complete := ~gaps[:, columns].any(axis=1)).mean() < 0.2:
-        columns.pop()
-    sample = rows[is_complete]
-    columns = [j for j in sorted(columns) if np.ptp(sample[:, j]) > 0]
-    if len(sample) <= 2 * len(columns) or len(columns) < 2:
+    sample = rows[~np.isnan(rows[:, among]).any(axis=1)]
+    columns = [j for j in among if np.ptp(sample[:, j]) > 0]
+    if len(columns) < 2:
         return
     scaled = (sample[:, columns] - sample[0, columns]) / np.ptp(sample[:, columns], axis=0)
     correlation = np.corrcoef(scaled.T) + 1e-14 * np.eye(len(columns))
@@ -87,6 +114,8 @@ def _best_sum(
 ) -> Linear | None:
     """The relation among `members`, solved for the column that it keeps valid most surely."""
     rows = rows[~np.isnan(rows[:, members]).any(axis=1)]
+    if not any(_is_telling(rows[:, j], variables[j], len(members)) for j in members):
+        return None
     ranked = []
     for target in members:
         sources = tuple(j for j in members if j != target)
@@ -112,6 +141,13 @@ def _best_sum(
         rank = bool(keeps_grid), bool((rule.slopes > 0).all()), max(weight, 1.0), target
         ranked.append((rank, Linear(target, sources, rule.slopes, rule.intercept, float(slack))))
     return max(ranked, key=lambda found: found[0])[1] if ranked else None
+
+
+def _is_telling(values: Array, variable: Variable, fitted: int) -> bool:
+    """Whether no sum could hit these values by chance, but for the rows that its slopes use up."""
+    _, group, repeats = np.unique(values, return_inverse=True, return_counts=True)
+    surprises = np.sort(np.log(len(values) / repeats[group]))[:-fitted]
+    return bool(variable.kind == CONTINUOUS or surprises.sum() > _CLEAR_GAIN)
 
 
 def _regression(rows: Array, target: int, sources: tuple[int, ...]) -> tuple[Linear, float]:
@@ -152,6 +188,9 @@ def _lookups(
             # Where rows are copied, any fine column would seem to settle all the others.
             is_coarse = len(lookup.keys) <= max(0.7 * distinct_rows, len(rows) / 5)
             is_coarse &= len(lookup.keys) <= len(rows) / 2
+            # A value that occurs once has never put the rule to the test.
+            repeats = np.unique(rows[:, source], return_counts=True)[1]
+            is_coarse &= source not in numbers or bool(np.mean(repeats > 1) >= 0.5)
             if gain > _CLEAR_GAIN and (lookup.is_stepped or is_coarse):
                 yield (variables[source].kind == CONTINUOUS, -round(gain, 6)), lookup
 
@@ -168,7 +207,35 @@ def _lookup(rows: Array, source: int, target: int, is_ordered: bool) -> tuple[Lo
     is_change = np.diff(values) != 0
     gain = float((repeats - 1) @ surprises)
     stepped_gain = float(repeats @ surprises - is_change.sum() * np.log(len(pairs)))
-    if is_ordered and is_change.sum() <= _MOST_STEPS and stepped_gain > gain + _CLEAR_GAIN / 3:
+    has_steps = is_ordered and is_change.sum() <= _MOST_STEPS
+    if has_steps and is_change.any():
+        excess = _sharpness(keys, repeats, is_change) - _STEP_COST
+        # Where two groups overlap, they alternate in short runs.
+        between = np.diff(np.cumsum(repeats)[:-1][is_change])
+        if excess.min() < 0 or excess.sum() < _SHARP_GAIN or (between < _BAND_ROWS).any():
+            return Lookup(target, (source,), keys, values, False), 0.0
+    if has_steps and stepped_gain > gain + _CLEAR_GAIN / 2:
         is_end = np.append(True, is_change) | np.append(is_change, True)
         return Lookup(target, (source,), keys[is_end], values[is_end], True), stepped_gain
     return Lookup(target, (source,), keys, values, False), gain
+
+
+def _sharpness(keys: Array, repeats: Array, is_change: Array) -> Array:
+    """The log likelihood that each sharp step gains over groups that merely fail to overlap.
+
+    Were the groups on two sides of a step normal, the odds between them would be logistic. Then it
+    would be a surprise to find every row near the step on its own side.
+    """
+    places, found = (keys - keys[0]) / np.ptp(keys), []
+    runs = np.split(np.arange(len(keys)), np.flatnonzero(is_change) + 1)
+    for left, right in pairwise(runs):
+        both = np.append(left, right)
+        means = [np.average(places[own], weights=repeats[own]) for own in (left, right)]
+        deviations = places[both] - np.repeat(means, [len(left), len(right)])
+        variance = np.average(deviations**2, weights=repeats[both]) + 1e-12
+        distances = np.abs(places[both] - (places[left[-1]] + places[right[0]]) / 2)
+        gains = np.logaddexp(0, -_STEEPER * distances * (means[1] - means[0]) / variance)
+        at_step = slice(len(left) - 1, len(left) + 1)
+        gains[at_step] = np.maximum(gains[at_step], _EDGE_GAIN)
+        found.append(repeats[both] @ gains)
+    return np.array(found)
