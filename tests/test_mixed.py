@@ -195,7 +195,7 @@ def test_constants_copies_and_sums_stay_true(survey):
     usual = model.score_samples(table[:50])
     for broken in ({"stamp": 0.0}, {"twin": 171.0}, {"total": 3.0}, {"code": 8}):
         logs = model.score_samples(table[:50].assign(**broken))
-        assert np.isfinite(logs).all() and (logs < usual - 10).all()
+        assert np.isfinite(logs).all() and (logs < usual - np.log(len(table))).all()
 
 
 @pytest.mark.filterwarnings("ignore:Column")

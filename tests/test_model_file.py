@@ -15,6 +15,7 @@ import pytest
 
 from support import ROOT
 from svskde import SVSKDE, BlockKDE, load
+from svskde.estimators.fitted import fitted_table
 from svskde.io.atomic import replacing
 
 FIXTURES = ROOT / "tests" / "fixtures"
@@ -129,9 +130,12 @@ def test_models_of_the_last_release_answer_as_they_did(name, tmp_path):
         found = model.score_samples(points[: len(expected["scores"])])
         np.testing.assert_allclose(found, expected["scores"], rtol=0, atol=1e-7)
         found = model.quantile(expected["column"], [0.3, 0.9])
-        np.testing.assert_allclose(found, expected["quantiles"], rtol=1e-6)
+        # That release left a column's rounding out of its quantiles and probabilities.
+        fitted = fitted_table(model)
+        step = fitted.variables[fitted.schema.positions([expected["column"]])[0]].step
+        np.testing.assert_allclose(found, expected["quantiles"], rtol=1e-6, atol=step / 2)
         # Across a rule, a probability is a share of draws.
-        slack = 0.005 if "rules" in name else 1e-6
+        slack = 0.005 if "rules" in name or step else 1e-6
         assert model.probability(expected["event"]) == pytest.approx(
             expected["probability"], abs=slack
         )

@@ -9,10 +9,10 @@ from scipy.special import softmax
 import naive_block
 from svskde import BlockKDE, load
 from svskde.columns.variable import Cells
+from svskde.model.column_given import state_chances
 from svskde.model.draws import draw_cells
 from svskde.model.packing import PackedBlock
 from svskde.model.posterior import posteriors
-from svskde.model.quantiles import state_chances
 from svskde.model.scoring import log_density
 from svskde.numerics.normal_boxes import box_chance
 
@@ -97,7 +97,7 @@ def test_the_moments_and_draws_of_gaps_are_the_naive_ones(seed):
     np.testing.assert_allclose(np.vstack(found), np.vstack([mean, covariance]), atol=1e-4)
     np.testing.assert_allclose(state_chances(posterior, 5)[0], chances, atol=1e-5)
 
-    states, latents = draw_cells(PackedBlock(block), cells, 100_000, rng)
+    states, latents = draw_cells(PackedBlock(block), cells, np.zeros(100_000, int), rng)
     drawn = (np.column_stack([latents[1], latents[3]]) - block.offset[[1, 3]]) / block.scale[[1, 3]]
     np.testing.assert_allclose(drawn.mean(axis=0), mean, atol=0.02)
     np.testing.assert_allclose(np.cov(drawn.T), covariance, atol=0.04)

@@ -15,8 +15,9 @@ from svskde.numerics.types import OPEN, Array
 # Distances from a limit, in S.D.s, out to where the widest guard has died away.
 _DISTANCES = np.append(np.geomspace(1e-9, 1e-3, 200, endpoint=False), np.geomspace(1e-3, 400, 1200))
 _PLACES, _AT_END = np.concatenate([-_DISTANCES[::-1], [0.0], _DISTANCES]), len(_DISTANCES)
+# The log density is smooth enough to be interpolated between so many places.
+_THINNING = 4
 _NEAR = 1e-3
-_LITTLE_SPILL = 0.003
 # The share of the column that moves: this many times what spills, within these two.
 _ZONE_SPILLS, _LEAST_ZONE, _MOST_ZONE = 10, 0.02, 0.45
 _LEVELS = np.unique([*np.geomspace(1e-6, 1, 400), *np.linspace(0.01, 1, 100)])
@@ -27,7 +28,7 @@ class BoundaryMap:
     """A value's latent number is itself plus a shift, which is `shifts` at `knots`.
 
     `ends` are the limits, and `insets` the values that stand for one exactly on them. `scale` is
-    the column's S.D.
+    the column's S.D., and `stray` is about the chance that is left for values past the ends.
     """
 
     knots: Array
@@ -35,6 +36,7 @@ class BoundaryMap:
     ends: tuple[float, float]
     insets: tuple[float, float]
     scale: float
+    stray: float = STRAY
 
     def latent_of(self, values: Array) -> Array:
         latents = values + np.interp(values, self.knots, self.shifts)
@@ -54,7 +56,7 @@ class BoundaryMap:
         is_shifted = (self.knots[0] <= inside) & (inside <= self.knots[-1])
         log_slopes = np.log1p(is_shifted * slopes_at(self.knots, self.shifts, inside))
         beyond = np.maximum(low / 2 - values / 2, values / 2 - high / 2).clip(0)
-        decay = math.log(STRAY) + 2 * (math.log(self.scale) - np.log(self.scale + beyond))
+        decay = math.log(self.stray) + 2 * (math.log(self.scale) - np.log(self.scale + beyond))
         return inside + np.interp(inside, self.knots, self.shifts), log_slopes + decay * (
             beyond > 0
         )
@@ -63,34 +65,36 @@ class BoundaryMap:
 def fit_boundary_map(
     log_density: Callable[[Array], Array],
     ends: Array,
-    is_hard: Array,
-    margins: list[Margin | None],
+    tolerated: Array,
+    cliff_margin: Callable[[int], Margin | None],
     scale: float,
     worth: float,
 ) -> BoundaryMap | None:
     """`log_density` is the kernels' margin. An end that is a cliff has a fit that knows of it.
 
-    An end that is infinite is left alone, and so is one that is not hard if little spills over it.
+    An end is left alone if less than its `tolerated` share spills over it.
     """
     knots, latents, kept, insets = [], [], list(OPEN), list(OPEN)
-    for side in np.flatnonzero(np.isfinite(ends)).tolist():
+    for side in np.flatnonzero(np.isfinite(tolerated)).tolist():
         end, inwards = float(ends[side]), (1 - 2 * side) * scale
-        densities = np.exp(log_density(end + inwards * _PLACES)) * scale
+        logs = log_density(end + inwards * _PLACES[::_THINNING])
+        densities = np.exp(np.interp(_PLACES, _PLACES[::_THINNING], logs)) * scale
         below = np.cumsum([0, *(np.diff(_PLACES) * (densities[1:] + densities[:-1]) / 2)])
         spill, wanted = below[_AT_END], None
-        if margin := margins[side]:
+        if spill < tolerated[side]:
+            continue
+        if margin := cliff_margin(side):
             wanted = np.abs(margin.cdf(end + inwards * _PLACES[_AT_END:]) - side)
             # Kernels that are already higher there have found a spike, and keep it.
             is_higher = np.interp(_NEAR, _PLACES[_AT_END:], wanted) / _NEAR > densities[_AT_END]
             wanted = wanted if is_higher else None
-        if is_hard[side] or wanted is not None or spill > max(_LITTLE_SPILL, 1 / worth):
-            values, own, levels = _side(below, wanted)
-            kept[side], insets[side] = (
-                end,
-                end + inwards * float(np.interp(0.5 / worth, levels, values)),
-            )
-            knots.append(end + inwards * values)
-            latents.append(end + inwards * own)
+        values, own, levels = _side(below, wanted)
+        kept[side], insets[side] = (
+            end,
+            end + inwards * float(np.interp(0.5 / worth, levels, values)),
+        )
+        knots.append(end + inwards * values)
+        latents.append(end + inwards * own)
     if not knots:
         return None
     values, first = np.unique(np.concatenate(knots), return_index=True)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import bdtrc
 
+from svskde.columns.limits import natural_limits, observed_ends
 from svskde.columns.ties import is_constant
 from svskde.columns.variable import CATEGORY, CONTINUOUS, INTEGER, Variable
 from svskde.numerics.types import OPEN, Array
@@ -18,15 +19,13 @@ _NEIGHBOURS, _SPIKE_CHANCE = 6, 3e-5
 _MOST_SPIKES = 3
 # An integer with this share is too wide a stretch of a latent number, and becomes a level.
 _WIDE_SHARE = 0.2
-# Integers are as good as continuous if two rows agree less often than this.
-_RARE_TIES = 0.06
+# Rounding is too fine to matter in a score if two rows agree less often than this.
+_RARE_TIES = {INTEGER: 0.06, CONTINUOUS: 0.12}
+# So many distinct values share a factor by chance less often than one over this.
+_TELLING = 1000
 _MOST_CODES = 100
 _MOST_DECIMALS = 6
 _LARGEST_INTEGER = 1e15
-# Seen this often, the least or the greatest value is taken for the end of the range.
-_END_ROWS = 4
-# Integers with at most this many values may be a rating scale, which ends where they do.
-_SCALE_POINTS = 11
 
 
 @dataclass(frozen=True)
@@ -56,9 +55,9 @@ def rounding_step(values: Array) -> float:
         units = np.round(values * 10**decimals)
         slack = 1e-7 if is_narrow and decimals and largest * 10**decimals < 1e6 else 1e-15
         if np.allclose(units / 10**decimals, values, rtol=slack * (decimals > 0), atol=0):
-            # A few values may share a factor by chance.
-            is_telling = len(np.unique(units)) > _SCALE_POINTS
-            return (int(np.gcd.reduce(units.astype(np.int64))) if is_telling else 1) / 10**decimals
+            factor = int(np.gcd.reduce(units.astype(np.int64)))
+            is_telling = (len(np.unique(units)) - 1) * np.log(factor) > np.log(_TELLING)
+            return (factor if is_telling else 1) / 10**decimals
     return 0.0
 
 
@@ -74,7 +73,7 @@ def sketch(values: Array, declared: Declaration) -> Variable:
     if kind == CATEGORY or len(distinct) == 1 or (is_few and kind == INTEGER):
         return Variable(kind, distinct, False, bounds=bounds)
 
-    limits = declared.bounds or (_natural_limits(distinct) if declared.infers_limits else OPEN)
+    limits = declared.bounds or (natural_limits(distinct) if declared.infers_limits else OPEN)
     if declared.kind == CONTINUOUS:
         return Variable(limits=limits, bounds=bounds)
     step = rounding_step(distinct)
@@ -82,39 +81,22 @@ def sketch(values: Array, declared: Declaration) -> Variable:
     if len(distinct) - len(spikes) < 2:
         return Variable(kind, distinct, False, bounds=bounds)
     if declared.bounds is None:
-        limits = _observed_ends(distinct, repeats, kind, limits)
+        limits = observed_ends(distinct, repeats, kind, limits)
     if kind == CONTINUOUS:
         # A limit that was itself recorded stands for all that rounds to it.
         is_recorded = np.array(limits) == distinct[[0, -1]]
         low, high = (limits + is_recorded * np.array([-step, step]) / 2).tolist()
         limits = low, high
-    is_coarse = kind == INTEGER and _is_coarse(values, repeats, step)
+    if kind == INTEGER:
+        is_coarse = bool(values.std() <= 5 * step) or _are_often_tied(repeats, kind)
+    else:
+        is_coarse = step > 0 and _are_often_tied(repeats[~np.isin(distinct, spikes)], kind)
     return Variable(kind, spikes, limits=limits, bounds=bounds, step=step, is_coarse=is_coarse)
 
 
-def _is_coarse(values: Array, repeats: Array, step: float) -> bool:
-    pairs = len(values) * (len(values) - 1)
-    return bool(values.std() <= 5 * step or repeats @ (repeats - 1) >= _RARE_TIES * pairs)
-
-
-def _observed_ends(
-    distinct: Array, repeats: Array, kind: str, limits: tuple[float, float]
-) -> tuple[float, float]:
-    """Limits at a least or greatest value that recurs, such as a cap, or an age of 18."""
-    is_scale = kind == INTEGER and np.ptp(distinct) < min(
-        _SCALE_POINTS, repeats.sum() / _ROWS_PER_LEVEL
-    )
-    is_end = is_scale | (repeats[[0, -1]] >= _END_ROWS)
-    low, high = np.where(is_end, distinct[[0, -1]], limits).tolist()
-    return low, high
-
-
-def _natural_limits(distinct: Array) -> tuple[float, float]:
-    """Zero for values of one sign, and 1 or 100 for what look like shares or percentages."""
-    least, most = distinct[0], distinct[-1]
-    if least < 0:
-        return (-np.inf, 0.0) if most <= 0 else OPEN
-    return 0.0, next((top for top in (1.0, 100.0) if top / 3 < most <= top), np.inf)
+def _are_often_tied(repeats: Array, kind: str) -> bool:
+    pairs = repeats.sum() * (repeats.sum() - 1)
+    return bool(repeats @ (repeats - 1) >= _RARE_TIES[kind] * pairs)
 
 
 def _spikes(distinct: Array, repeats: Array, kind: str) -> Array:
@@ -137,10 +119,10 @@ def _spikes(distinct: Array, repeats: Array, kind: str) -> Array:
 
 
 def may_be_codes(variable: Variable, values: Array) -> bool:
-    """Whether these integers recur so often that next to none can be still unseen."""
+    """Whether these numbers recur so often that next to none can be still unseen."""
     repeats = np.unique(values, return_counts=True)[1]
     is_complete = (
         len(repeats) <= min(_MOST_CODES, len(values) / 4)
         and (repeats == 1).sum() <= len(values) / 100
     )
-    return variable.kind == INTEGER and variable.is_measured and bool(is_complete)
+    return variable.step > 0 and bool(is_complete)

@@ -49,9 +49,10 @@ class Variable:
 
     Labels and ratings have only levels, and a spike is a level of a measured column. A measured
     value becomes a latent number in two steps: its `heaps` are smoothed out, and then `transform`
-    is applied. Draws stay within `limits`, and the density is zero outside `bounds`. Values are
-    multiples of `step`, unless that is 0. A coarse integer is scored as the interval that rounds
-    to it, and a fine one at its middle.
+    is applied. `limits` may be guesses, but the density is zero outside `bounds`. Values are
+    multiples of `step`, unless that is 0, and each stands for the interval that rounds to it. A
+    coarse value is scored over that interval, and a fine one at its middle. `stray` is the chance
+    that is left for a value against a guess: a new level, or one that breaks a rule.
     """
 
     kind: str = CONTINUOUS
@@ -63,6 +64,7 @@ class Variable:
     step: float = 0.0
     heaps: Heaps | None = None
     is_coarse: bool = False
+    stray: float = STRAY
 
     @property
     def state_count(self) -> int:
@@ -88,8 +90,10 @@ class Variable:
         if len(self.levels):
             nearest = self.nearest_level(values)
             # A level may have passed through 32 bits, or through arithmetic.
-            slack = 0 if self.is_measured or self.kind == INTEGER else 2e-7
-            at_level = np.isclose(values, self.levels[nearest], rtol=slack, atol=0)
+            slack = 0 if self.kind == INTEGER else 2e-7
+            reach = slack * np.abs(self.levels[nearest])
+            reach = np.minimum(reach, self.step / 4) if self.is_measured else reach
+            at_level = np.abs(values / 2 - self.levels[nearest] / 2) <= reach / 2
             states[at_level] = nearest[at_level]
         return np.where(np.isnan(values), UNKNOWN, states)
 
@@ -98,7 +102,7 @@ class Variable:
         logs, is_outside = np.zeros(len(values)), self.forbids(values)
         if self.kind == INTEGER and self.is_measured:
             on_grid = np.where(np.isin(values, self.levels), values, self.on_grid(values))
-            logs[np.abs(values - on_grid) > 0.5] = math.log(STRAY)
+            logs[np.abs(values - on_grid) > 0.5] = math.log(self.stray)
             values = on_grid
         states = self.states_of(values)
         is_stray = (states == UNKNOWN) & ~np.isnan(values)
@@ -116,7 +120,7 @@ class Variable:
             return values
         first, last = self.levels[0], self.levels[-1]
         half_beyond = np.maximum(first / 2 - values / 2, values / 2 - last / 2).clip(0)
-        return math.log(STRAY / 2) - 2 * np.log1p(half_beyond)
+        return math.log(self.stray / 2) - 2 * np.log1p(half_beyond)
 
     def _latents(self, values: Array, as_interval: bool) -> tuple[Array, Array, Array]:
         points, logs = values, np.zeros(len(values))
@@ -125,54 +129,52 @@ class Variable:
         if self.transform:
             points, log_slopes = self.transform.point(points)
             logs = logs + log_slopes
-        if self.kind != INTEGER:
-            return points, points, logs
-        logs = logs + math.log(self.step)
-        if not (as_interval or self.is_coarse):
-            return points, points, logs
-        low, high = self.latent_of(values - self.step / 2), self.latent_of(values + self.step / 2)
+        # An integer's score is a probability, and any other's is a density.
+        log_unit = math.log(self.step) if self.kind == INTEGER else 0.0
+        if not (self.is_coarse or (as_interval and self.kind == INTEGER)):
+            return points, points, logs + log_unit
+        recorded = self.rounded(values)
+        low, high = self.latent_range(recorded, recorded)
         is_wide = high > low + np.maximum(_NARROWEST, _NARROWEST_SHARE * np.abs(points))
-        return np.where(is_wide, low, points), np.where(is_wide, high, points), logs * ~is_wide
+        logs = log_unit + np.where(is_wide, -math.log(self.step), logs)
+        return np.where(is_wide, low, points), np.where(is_wide, high, points), logs
 
-    def latent_of(self, values: Array) -> Array:
-        """The latent number below which the measured values are below these."""
-        if self.heaps and not self.heaps.has_jumps:
-            values = self.heaps.smoothed(values)
-        return self.transform.latent_of(values) if self.transform else values
+    def smooth_range(self, low: Array | float, high: Array | float) -> Array:
+        """The ends of the smooth values that are recorded as `low` to `high`, inclusive."""
+        ends = np.array([low, high], dtype=np.float64)
+        if self.step:
+            units = ends / self.step
+            # A recorded value may have passed through 32 bits, or through arithmetic.
+            slack = 0 if self.kind == INTEGER else np.minimum(2e-7 * np.abs(units), 0.01)
+            first, last = np.ceil(units - slack)[0], np.floor(units + slack)[1]
+            ends = np.array([first - 0.5, last + 0.5]) * self.step
+            if self._shuns_zero:
+                ends[np.abs(ends) < self.step] = 0.0
+        elif self.heaps:
+            ends[0] = np.nextafter(ends[0], -np.inf)
+        return self.heaps.smoothed(ends) if self.heaps else ends
 
-    def latent_range(self, low: float, high: float) -> Array:
-        """The latent numbers of the measured values from `low` to `high`, inclusive."""
-        if self.kind == INTEGER:
-            low = (np.ceil(low / self.step) - 0.5) * self.step
-            high = (np.floor(high / self.step) + 0.5) * self.step
-        return self.latent_of(np.array([low, high]))
+    def latent_range(self, low: Array | float, high: Array | float) -> Array:
+        """The ends of the latent numbers that are recorded as `low` to `high`, inclusive."""
+        ends = self.smooth_range(low, high)
+        return self.transform.latent_of(ends) if self.transform else ends
 
     def decode(self, states: Array, latents: Array) -> Array:
+        """Measured values get the heaps and the rounding of the data."""
         values, measured = np.append(self.levels, np.nan)[states], states == len(self.levels)
         found = self.transform.value_at(latents[measured]) if self.transform else latents[measured]
-        if self.heaps and not self.heaps.has_jumps:
-            found = self.heaps.heaped(found)
-        values[measured] = self.on_grid(found) if self.kind == INTEGER else found
-        return values
-
-    def recorded(self, states: Array, latents: Array) -> Array:
-        """Like `decode`, but a continuous value also gets the rounding and heaps of the data."""
-        values = self.decode(states, latents)
-        is_loose = states == len(self.levels)
-        if self.heaps and self.heaps.has_jumps:
-            values[is_loose] = self.heaps.heaped(values[is_loose])
-            is_loose &= ~np.isin(values, self.heaps.jumps)
-        values[is_loose] = self.rounded(values[is_loose])
+        values[measured] = self.rounded(self.heaps.heaped(found) if self.heaps else found)
         return values
 
     def rounded(self, values: Array) -> Array:
-        """To the data's precision. A positive value stays positive, if zero is its limit."""
+        """To the data's precision."""
         found = self.on_grid(values)
-        if self.kind != INTEGER:
-            is_too_low = (found == 0) & (values > 0) & (self.limits[0] == 0)
-            is_too_high = (found == 0) & (values < 0) & (self.limits[1] == 0)
-            found = found + self.step * is_too_low - self.step * is_too_high
-        return found
+        return found + self.step * np.sign(values) * (found == 0) if self._shuns_zero else found
+
+    @property
+    def _shuns_zero(self) -> bool:
+        """Whether the values press against zero but never reach it, so that none rounds to it."""
+        return self.kind != INTEGER and self.transform is not None and 0 in self.limits
 
     @cached_property
     def _decimals(self) -> int:
@@ -187,7 +189,7 @@ class Variable:
         return np.where(np.isfinite(found), found, values)
 
     def allows(self, values: Array) -> Array:
-        """Whether the model could draw each value."""
+        """Whether each value is at a level, or else measured and within the limits."""
         is_within = (self.limits[0] <= values) & (values <= self.limits[1])
         return is_within & (self.states_of(values) != UNKNOWN)
 
@@ -207,6 +209,20 @@ class Variable:
         )
         low, high = self.on_grid(nearest + inwards).tolist()
         return low, high
+
+    @cached_property
+    def support(self) -> Array:
+        """The limits as smooth values, and for an integer widened to whole cells."""
+        if self.kind == INTEGER:
+            return self.smooth_range(*self.recorded_limits)
+        ends = np.clip(self.limits, *self.bounds)
+        return self.heaps.smoothed(ends) if self.heaps and not self.heaps.has_jumps else ends
+
+    @cached_property
+    def are_limits_firm(self) -> Array:
+        """For each limit, whether all the density lies inside it."""
+        ends = self.transform.latent_of(self.support) if self.transform else self.support
+        return np.isinf(ends) & np.isfinite(self.limits)
 
     def forbids(self, values: Array) -> Array:
         return (values < self.bounds[0]) | (values > self.bounds[1])

@@ -22,6 +22,7 @@ import pandas as pd
 from svskde.columns.boundary import BoundaryMap
 from svskde.columns.coding import Coding
 from svskde.columns.heaps import Heaps
+from svskde.columns.presence import Presence
 from svskde.columns.rules import Linear, Lookup
 from svskde.columns.variable import Variable
 from svskde.io.atomic import StrPath, replacing
@@ -45,7 +46,8 @@ _DAMAGE_INSIDE = (LookupError, TypeError, ValueError, AttributeError)
 _TYPES: dict[str, tuple[type, tuple[str, ...]]] = {
     "svs": (SvsDensity, ("linear", "rows", "mass", "widths", "block_columns")),
     "linear": (LinearMap, ("offset", "scale", "mixing")),
-    "table": (TableDensity, ("variables", "blocks", "rules", "fixed")),
+    "table": (TableDensity, ("variables", "blocks", "rules", "fixed", "hidden", "presences")),
+    "presence": (Presence, ("column", "group", "levels")),
     "block": (
         Block,
         ("measured", "tabled", "sizes", "offset", "scale", "layers", "rows", "states", "mass"),
@@ -67,10 +69,11 @@ _TYPES: dict[str, tuple[type, tuple[str, ...]]] = {
             "step",
             "heaps",
             "is_coarse",
+            "stray",
         ),
     ),
     "heaps": (Heaps, ("edges", "smooth")),
-    "shift": (BoundaryMap, ("knots", "shifts", "ends", "insets", "scale")),
+    "shift": (BoundaryMap, ("knots", "shifts", "ends", "insets", "scale", "stray")),
     "margin": (NormalScores, ("edges", "levels", "scores", "shifts")),
     "sum": (Linear, ("target", "sources", "slopes", "intercept", "slack")),
     "lookup": (Lookup, ("target", "sources", "keys", "values", "is_stepped")),

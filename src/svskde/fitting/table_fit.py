@@ -12,6 +12,7 @@ from svskde.columns import kinds, smoothing, ties
 from svskde.columns.association import code_columns
 from svskde.columns.declarations import check_declaration
 from svskde.columns.kinds import Declaration
+from svskde.columns.presence import find_presences
 from svskde.columns.rule_search import find_rules
 from svskde.columns.training import Training
 from svskde.columns.variable import CATEGORY, CONTINUOUS, INTEGER, Cells, Variable
@@ -26,6 +27,8 @@ from svskde.model.density import TableDensity
 from svskde.model.packing import PackedBlock
 from svskde.numerics.types import Array, Columns
 
+# With fewer rows, the chance of a stray value would set `probability` too far from the draws.
+_FEWEST_ROWS_FOR_STRAYS = 100
 _TIES = (
     "BlockKDE spreads tied values over one rounding step (jitter), and counts copies of a row "
     "as one heavier row. If a column is a count or a category, say so with `kinds`."
@@ -51,8 +54,12 @@ def fit_table(
     folds = fold(rows, mass, numbers, training.groups, generator)
     for j in _codes(training, variables, numbers, folds):
         codes = np.unique(_known(rows[:, j]))
-        variables[j] = Variable(INTEGER, codes, False, bounds=variables[j].bounds)
+        kind = INTEGER if variables[j].kind == INTEGER else CATEGORY
+        variables[j] = Variable(kind, codes, False, bounds=variables[j].bounds)
         numbers.remove(j)
+    # The data can show only that what they lack is rarer than about one row.
+    stray = 0.5 / max(folds.worth, _FEWEST_ROWS_FOR_STRAYS)
+    variables = [replace(variable, stray=stray) for variable in variables]
 
     counts, smooth = mass * folds.worth, np.full(rows.shape, np.nan)
     measured = [j for j, variable in enumerate(variables) if variable.is_measured]
@@ -73,10 +80,13 @@ def fit_table(
 
     for j in measured:
         margin = partial(_margin_logs, blocks, j)
-        variables[j] = smoothing.with_boundary_map(variables[j], smooth[:, j], counts, margin)
+        variables[j] = smoothing.with_limits(
+            variables[j], declarations[j], rows[:, j], smooth[:, j], counts, margin
+        )
     _report(training, 0, len(variables), 1.0)
     results = _results(table, fitter, fits, tried)
-    return TableDensity(tuple(variables), blocks, rules), results, folds
+    presences = find_presences(rows, variables)
+    return TableDensity(tuple(variables), blocks, rules, presences=presences), results, folds
 
 
 def _report(training: Training, done: int, size: int, share: float) -> None:

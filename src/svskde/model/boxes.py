@@ -1,12 +1,15 @@
 """The probability that each of some columns lies in a range, or at some of its levels."""
 
 import math
+from dataclasses import replace
 from functools import reduce
 from itertools import product
 
 import numpy as np
+from scipy.special import expit
 
 from svskde.columns.questions import Side
+from svskde.columns.variable import INTEGER
 from svskde.model import draws
 from svskde.model.density import TableDensity
 from svskde.model.packing import PackedBlock
@@ -15,39 +18,67 @@ from svskde.numerics.normal_boxes import box_chance
 from svskde.numerics.threads import serial_blas
 from svskde.numerics.types import Array
 
-_DRAWS = 200_000
 # Each column with a spike in its range doubles the work. Past this many, draws are quicker.
 _MOST_SPIKED = 6
 
 
 def probability(density: TableDensity, sides: dict[int, Side]) -> float:
-    """`sides` are by the places of the free columns."""
-    known = density.completed(density.widened(np.full((1, density.size), np.nan)))
+    """`sides` are by the places of the free columns.
+
+    Where the answer rests on a guess, the chance that the guess is wrong is spread broadly.
+    """
     box = {density.free[k]: side for k, side in sides.items()}
-    settled = {j for j in range(known.shape[1]) if not np.isnan(known[0, j])}
-    if not all(box.pop(j).holds(known[0, j]) for j in settled & set(box)):
+    stray = max((density.variables[j].stray for j in box if _is_guessed(density, j)), default=0.0)
+    broad = stray and math.prod(_broad_chance(density, j, side) for j, side in box.items())
+    return float(np.clip((1 - stray) * _if_guesses_hold(density, box) + stray * broad, 0, 1))
+
+
+def _is_guessed(density: TableDensity, column: int) -> bool:
+    """Whether a guess rules out some of the column's values."""
+    variable = density.variables[column]
+    has_few_counts = (
+        variable.kind == INTEGER and not variable.is_measured and len(variable.levels) > 2
+    )
+    has_firm_limit = (variable.are_limits_firm & np.isinf(variable.bounds)).any()
+    is_group = any(
+        own.group == column and own.is_open(density.given_row)[0] for own in density.presences
+    )
+    in_rule = any(column in (rule.target, *rule.sources) for rule in density.rules)
+    return bool(has_few_counts or has_firm_limit or is_group or in_rule)
+
+
+def _broad_chance(density: TableDensity, column: int, side: Side) -> float:
+    """With all levels alike, or under a logistic distribution that reaches well past the data."""
+    variable = density.variables[column]
+    if variable.is_measured:
+        block = density.packed_with(column).block
+        axis = block.measured.index(column)
+        centre, scale = block.offset[axis], block.scale[axis]
+    elif variable.kind == INTEGER:
+        centre, scale = variable.levels.mean(), max(variable.levels.std(), 1.0)
+        variable = replace(variable, step=1.0)
+    else:
+        return float(side.holds(variable.levels).mean())
+    whole = variable.smooth_range(*variable.bounds)
+    part = np.clip(variable.smooth_range(side.low, side.high), *whole)
+    within, total = np.diff(expit((np.array([part, whole]) - centre) / scale))[:, 0]
+    return float(within / total)
+
+
+def _if_guesses_hold(density: TableDensity, box: dict[int, Side]) -> float:
+    known = density.completed(density.given_row)
+    if not all(side.holds(known[0, j]) for j, side in box.items() if not np.isnan(known[0, j])):
         return 0.0
+    box = {j: side for j, side in box.items() if np.isnan(known[0, j])}
     spiked = [
         j for j in box if density.variables[j].is_measured and len(density.variables[j].levels)
     ]
-    if len(spiked) > _MOST_SPIKED or _spans_a_rule(density, set(box), settled):
-        rows = draws.sample(density, _DRAWS, np.random.default_rng(0))
-        return float(np.all([side.holds(rows[:, k]) for k, side in sides.items()], axis=0).mean())
+    if len(spiked) > _MOST_SPIKED or density.needs_draws(box, known)[0]:
+        asked = tuple(sorted(box))
+        drawn = zip(asked, draws.fixed_sample(density, asked).T, strict=True)
+        return float(np.all([box[j].holds(values) for j, values in drawn], axis=0).mean())
     with serial_blas():
-        chances = [_in_block(density, packed, known, box) for packed in density.packed]
-    return float(np.clip(math.prod(chances), 0, 1))
-
-
-def _spans_a_rule(density: TableDensity, asked: set[int], settled: set[int]) -> bool:
-    """The blocks only approximate a rule, so they cannot answer for two of its columns."""
-    linked: dict[int, set[int]] = {}
-    for rule in density.rules:
-        sources = set(rule.sources).union(*(linked.get(j, set()) for j in rule.sources))
-        linked[rule.target] = sources
-        members = (sources | {rule.target}) & (asked | settled)
-        if rule.target in members and len(members) > 1 and members & asked:
-            return True
-    return False
+        return math.prod(_in_block(density, packed, known, box) for packed in density.packed)
 
 
 def _in_block(

@@ -58,6 +58,12 @@ def check_density(density: Any) -> None:
             )
         else:
             _numbers("look-ups", np.array([rule.keys, rule.values]), (2, len(rule.keys)))
+    for presence in density.presences:
+        require(
+            {presence.column, presence.group} <= set(everything), "a rule names no column of it"
+        )
+        _numbers("groups", presence.levels, (max(len(presence.levels), 1),))
+    require(set(density.hidden) < set(everything), "it hides columns that it lacks")
     if density.fixed is not None:
         _shaped("conditions", density.fixed, (len(variables),))
         require(~np.isinf(density.fixed), "its conditions are not all finite")
@@ -82,6 +88,8 @@ def _check_total(weight: float) -> None:
 def _check_variable(variable: Variable) -> None:
     require(variable.kind in KINDS and variable.state_count, "a column has no kind or no values")
     _numbers("levels", variable.levels, (len(variable.levels),))
+    strays = variable.stray, getattr(variable.transform, "stray", variable.stray)
+    require([0 < own < 1 for own in strays], "a chance of stray values is out of range")
     _numbers("steps", np.array([variable.step], float), (1,), 0)
     require(
         [low <= high for low, high in (variable.limits, variable.bounds)],

@@ -1,15 +1,16 @@
 """The density of a table: its variables, the blocks behind them, and its rules."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy.special import logsumexp
 
 from svskde.columns import rules as relations
-from svskde.columns.margin import STRAY
-from svskde.columns.rules import Rule
+from svskde.columns.presence import Presence
+from svskde.columns.rules import Linear, Rule
 from svskde.columns.variable import INTEGER, UNKNOWN, Cells, Variable
 from svskde.model import scoring
 from svskde.model.block import Block
@@ -26,18 +27,27 @@ class TableDensity:
     """The product of `blocks`, which hold each column that is not constant.
 
     A conditional keeps all the columns, and has its values in `fixed`, which is NaN for the free
-    ones. Its methods take and give only the free columns.
+    ones. A marginal keeps as `hidden` the other columns of its rules, since they shape the answers.
+    The methods take and give only the free columns.
     """
 
     variables: tuple[Variable, ...]
     blocks: tuple[Block, ...]
     rules: tuple[Rule, ...] = ()
     fixed: Array | None = None
+    hidden: Columns = ()
+    presences: tuple[Presence, ...] = ()
 
     @cached_property
     def free(self) -> list[int]:
-        everything = range(len(self.variables))
-        return [j for j in everything if self.fixed is None or np.isnan(self.fixed[j])]
+        return [
+            j for j in np.flatnonzero(np.isnan(self.given_row[0])).tolist() if j not in self.hidden
+        ]
+
+    @cached_property
+    def given_row(self) -> Array:
+        """One row of all columns, with only the fixed values."""
+        return np.full((1, len(self.variables)), np.nan) if self.fixed is None else self.fixed[None]
 
     @property
     def size(self) -> int:
@@ -47,6 +57,9 @@ class TableDensity:
     def packed(self) -> list[PackedBlock]:
         return [PackedBlock(block) for block in self.blocks]
 
+    def packed_with(self, column: int) -> PackedBlock:
+        return next(own for own in self.packed if column in own.block.columns)
+
     @property
     def block_columns(self) -> tuple[Columns, ...]:
         constants = [(j,) for j, variable in enumerate(self.variables) if variable.is_constant]
@@ -54,9 +67,9 @@ class TableDensity:
 
     def widened(self, points: Array) -> Array:
         """Rows of the free columns, as rows of all."""
-        if self.fixed is None:
+        if self.size == len(self.variables):
             return points
-        rows = np.tile(self.fixed, (len(points), 1))
+        rows = self.given_row.repeat(len(points), axis=0)
         rows[:, self.free] = points
         return rows
 
@@ -91,7 +104,8 @@ class TableDensity:
         for rule in self.rules:
             misses, target = relations.misses(rule, rows), rule.target
             is_broken = misses > 0
-            logs[is_broken] += math.log(STRAY) - np.log1p(np.minimum(misses[is_broken], 1e300))
+            log_stray = math.log(self.variables[target].stray)
+            logs[is_broken] += log_stray - np.log1p(np.minimum(misses[is_broken], 1e300))
             telling[~np.isnan(misses), target] = np.nan
             is_gap = np.isnan(rows[:, target])
             rows[is_gap, target] = rule.predict(rows[is_gap])
@@ -108,9 +122,46 @@ class TableDensity:
 
     @cached_property
     def _log_condition(self) -> float:
-        return 0.0 if self.fixed is None else float(self._joint_logs(self.fixed[None], 1)[0])
+        return 0.0 if self.fixed is None else float(self._joint_logs(self.given_row, 1)[0])
 
     def _joint_logs(self, rows: Array, threads: int) -> Array:
+        """A row whose group is unknown sums over the groups that its other values allow."""
+        for presence in self.presences:
+            if (is_open := presence.is_open(rows)).any():
+                logs = np.empty(len(rows))
+                logs[is_open] = logsumexp(self._group_logs(presence, rows[is_open], threads), 0)
+                if not is_open.all():
+                    logs[~is_open] = self._joint_logs(rows[~is_open], threads)
+                return logs
+        penalties = (
+            math.log(self.variables[own.group].stray) * own.is_broken(rows)
+            for own in self.presences
+        )
+        return sum(penalties, self._block_logs(rows, threads))
+
+    def _group_logs(self, presence: Presence, rows: Array, threads: int = 1) -> Array:
+        return self._joint_logs(presence.in_each_group(rows), threads).reshape(-1, len(rows))
+
+    def with_groups(
+        self, rows: Array, owners: Array, generator: np.random.Generator | None
+    ) -> tuple[Array, Array]:
+        """For each of rows[owners], draw the groups that its values narrow, or take the likeliest.
+
+        Returns new rows and owners, so that equal rows are still held once.
+        """
+        for presence in self.presences:
+            is_open = presence.is_open(rows)
+            if not len(own := np.flatnonzero(is_open[owners])):
+                continue
+            places = (np.cumsum(is_open) - 1)[owners[own]]
+            logs = self._group_logs(presence, rows[is_open])[:, places]
+            picks = (logs + (generator.gumbel(size=logs.shape) if generator else 0)).argmax(axis=0)
+            owners = owners.copy()
+            owners[own] = len(rows) + picks * is_open.sum() + places
+            rows = np.vstack([rows, self.completed(presence.in_each_group(rows[is_open]))])
+        return rows, owners
+
+    def _block_logs(self, rows: Array, threads: int) -> Array:
         # The probabilities of a single integer column must sum to one, however fine it is.
         is_lone_integer = self.size == 1 and self.variables[self.free[0]].kind == INTEGER
         with np.errstate(over="ignore", invalid="ignore"):
@@ -119,14 +170,47 @@ class TableDensity:
 
     def marginal(self, keep: Sequence[int]) -> "TableDensity":
         """The density of these free columns, in this order."""
-        hidden = [j for j in range(len(self.variables)) if j not in self.free]
-        columns = [*(self.free[k] for k in keep), *hidden]
+        shown, fixed = [self.free[k] for k in keep], np.flatnonzero(~np.isnan(self.given_row[0]))
+        columns = [*shown, *fixed.tolist()]
+        hidden = sorted(self._linked_to(columns) - set(columns))
+        columns += hidden
         return TableDensity(
             tuple(self.variables[j] for j in columns),
             tuple(own.marginal(columns) for own in self.blocks if set(own.columns) & set(columns)),
             relations.renumbered(self.rules, columns),
             None if self.fixed is None else self.fixed[columns],
+            tuple(range(len(columns) - len(hidden), len(columns))),
+            tuple(
+                Presence(columns.index(own.column), columns.index(own.group), own.levels)
+                for own in self.presences
+                if own.column in columns
+            ),
         )
+
+    def _linked_to(self, columns: Sequence[int]) -> set[int]:
+        """These columns, and all that a chain of rules and presences ties to them."""
+        linked, ties = set(columns), [{rule.target, *rule.sources} for rule in self.rules]
+        while True:
+            reached = linked.union(*(tie for tie in ties if tie & linked))
+            reached |= {own.group for own in self.presences if own.column in linked}
+            if reached == linked:
+                return linked
+            linked = reached
+
+    def needs_draws(self, columns: Iterable[int], known: Array) -> Array:
+        """For each row, whether a rule shapes the gaps in these columns.
+
+        The blocks only approximate a rule, so the answer must then come from draws, which obey it.
+        """
+        is_ruled = np.zeros(known.shape, bool)
+        for rule in self.rules:
+            is_ruled[:, rule.target] = True
+            # A look-up says nothing of its source until its target is known.
+            binds = isinstance(rule, Linear) | ~np.isnan(known[:, [rule.target]])
+            is_ruled[:, rule.sources] |= binds
+        for presence in self.presences:
+            is_ruled[presence.is_open(known)] = True
+        return np.asarray((is_ruled & np.isnan(known))[:, list(columns)].any(axis=1))
 
     def given(self, values: dict[int, float]) -> "TableDensity":
         """The density of the other free columns, with these fixed."""

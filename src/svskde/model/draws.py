@@ -1,84 +1,108 @@
 """Drawing whole rows, or the gaps of given rows."""
 
-from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 
 from svskde.columns import rules as relations
+from svskde.columns.ties import row_keys
 from svskde.columns.variable import Cells
+from svskde.model.column_given import within_limits
 from svskde.model.density import TableDensity
 from svskde.model.packing import PackedBlock
 from svskde.model.posterior import Posterior, posteriors
-from svskde.numerics.types import Array
+from svskde.numerics.types import Array, Columns
 
+FIXED_DRAWS = 200_000
 # A row that breaks a limit or a rule is drawn again, up to this often.
 _TRIES = 40
+# A guard throws wild draws, so it is passed over unless an unusual row gives it this share.
+_LEAST_GUARD_SHARE = 0.01
 
 
 def sample(density: TableDensity, count: int, generator: np.random.Generator) -> Array:
     """Rows of the free columns."""
-    known = density.completed(density.widened(np.full((1, density.size), np.nan)))
-    is_free = np.tile(np.isnan(known), (count, 1))
-    rows = _valid(density, is_free, lambda wanted: _drawn(density, known, len(wanted), generator))
-    return rows[:, density.free]
+    return fill(density, np.full((1, density.size), np.nan), generator, count)
 
 
-def fill(density: TableDensity, points: Array, generator: np.random.Generator) -> Array:
-    """The points, with a joint draw in place of each one's gaps."""
-    known = density.completed(density.widened(points))
-    rows = _valid(
-        density, np.isnan(known), lambda wanted: _drawn(density, known[wanted], 1, generator)
-    )
-    return rows[:, density.free]
+@lru_cache(maxsize=4)
+def fixed_sample(density: TableDensity, columns: Columns) -> Array:
+    """Many draws of some columns. They are always the same, so answers from them agree."""
+    part = density.marginal([density.free.index(j) for j in columns])
+    return sample(part, FIXED_DRAWS, np.random.default_rng(0))
 
 
-def _valid(density: TableDensity, is_free: Array, draw: Callable[[Array], Array]) -> Array:
-    """`draw` gives the rows at some positions. Only their free cells are judged."""
-    rows, wanted = np.empty(is_free.shape), np.arange(len(is_free))
-    variables = density.variables
+def fill(
+    density: TableDensity, points: Array, generator: np.random.Generator, repeats: int = 1
+) -> Array:
+    """Each point `repeats` times, with a joint draw in place of its gaps."""
+    # Equal rows share their set-up.
+    _, first, owners = np.unique(row_keys(points), return_index=True, return_inverse=True)
+    known, owners = density.completed(density.widened(points[first])), owners.repeat(repeats)
+    known, owners = density.with_groups(known, owners, generator)
+    rows, wanted = known[owners], np.arange(len(owners))
     for _ in range(_TRIES):
-        if not len(wanted):
-            return rows
-        free = is_free[wanted]
-        rows[wanted] = drawn = relations.enforced(density.rules, draw(wanted), free, variables)
-        is_bad = free & ~np.column_stack(
-            [v.allows(c) for v, c in zip(variables, drawn.T, strict=True)]
-        )
-        for rule in density.rules:
-            is_open = free[:, [rule.target, *rule.sources]].any(axis=1)
-            is_bad[:, rule.target] |= is_open & (relations.misses(rule, drawn) > 0)
+        used, own = np.unique(owners[wanted], return_inverse=True)
+        if not len(used):
+            break
+        rows[wanted] = drawn = _drawn(density, known[used], own, generator)
+        is_bad = _breaks(density, known[used], own, drawn)
         wanted = wanted[is_bad.any(axis=1)]
-    nearest = np.column_stack(
-        [v.nearest_allowed(c) for v, c in zip(variables, rows.T, strict=True)]
-    )
-    return np.where(is_free, nearest, rows)
+    else:
+        for j, variable in enumerate(density.variables):
+            stuck = wanted[np.isnan(known[owners[wanted], j])]
+            rows[stuck, j] = variable.nearest_allowed(rows[stuck, j])
+    return rows[:, density.free]
+
+
+def _breaks(density: TableDensity, known: Array, owners: Array, drawn: Array) -> Array:
+    """Which drawn cells break a limit or a rule. Draw n was made for known[owners[n]]."""
+    is_free = np.isnan(known)[owners]
+    is_bad = is_free.copy()
+    for j, variable in enumerate(density.variables):
+        values = drawn[:, j]
+        if variable.is_measured:
+            is_bad[:, j] &= values != within_limits(density, j, known, owners, values)
+        else:
+            is_bad[:, j] &= ~variable.allows(values)
+    for rule in density.rules:
+        is_open = is_free[:, [rule.target, *rule.sources]].any(axis=1)
+        is_bad[:, rule.target] |= is_open & (relations.misses(rule, drawn) > 0)
+    return is_bad
 
 
 def _drawn(
-    density: TableDensity, known: Array, repeats: int, generator: np.random.Generator
+    density: TableDensity, known: Array, owners: Array, generator: np.random.Generator
 ) -> Array:
-    rows, cells = known.repeat(repeats, axis=0), density.cells(known)
+    rows, cells = known[owners], density.cells(known)
+    is_free = np.isnan(rows)
     for packed in density.packed:
-        states, latents = draw_cells(packed, cells, repeats, generator)
+        states, latents = draw_cells(packed, cells, owners, generator)
         for j in packed.block.columns:
-            gaps = np.isnan(rows[:, j])
-            rows[gaps, j] = density.variables[j].recorded(states[j][gaps], latents[j][gaps])
-    return rows
+            gaps = is_free[:, j]
+            rows[gaps, j] = density.variables[j].decode(states[j][gaps], latents[j][gaps])
+    return relations.enforced(density.rules, rows, is_free, density.variables)
 
 
 def draw_cells(
-    packed: PackedBlock, cells: Cells, repeats: int, generator: np.random.Generator
+    packed: PackedBlock, cells: Cells, owners: Array, generator: np.random.Generator
 ) -> tuple[dict[int, Array], dict[int, Array]]:
-    """States and latent numbers by column, `repeats` times for each row. Only gaps are drawn."""
-    block, count = packed.block, len(cells.low) * repeats
-    states = {j: np.zeros(count, np.int64) for j in block.columns}
-    latents = {j: np.full(count, np.nan) for j in block.columns}
+    """States and latent numbers by column, for the gaps of the cells' rows `owners`."""
+    block = packed.block
+    states = {j: np.zeros(len(owners), np.int64) for j in block.columns}
+    latents = {j: np.full(len(owners), np.nan) for j in block.columns}
     for posterior in posteriors(packed, cells):
-        picks = _picks(posterior, repeats, generator)
+        in_batch = np.full(len(cells.low), -1)
+        in_batch[posterior.rows] = np.arange(len(posterior.rows))
+        places = np.flatnonzero(in_batch[owners] >= 0)
+        wanted = in_batch[owners[places]]
+        drawable = posterior.without(
+            posterior.is_guard & (posterior.logs < np.log(_LEAST_GUARD_SHARE))
+        )
+        picks = _by_weight(np.exp(drawable.logs), drawable.owners, wanted, generator)
         # In this order, the draws from one cluster share their set-up.
         order = np.argsort(picks, kind="stable")
-        places = (posterior.rows[:, None] * repeats + np.arange(repeats)).ravel()[order]
-        chosen = posterior[picks[order]]
+        places, chosen = places[order], drawable[picks[order]]
         warped, scales = chosen.draw(generator), chosen.scales
         for scale in np.unique(scales):
             own = np.flatnonzero(scales == scale)
@@ -87,15 +111,6 @@ def draw_cells(
         for j in block.tabled:
             states[j][places] = _states(chosen, j, generator)
     return states, latents
-
-
-def _picks(posterior: Posterior, repeats: int, generator: np.random.Generator) -> Array:
-    """For each draw, its component. Guards are passed over wherever any other is in reach."""
-    count, owners = len(posterior.rows), posterior.owners
-    is_guard = np.array([layer.is_guard for layer in posterior.packed.scales])[posterior.scales]
-    has_others = np.bincount(owners, ~is_guard, count) > 0
-    weights = np.exp(posterior.logs) * ~(is_guard & has_others[owners])
-    return _by_weight(weights, owners, np.arange(count).repeat(repeats), generator)
 
 
 def _states(chosen: Posterior, column: int, generator: np.random.Generator) -> Array:

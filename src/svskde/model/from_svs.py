@@ -57,7 +57,7 @@ def reordered(density: SvsDensity, order: Sequence[int]) -> SvsDensity:
 
 def check_enough_kernels(conditional: TableDensity) -> None:
     """For a conditional of a table that is not exact."""
-    cells = conditional.cells(conditional.widened(np.full((1, conditional.size), np.nan)))
+    cells = conditional.cells(conditional.given_row)
     (posterior,) = posteriors(conditional.packed[0], cells)
     if effective_size(np.exp(posterior.logs)) < _FEWEST_EFFECTIVE_KERNELS:
         raise ValueError(

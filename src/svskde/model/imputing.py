@@ -13,15 +13,18 @@ def central_values(density: TableDensity, points: Array, threads: int) -> Array:
 
     What a rule then settles follows from the rule, so that a filled row obeys it.
     """
-    rows = density.completed(points)
+    rows, owners = density.with_groups(density.completed(points), np.arange(len(points)), None)
+    rows = rows[owners]
     known, targets = rows.copy(), [rule.target for rule in density.rules]
-    in_rules = {j for rule in density.rules for j in (rule.target, *rule.sources)}
+    linked = sorted({j for rule in density.rules for j in (rule.target, *rule.sources)})
     for j in [*(j for j in range(rows.shape[1]) if j not in targets), *targets]:
         is_gap = np.isnan(rows[:, j])
         if not is_gap.any():
             continue
         levels = None if density.variables[j].kind == CATEGORY else np.array([0.5])
-        given = rows if j in in_rules else known
+        given = known.copy()
+        if j in linked:
+            given[:, linked] = rows[:, linked]
         rows[is_gap, j] = quantiles(density, j, levels, given[is_gap], threads)[:, 0]
         rows = density.completed(rows)
     return rows

@@ -54,6 +54,17 @@ class Posterior:
     def scales(self) -> Array:
         return self.packed.clusters.scales[self.clusters // LANES]
 
+    @property
+    def is_guard(self) -> Array:
+        return np.array([layer.is_guard for layer in self.packed.scales])[self.scales]
+
+    def without(self, is_dropped: Array) -> "Posterior":
+        """The other components, rescaled. A row that has no others keeps its own."""
+        has_others = np.bincount(self.owners, ~is_dropped) > 0
+        kept = self[~(is_dropped & has_others[self.owners])]
+        totals = np.bincount(kept.owners, np.exp(kept.logs))
+        return replace(kept, logs=kept.logs - np.log(totals)[kept.owners])
+
     def warped(self, scale: int, axis: int, latents: Array) -> Array:
         block, warps = self.packed.block, self.packed.scales[scale].warps
         scaled = np.clip((latents - block.offset[axis]) / block.scale[axis], -FARTHEST, FARTHEST)

@@ -99,4 +99,6 @@ class OutlierScorer:
                 is_broken[:, j] |= ~variable.allows(column) & ~np.isnan(column)
         for rule in self._density.rules:
             is_broken[:, rule.target] |= rules.misses(rule, points) > 0
+        for presence in self._density.presences:
+            is_broken[:, presence.column] |= presence.is_broken(points)
         return is_broken
