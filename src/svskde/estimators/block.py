@@ -15,8 +15,8 @@ from svskde.estimators import describing
 from svskde.estimators.base import Estimator, Fitted
 from svskde.fitting.block_fit import Recipe
 from svskde.fitting.table_fit import fit_table
-from svskde.model import draws
 from svskde.model.imputing import central_values
+from svskde.model.uncertainty import proper_fill
 from svskde.numerics.threads import thread_count
 from svskde.numerics.types import Array
 from svskde.outliers.scores import OutlierScorer
@@ -145,7 +145,8 @@ class BlockKDE(Estimator):
         """A copy of X with its gaps filled, given the rest of each row.
 
         A gap gets its median, or in a category its likeliest label. With `draw`, the gaps of a row
-        get one joint draw, which keeps the data's spread. Other cells and columns stay as they are.
+        get one joint draw, which keeps the data's spread. Each seed also draws the model's own
+        error, so several can be pooled by Rubin's rules. Other cells and columns stay as they are.
         """
         schema, density = self._fitted().schema, self._fitted().table
         table = schema.as_table(X)
@@ -155,7 +156,8 @@ class BlockKDE(Estimator):
         questions.warn_if_far(points[gappy], schema)
         rows = points.copy()
         if draw:
-            rows[gappy] = draws.fill(density, points[gappy], inputs.generator_from(random_state))
+            generator = inputs.generator_from(random_state)
+            rows[gappy] = proper_fill(density, self._fitted().rows, points[gappy], generator)
         else:
             rows[gappy] = central_values(density, points[gappy], thread_count(self.n_jobs))
         frame = pd.DataFrame(table).copy()
