@@ -42,6 +42,7 @@ def test_unusable_tables(kind, curved):
     only_svs = [
         (curved.assign(b=curved["b"].mask(curved.index == 7)), "NaN.*row 7 of column 'b'"),
         (curved.assign(who="x"), "'who' is not"),
+        (curved.assign(when=pd.date_range("2020", periods=200)), "'when' is not"),
     ]
     only_block = [
         (curved.assign(b=np.nan), "'b' is empty"),
@@ -50,7 +51,6 @@ def test_unusable_tables(kind, curved):
     for table, message in [
         (curved[:1], "at least 2 rows"),
         (curved.assign(c=curved["c"].mask(curved.index == 3, np.inf)), "infinity.*column 'c'"),
-        (curved.assign(when=pd.date_range("2020", periods=200)), "'when' is not"),
         (curved.set_axis(["a", "a", "c"], axis=1), "'a' is repeated"),
         *(only_svs if kind is SVSKDE else only_block),
     ]:

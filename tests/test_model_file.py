@@ -120,6 +120,15 @@ def test_version_3_files_still_open(name):
     np.testing.assert_allclose(found, expected, rtol=1e-7)
 
 
+def test_version_3_keeps_dates_titles_the_index_and_guesses():
+    expected = json.loads((FIXTURES / "version3.json").read_text())
+    model, total = (load(FIXTURES / f"version3-{name}.svskde") for name in ("dates", "total"))
+    points = pd.DataFrame({60: [5, 6], 50: 3, 40: 2, 30: 0.5, 20: [None, False], 10: "2024-04-02"})
+    np.testing.assert_allclose(model.score_samples(points), expected["dates"], rtol=1e-7)
+    np.testing.assert_allclose(total.score_samples([5, 6]), expected["total"], rtol=1e-7)
+    assert str(model.quantile(10, 0.5).tz) == "Europe/Oslo" and model.outliers().index[0] == "r0"
+
+
 @pytest.mark.parametrize("name", RELEASED_ANSWERS)
 def test_models_of_the_last_release_answer_as_they_did(name, tmp_path):
     (path,), expected = RELEASED.glob(f"{name}.*"), RELEASED_ANSWERS[name]

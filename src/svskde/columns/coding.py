@@ -1,11 +1,15 @@
 """How a caller's column is held as numbers."""
 
+import unicodedata
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Real
 from typing import Any
 
 import numpy as np
+import pandas as pd
+
+from svskde.columns.clock import Clock
 
 UNSEEN = -1.0
 
@@ -14,12 +18,41 @@ UNSEEN = -1.0
 class Coding:
     """A label is held as its place in `labels`. With none, the column holds its own numbers.
 
-    `dtype` is pandas' name for the caller's type.
+    `dtype` is pandas' name for the caller's type. A date or a time is held as its `clock` counts.
     """
 
     dtype: str = "float64"
     labels: tuple[Any, ...] = ()
     is_ordered: bool = False
+    clock: Clock | None = None
+
+    @property
+    def is_plain(self) -> bool:
+        return not (self.labels or self.clock)
+
+    def numbers_of(self, column: pd.Series) -> Any:
+        if self.clock:
+            return self.clock.numbers(column)
+        if not self.labels:
+            return column.array
+        codes, distinct = pd.factorize(column)
+        return np.array([*map(self.place_of, distinct), np.nan])[codes]
+
+    def number_of(self, value: Any, label: Any) -> float:
+        """For a column that has no labels."""
+        if self.clock:
+            return float(self.clock.numbers(pd.Series([value], name=label))[0])
+        try:
+            return float(value)
+        except (TypeError, ValueError):
+            raise ValueError(f"Column {label!r} holds numbers, and {value!r} is not one.") from None
+
+    def text_of(self, number: float, digits: int = 6) -> str:
+        if self.clock:
+            value = self.clock.values(np.array([number]), self.dtype).iloc[0]
+            is_day = isinstance(value, pd.Timestamp) and value == value.normalize()
+            return str(value.date() if is_day else value)
+        return str(self.labels[int(number)]) if self.labels else f"{number:.{digits}g}"
 
     @cached_property
     def _places(self) -> tuple[dict[Any, int], dict[Any, int]]:
@@ -32,12 +65,17 @@ class Coding:
         return float(exact.get(label, spelled.get(_spelling(label), UNSEEN)))
 
 
+def composed(text: str) -> str:
+    """One form of a text that Unicode can spell in several, as with accents or wide letters."""
+    return unicodedata.normalize("NFKC", text)
+
+
 def _spelling(label: Any) -> str:
     """
     >>> _spelling(2.0) == _spelling(" 2"), _spelling(True) == _spelling("TRUE")
     (True, True)
     """
-    text = str(label).strip()
+    text = composed(str(label).strip())
     if isinstance(label, Real | np.number):
         text = text.removesuffix(".0")
     return text.lower() if text.lower() in ("true", "false") else text

@@ -7,53 +7,63 @@ from typing import Any
 import numpy as np
 
 from svskde.columns import inputs
+from svskde.columns.clock import DURATION, TIME
 from svskde.columns.coding import Coding
 from svskde.columns.kinds import Declaration, are_whole
-from svskde.columns.variable import CATEGORY, CONTINUOUS, INTEGER, KINDS
-from svskde.numerics.types import Array
+from svskde.columns.variable import CATEGORY, CONTINUOUS, DATE, INTEGER, KINDS
+from svskde.numerics.types import OPEN, Array
+
+
+def kinds_from(kinds: Any, names: Sequence[Any] | None, size: int) -> list[str | None]:
+    """Each column's declared kind, or None."""
+    if isinstance(kinds, str) and kinds in ("auto", CONTINUOUS):
+        return [None if kinds == "auto" else CONTINUOUS] * size
+    if not isinstance(kinds, Mapping):
+        raise ValueError(f"kinds must be 'auto', 'continuous' or {{column: kind}}, not {kinds!r}.")
+    for kind in kinds.values():
+        if not (isinstance(kind, str) and kind in (*KINDS, DATE)):
+            raise ValueError(f"A column's kind must be one of {(*KINDS, DATE)}, not {kind!r}.")
+    return list(map(_by_position(kinds, names, size).get, range(size)))
+
+
+def _by_position(
+    given: Mapping[Any, Any], names: Sequence[Any] | None, size: int
+) -> dict[int, Any]:
+    return dict(zip(inputs.positions(list(given), names, size), given.values(), strict=True))
 
 
 def declarations_from(
-    kinds: Any, bounds: Any, names: Sequence[str] | None, size: int
+    kinds: Any, bounds: Any, names: Sequence[Any] | None, codings: Sequence[Coding]
 ) -> list[Declaration]:
-    is_plain = isinstance(kinds, str) and kinds == CONTINUOUS
-    if not (isinstance(kinds, Mapping) or is_plain or (isinstance(kinds, str) and kinds == "auto")):
-        raise ValueError(f"kinds must be 'auto', 'continuous' or {{column: kind}}, not {kinds!r}.")
     if not (bounds is None or isinstance(bounds, Mapping)):
         raise ValueError(f"bounds must be {{column: (low, high)}}, not {bounds!r}.")
-
-    def by_position(given: Any) -> dict[int, Any]:
-        given = given if isinstance(given, Mapping) else {}
-        return dict(zip(inputs.positions(list(given), names, size), given.values(), strict=True))
-
-    own_kinds, own_bounds = by_position(kinds), by_position(bounds)
-    for kind in own_kinds.values():
-        if not (isinstance(kind, str) and kind in KINDS):
-            raise ValueError(f"A column's kind must be one of {KINDS}, not {kind!r}.")
-    return [
-        Declaration(
-            CONTINUOUS if is_plain else own_kinds.get(j),
-            ends(own_bounds[j], f"The bounds of {(names or range(size))[j]!r}")
-            if j in own_bounds
-            else None,
-            infers_limits=not is_plain,
-        )
-        for j in range(size)
-    ]
+    size, found = len(codings), []
+    own_bounds, is_plain = _by_position(bounds or {}, names, size), kinds == CONTINUOUS
+    for j, (kind, coding) in enumerate(zip(kinds_from(kinds, names, size), codings, strict=True)):
+        label = (names or range(size))[j]
+        if kind == DATE and not coding.clock:
+            raise ValueError(f"Column {label!r} is to hold dates, but it holds numbers.")
+        pair = ends(own_bounds[j], "bounds", coding, label) if j in own_bounds else None
+        if coding.clock and coding.clock.sort == TIME:
+            pair = pair or ends(("00:00", "23:59:59.999999"), "bounds", coding, label)
+        # The number zero means nothing to a date.
+        has_zero = not coding.clock or coding.clock.sort == DURATION
+        found.append(Declaration(None if kind == DATE else kind, pair, has_zero and not is_plain))
+    return found
 
 
-def ends(pair: Any, what: str) -> tuple[float, float]:
+def ends(pair: Any, what: str, coding: Coding, label: Any) -> tuple[float, float]:
     """(low, high), where None is an open end."""
-    try:
-        low, high = [] if isinstance(pair, str) else pair
+    low = high = math.nan
+    if np.ndim(np.array(pair, dtype=object)) == 1 and len(pair) == 2:
         low, high = (
-            -math.inf if low is None else float(low),
-            math.inf if high is None else float(high),
+            end if own is None else coding.number_of(own, label)
+            for own, end in zip(pair, OPEN, strict=True)
         )
-    except (TypeError, ValueError):
-        low = high = math.nan
     if not low <= high:
-        raise ValueError(f"{what} must be (low, high), in that order or None, not {pair!r}.")
+        raise ValueError(
+            f"The {what} of {label!r} must be (low, high), in that order or None, not {pair!r}."
+        )
     return low, high
 
 
@@ -68,7 +78,8 @@ def check_declaration(declared: Declaration, values: Array, coding: Coding, labe
         raise ValueError(f"Column {label!r} is a category, so it can have no bounds.")
     low, high = declared.bounds
     if len(outside := values[(values < low) | (values > high)]):
+        first, *pair = map(coding.text_of, (outside[0], low, high))
         raise ValueError(
-            f"Column {label!r} has {len(outside)} of its values outside its bounds, {low:g} to "
-            f"{high:g}. The first is {outside[0]:g}."
+            f"Column {label!r} has {len(outside)} of its values outside its bounds, {pair[0]} to "
+            f"{pair[1]}. The first is {first}."
         )

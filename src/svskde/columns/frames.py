@@ -2,6 +2,7 @@
 
 import datetime
 import warnings
+from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 from decimal import Decimal
@@ -11,8 +12,10 @@ import numpy as np
 import pandas as pd
 
 from svskde.columns import inputs
-from svskde.columns.coding import Coding
-from svskde.columns.variable import CATEGORY, CONTINUOUS
+from svskde.columns.clock import MOMENT, fit_clock, sort_of
+from svskde.columns.coding import Coding, composed
+from svskde.columns.variable import CATEGORY, CONTINUOUS, DATE
+from svskde.numerics.errors import listed
 from svskde.numerics.types import Array
 
 _STORABLE = (str, bool, int, float, Decimal, pd.Interval, datetime.date)
@@ -27,26 +30,15 @@ def as_pandas(table: Any) -> Any:
     import narwhals.stable.v1 as narwhals
 
     found = narwhals.from_native(table, eager_only=True, allow_series=True, pass_through=True)
-    return found.to_pandas() if isinstance(found, narwhals.DataFrame | narwhals.Series) else table
-
-
-def like(original: Any, frame: pd.DataFrame) -> Any:
-    """The frame, as the kind of table that `original` is."""
-    if isinstance(original, pd.DataFrame):
-        return frame
-    if isinstance(original, pd.Series):
-        is_column = frame.shape[1] == 1
-        return (frame.iloc[:, 0] if is_column else frame.iloc[0]).rename(original.name)
-    if as_pandas(original) is original:
-        return frame.to_numpy().reshape(np.shape(original))
-    import narwhals.stable.v1 as narwhals
-    import pyarrow
-
-    wrapped = narwhals.from_native(original, eager_only=True, allow_series=True)
-    arrow = pyarrow.Table.from_pandas(frame, preserve_index=False)
-    found = narwhals.from_arrow(arrow, backend=narwhals.get_native_namespace(wrapped))
-    is_series = isinstance(wrapped, narwhals.Series)
-    return (found[found.columns[0]] if is_series else found).to_native()
+    if not isinstance(found, narwhals.DataFrame | narwhals.Series):
+        return table
+    frame = found.to_frame() if isinstance(found, narwhals.Series) else found
+    converted = frame.to_pandas()
+    for name, dtype in frame.schema.items():
+        # pandas would turn these into floats, which drop digits, and into moments.
+        if (dtype.is_integer() and frame[name].null_count()) or dtype == narwhals.Date:
+            converted[name] = pd.Series(frame[name].to_list(), dtype=object)
+    return converted if frame is found else converted.iloc[:, 0]
 
 
 def with_columns(table: Any) -> Any:
@@ -54,37 +46,61 @@ def with_columns(table: Any) -> Any:
     table = as_pandas(table)
     if isinstance(table, pd.Series):
         return table.to_frame()
+    if isinstance(table, np.ndarray) and table.ndim == 2 and table.dtype.kind in "mM":
+        return pd.DataFrame(table)
     if isinstance(table, pd.DataFrame) or getattr(table, "dtype", np.dtype("O")).kind not in "OU":
         return table
     cells = np.asarray(table, dtype=object)
-    has_text = cells.ndim == 2 and any(isinstance(cell, str) or cell is None for cell in cells.flat)
+    has_text = cells.ndim == 2 and any(
+        isinstance(cell, str | datetime.date | None) for cell in cells.flat
+    )
     return pd.DataFrame(cells).infer_objects() if has_text else table
+
+
+def index_of(table: Any, places: Array) -> pd.Index | None:
+    """The names of the rows at these places, or None if they are 0, 1, 2 and so on."""
+    index = table.index[places] if isinstance(table, pd.DataFrame) else pd.Index(places)
+    return None if index.name is None and index.equals(pd.RangeIndex(len(index))) else index
 
 
 def coding_of(column: pd.Series, kind: str | None) -> Coding:
     """`kind` is the caller's word on the column, if there is one."""
     is_labels = None if kind is None else kind == CATEGORY
     dtype = column.dtype
-    plain = Coding(str(dtype) if dtype.kind in "iu" and kind != CONTINUOUS else "float64")
-    if is_labels is False or dtype.kind in "iufc":
-        return plain
-    if dtype.kind in "mM" and not is_labels:
-        raise ValueError(
-            f"Columns must be numbers or labels, but {column.name!r} is not. Turn dates and times "
-            "into numbers, such as days since a start."
+    keeps_type = dtype.kind in "iu" or (dtype.kind == "f" and _is_narrow(dtype))
+    plain = Coding(str(dtype) if keeps_type and kind != CONTINUOUS else "float64")
+    if not is_labels and (sort := sort_of(column) or (kind == DATE and MOMENT)):
+        return Coding(
+            str(dtype) if sort_of(column) else "datetime64[us]", clock=fit_clock(column, sort)
         )
+    if is_labels is False or dtype.kind in "fc":
+        return plain
     if isinstance(dtype, pd.CategoricalDtype):
-        return Coding("category", _storable(dtype.categories, column.name), bool(dtype.ordered))
+        return Coding("category", _labels(dtype.categories, column), bool(dtype.ordered))
+    if _are_long_codes(column, bool(is_labels)):
+        is_labels = True
+    elif dtype.kind in "iu":
+        return plain
     try:
         distinct = pd.Series(column.dropna().unique())
     except TypeError as error:
         raise ValueError(f"Column {column.name!r} holds lists or the like, not labels.") from error
     if is_labels is None and _is_numbers(distinct, column):
         return plain
-    labels = sorted(
-        _storable(distinct, column.name), key=lambda label: (type(label).__name__, label)
-    )
+    labels = sorted(_labels(distinct, column), key=lambda label: (type(label).__name__, label))
     return Coding(str(dtype), tuple(labels))
+
+
+def _is_narrow(dtype: Any) -> bool:
+    return bool(getattr(dtype, "itemsize", 8) < 8)
+
+
+def _are_long_codes(column: pd.Series, is_declared: bool) -> bool:
+    """Whether these integers are labels that have more digits than a float holds."""
+    if pd.api.types.infer_dtype(column) != "integer" or not len(known := column.dropna()):
+        return False
+    is_long = max(int(known.max()), -int(known.min())) > 2**53
+    return is_long and (is_declared or known.nunique() <= len(known) / 3)
 
 
 def _is_numbers(distinct: pd.Series, column: pd.Series) -> bool:
@@ -104,37 +120,46 @@ def _is_numbers(distinct: pd.Series, column: pd.Series) -> bool:
     return bool(share > 0.8)
 
 
-def _storable(labels: Any, name: Any) -> tuple[Any, ...]:
-    found = tuple(label.item() if isinstance(label, np.generic) else label for label in labels)
-    for label in found:
+def _labels(distinct: Any, column: pd.Series) -> tuple[Any, ...]:
+    """Of texts that differ only in their Unicode form, the first stands for all."""
+    found: dict[Any, Any] = {}
+    alike = defaultdict(list)
+    for label in (own.item() if isinstance(own, np.generic) else own for own in distinct):
         if not isinstance(label, _STORABLE):
             raise ValueError(
-                f"Column {name!r} has the label {label!r}. A label must be text, a number, a "
-                "boolean, a date or an interval."
+                f"Column {column.name!r} has the label {label!r}. A label must be text, a number, "
+                "a boolean, a date or an interval."
             )
-    return found
+        key = composed(label) if isinstance(label, str) else label
+        if key not in found and isinstance(label, str):
+            alike[" ".join(composed(label).casefold().split())].append(label)
+        found.setdefault(key, label)
+    if spellings := [label for own in alike.values() if len(own) > 1 for label in own]:
+        warnings.warn(
+            f"Column {column.name!r} has labels that differ only in case or padding: "
+            f"{listed(spellings)}. They are modelled as different labels.",
+            stacklevel=7,
+        )
+    return tuple(found.values())
 
 
 def coded(table: Any, codings: Sequence[Coding] | None, allow_gaps: bool) -> Array:
     """A float64 matrix. It may be the caller's own, so never write to it."""
-    if codings and any(coding.labels for coding in codings):
+    if codings and not all(coding.is_plain for coding in codings):
         frame = pd.DataFrame(table)
         if frame.shape[1] == len(codings):
             pairs = zip(codings, frame.items(), strict=True)
-            columns = [_places(own, c) if own.labels else c.array for own, (_, c) in pairs]
+            columns = [own.numbers_of(c) for own, (_, c) in pairs]
             table = pd.DataFrame(dict(enumerate(columns))).set_axis(frame.columns, axis=1)
         else:
             return np.empty(frame.shape)
     return inputs.as_rows(table, allow_gaps)
 
 
-def _places(coding: Coding, column: pd.Series) -> Array:
-    codes, distinct = pd.factorize(column)
-    return np.array([*map(coding.place_of, distinct), np.nan])[codes]
-
-
 def decoded(values: Array, coding: Coding) -> Any:
     """One column without gaps, in the caller's type where that can hold it."""
+    if coding.clock:
+        return coding.clock.values(values, coding.dtype)
     if coding.dtype == "category":
         categories = pd.Index(coding.labels, tupleize_cols=False)
         return pd.Categorical.from_codes(values.astype(int), categories, coding.is_ordered)
@@ -143,7 +168,11 @@ def decoded(values: Array, coding: Coding) -> Any:
         with suppress(TypeError, ValueError):
             labels = labels.astype(coding.dtype)
         return labels.iloc[values.astype(int)].reset_index(drop=True)
+    if coding.dtype != "float64" and pd.api.types.is_float_dtype(coding.dtype):
+        return pd.Series(values).astype(coding.dtype)
     if coding.dtype == "float64" or (values != np.round(values)).any():
+        return values
+    if np.abs(values).max(initial=0) >= 2.0**63:
         return values
     whole = pd.Series(values.astype(np.int64))
     with suppress(TypeError, ValueError):
@@ -155,21 +184,3 @@ def decoded(values: Array, coding: Coding) -> Any:
 def as_frame(rows: Array, codings: Sequence[Coding], names: Sequence[str] | None) -> pd.DataFrame:
     columns = {j: decoded(rows[:, j], coding) for j, coding in enumerate(codings)}
     return pd.DataFrame(columns).set_axis(list(names or range(len(codings))), axis=1)
-
-
-def filled(column: pd.Series, is_gap: Array, values: Array, coding: Coding) -> pd.Series:
-    """The column with these values in its gaps, and of its own type where that can hold them."""
-    new, dtype = pd.Series(decoded(values, coding)).astype(object), column.dtype
-    cells = column.astype(object).to_numpy(copy=True)
-    cells[is_gap] = new
-    found = pd.Series(cells, column.index, dtype=object, name=column.name)
-    if isinstance(dtype, pd.CategoricalDtype):
-        unknown = [label for label in new.unique() if label not in dtype.categories]
-        dtype = column.cat.add_categories(unknown).dtype if unknown else dtype
-    if coding.labels and dtype.kind == "f":
-        return found.infer_objects()
-    with suppress(TypeError, ValueError):
-        typed = found.astype(dtype)
-        if dtype.kind == "f" or (typed.astype(object)[is_gap].to_numpy() == new.to_numpy()).all():
-            return typed
-    return found.infer_objects()

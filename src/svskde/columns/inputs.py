@@ -1,5 +1,6 @@
 """Checks on what callers pass in. Each error names its cause."""
 
+import warnings
 from collections.abc import Sequence
 from numbers import Integral
 from typing import Any
@@ -21,6 +22,14 @@ def column_names(table: Any) -> list[str] | None:
     if repeated := [name for name in dict.fromkeys(columns) if columns.count(name) > 1]:
         raise ValueError(f"Column names must be unique, but {listed(repeated)} is repeated.")
     return [str(name) for name in columns]
+
+
+def column_titles(table: Any) -> list[Any] | None:
+    """A DataFrame's column names, if they are distinct texts and numbers, but not all texts."""
+    if not isinstance(table, pd.DataFrame) or column_names(table) or not table.columns.is_unique:
+        return None
+    titles = table.columns.tolist()
+    return titles if all(isinstance(title, str | int | float) for title in titles) else None
 
 
 def as_rows(table: Any, allow_gaps: bool = False) -> Array:
@@ -141,14 +150,20 @@ def group_numbers(groups: Any, count: int, places: Array) -> Array | None:
     return numbers
 
 
-def positions(columns: Sequence[Any], names: Sequence[str] | None, size: int) -> list[int]:
-    """Resolve column names or positions."""
+def positions(columns: Sequence[Any], names: Sequence[Any] | None, size: int) -> list[int]:
+    """Resolve column names or positions. A number that could be either is a position."""
     found = []
     for column in columns:
-        if names and column in names:
-            found.append(names.index(column))
-        elif isinstance(column, Integral) and 0 <= int(column) < size:
+        if isinstance(column, Integral) and 0 <= int(column) < size:
             found.append(int(column))
+            if names and column in names and names[int(column)] != column:
+                warnings.warn(
+                    f"{column} is taken for the position of column {names[int(column)]!r}, though "
+                    "it also names another. Text names are never in doubt.",
+                    stacklevel=4,
+                )
+        elif names and column in names:
+            found.append(names.index(column))
         else:
             known = f"{listed(names)}, or " if names else ""
             raise ValueError(f"There is no column {column!r}. Use {known}0 to {size - 1}.")

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from svskde.columns.coding import Coding
+from svskde.columns.coding import UNSEEN, Coding
 from svskde.columns.declarations import ends
 from svskde.columns.schema import Schema
 from svskde.columns.variable import Variable
 from svskde.numerics.errors import listed
-from svskde.numerics.types import Array
+from svskde.numerics.types import OPEN, Array
 
 # A condition is far if it lies outside the data by this share of their range.
 _FAR = 0.25
@@ -31,13 +31,6 @@ class Side:
         return is_within if self.values is None else is_within & np.isin(values, self.values)
 
 
-def _number(value: Any, label: Any) -> float:
-    try:
-        return float(value)
-    except (TypeError, ValueError):
-        raise ValueError(f"Column {label!r} holds numbers, and {value!r} is not one.") from None
-
-
 def _place(value: Any, variable: Variable, coding: Coding, label: Any) -> float:
     place = coding.place_of(value)
     if place not in variable.levels:
@@ -50,13 +43,13 @@ def condition(value: Any, variable: Variable, coding: Coding, label: Any) -> flo
     """The number for a value to condition on, which must be a label that the column has."""
     if coding.labels:
         return _place(value, variable, coding, label)
-    number = _number(value, label)
+    number = coding.number_of(value, label)
     point = np.array([number])
     if not variable.is_measured and np.isfinite(number) and variable.states_of(point)[0] < 0:
         nearest = float(variable.nearest_allowed(point)[0])
         warnings.warn(
-            f"The condition lies outside the data: {label!r} is never {number:g} there. The "
-            f"nearest value that it takes, {nearest:g}, is used.",
+            f"The condition lies outside the data: {label!r} is never {value} there. The "
+            f"nearest value that it takes, {coding.text_of(nearest)}, is used.",
             stacklevel=5,
         )
         return nearest
@@ -64,21 +57,35 @@ def condition(value: Any, variable: Variable, coding: Coding, label: Any) -> flo
 
 
 def side(value: Any, variable: Variable, coding: Coding, label: Any) -> Side:
-    """A range or a value for a column of numbers. For labels, one or several."""
+    """A range or a value for a column of numbers. For labels, a list, or a range in their order."""
     is_several = isinstance(value, tuple | list | set | frozenset | np.ndarray)
     if coding.labels:
-        return Side(values=tuple(map(coding.place_of, value if is_several else [value])))
+        return _label_side(value if is_several else [value], coding, label)
+    if isinstance(value, set | frozenset):
+        raise ValueError(f"Column {label!r} holds numbers, so give a value or (low, high).")
     if is_several:
-        if isinstance(value, set | frozenset):
-            raise ValueError(f"Column {label!r} holds numbers, so give a value or (low, high).")
-        return Side(*ends(value, f"The range of {label!r}"))
-    number = _number(value, label)
-    if np.isnan(number):
+        pair = np.array(ends(value, "range", coding, label))
+    elif np.isnan(pair := np.full(2, coding.number_of(value, label))).any():
         raise ValueError(f"The value of {label!r} must be a number, not NaN.")
-    state = variable.states_of(np.array([number]))[0]
-    if 0 <= state < len(variable.levels):
-        number = variable.levels[state]
-    return Side(number, number)
+    # An end that is a level but for its precision is that level.
+    states = variable.states_of(pair)
+    is_level = (states >= 0) & (states < len(variable.levels))
+    pair[is_level] = variable.levels[states[is_level]]
+    return Side(*pair.tolist())
+
+
+def _label_side(values: Any, coding: Coding, label: Any) -> Side:
+    places = [coding.place_of(own) for own in values]
+    if coding.is_ordered and isinstance(values, tuple) and len(values) == 2:
+        low, high = (
+            end if own is None else place
+            for own, place, end in zip(values, places, OPEN, strict=True)
+        )
+        if UNSEEN in (low, high):
+            raise ValueError(f"The range of {label!r} must end at two of {listed(coding.labels)}.")
+        if low <= high:
+            return Side(low, high)
+    return Side(values=tuple(places))
 
 
 def levels(value: Any) -> Array:
@@ -102,12 +109,10 @@ def warn_if_far(points: Array, schema: Schema) -> None:
     if not is_far.any():
         return
     row, j = np.argwhere(is_far)[0]
-    first = (
-        f"{labels[j]!r} has a label that the data lack"
-        if is_label[j]
-        else f"{labels[j]!r} is {points[row, j]:g}, and the data run from {ranges[0, j]:g} to "
-        f"{ranges[1, j]:g}"
-    )
+    first = f"{labels[j]!r} has a label that the data lack"
+    if not is_label[j]:
+        value, low, high = map(codings[j].text_of, (points[row, j], *ranges[:, j]))
+        first = f"{labels[j]!r} is {value}, and the data run from {low} to {high}"
     which = "The condition lies"
     if len(points) > 1:
         which = f"{is_far.any(axis=1).sum():,} of {len(points):,} rows lie"

@@ -16,11 +16,15 @@ from svskde.numerics.types import Array
 
 @dataclass(frozen=True, eq=False)
 class Schema:
-    """`ranges` holds each column's least and greatest value in the data, if those are known."""
+    """`ranges` holds each column's least and greatest value in the data, if those are known.
+
+    Only text counts as `names`, as in scikit-learn. A frame's other names are its `titles`.
+    """
 
     names: list[str] | None
     codings: list[Coding]
     ranges: Array | None
+    titles: list[Any] | None = None
 
     @property
     def size(self) -> int:
@@ -29,7 +33,19 @@ class Schema:
     @cached_property
     def labels(self) -> list[str]:
         """The names, or x0, x1 and so on."""
+        if self._has_own_titles:
+            return list(map(str, self.titles or ()))
         return self.names or [f"x{j}" for j in range(self.size)]
+
+    @property
+    def _has_own_titles(self) -> bool:
+        """Whether the titles say more than the positions do."""
+        return self.titles not in (None, list(range(self.size)))
+
+    @cached_property
+    def headers(self) -> list[Any]:
+        """What a frame's columns are matched by."""
+        return self.titles or self.keys
 
     @cached_property
     def keys(self) -> list[Any]:
@@ -43,12 +59,13 @@ class Schema:
         return {name: coding.labels for name, coding in pairs if coding.labels}
 
     def positions(self, columns: Sequence[Any]) -> list[int]:
-        return inputs.positions(columns, self.names, self.size)
+        return inputs.positions(columns, self.names or self.titles, self.size)
 
     def part(self, columns: list[int]) -> "Schema":
         names = [self.names[j] for j in columns] if self.names else None
         ranges = None if self.ranges is None else self.ranges[:, columns]
-        return Schema(names, [self.codings[j] for j in columns], ranges)
+        titles = [self.headers[j] for j in columns] if self._has_own_titles else None
+        return Schema(names, [self.codings[j] for j in columns], ranges, titles)
 
     def as_table(self, X: Any) -> Any:
         """A Series or a 1-D array is the one column. For a wider model, a Series is a row."""
@@ -62,16 +79,27 @@ class Schema:
         return X
 
     def matches_by_name(self, table: Any) -> bool:
-        is_frame = self.names is not None and isinstance(table, pd.DataFrame)
-        return is_frame and any(isinstance(name, str) for name in table.columns)
+        """Titles match only a frame that has them all, so that any other goes by position."""
+        if not isinstance(table, pd.DataFrame):
+            return False
+        if self.titles:
+            return set(self.titles) <= set(table.columns)
+        return self.names is not None and any(isinstance(name, str) for name in table.columns)
+
+    def places_in(self, table: pd.DataFrame) -> list[int]:
+        """Where each column is in a table that has them all."""
+        by_name = self.matches_by_name(table)
+        return [
+            list(table.columns).index(own) if by_name else j for j, own in enumerate(self.headers)
+        ]
 
     def points(self, X: Any, allow_gaps: bool, owner: str) -> Array:
         """X as coded rows. `owner` is the class to name in an error, as scikit-learn does."""
         X = self.as_table(X)
         if self.matches_by_name(X):
-            if missing := [name for name in self.keys if name not in X.columns]:
+            if missing := [name for name in self.headers if name not in X.columns]:
                 raise ValueError(f"X lacks columns that the model needs: {listed(missing)}.")
-            X = X if list(X.columns) == self.keys else X[self.keys]
+            X = X if list(X.columns) == self.headers else X[self.headers]
         points = frames.coded(X, self.codings, allow_gaps)
         if points.shape[1] != self.size:
             raise ValueError(
@@ -84,13 +112,20 @@ class Schema:
         """Rows of all columns, with gaps for `column` and for those that `given` lacks."""
         size, table = self.size, self.as_table(given)
         held = [j for j in range(size) if j != column]
-        if self.matches_by_name(table):
-            held = [j for j in held if self.keys[j] in table.columns]
+        is_part = (
+            self.titles
+            and isinstance(table, pd.DataFrame)
+            and set(table.columns) <= set(self.titles)
+        )
+        # Columns 0, 1, 2 and so on may be all the others, by position.
+        is_part = is_part and list(table.columns) != list(range(size - 1))
+        if is_part or self.matches_by_name(table):
+            held = [j for j in held if self.headers[j] in table.columns]
             if size > 1 and not held:
                 raise ValueError(
                     f"given has none of the model's other columns: {listed(self.keys)}."
                 )
-            table = table[[self.keys[j] for j in held]]
+            table = table[[self.headers[j] for j in held]]
         else:
             table = pd.DataFrame(table)
             if table.shape[1] not in (size, size - 1):

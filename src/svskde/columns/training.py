@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from svskde.columns.coding import Coding
 from svskde.numerics.types import Array, Progress
@@ -20,6 +21,8 @@ class Training:
     generator: np.random.Generator
     threads: int
     progress: Progress | None
-    # Each row's place in the caller's table, and the number of its group.
-    places: Array
+    # The number of each row's group.
     groups: Array | None
+    # The caller's names for the columns, of any type, and for the rows, unless those just count.
+    names: list[Any] | None
+    index: pd.Index | None

@@ -13,6 +13,8 @@ from svskde.columns.margin import STRAY
 from svskde.numerics.types import OPEN, Array
 
 CONTINUOUS, INTEGER, CATEGORY = KINDS = ("continuous", "integer", "category")
+# A caller may also declare this kind. The model holds its values as integers.
+DATE = "date"
 UNKNOWN = -1
 # A narrower interval of latent numbers has lost its digits, and is scored as a point.
 _NARROWEST, _NARROWEST_SHARE = 1e-7, 1e-12

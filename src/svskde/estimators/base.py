@@ -12,6 +12,7 @@ from svskde.columns.coding import Coding
 from svskde.columns.training import Training
 from svskde.estimators import describing
 from svskde.estimators.fitted import DensityMethods
+from svskde.estimators.short_names import short_names
 from svskde.model.density import TableDensity
 from svskde.model.fitted_table import FittedTable
 from svskde.numerics.threads import serial_blas, thread_count
@@ -40,7 +41,7 @@ class Estimator(DensityMethods, DensityMixin, BaseEstimator):
         """Columns for the summary's table, with one entry for each variable."""
         raise NotImplementedError
 
-    def _codings_of(self, table: Any, names: list[str] | None) -> list[Coding] | None:
+    def _codings_of(self, table: Any, names: list[Any] | None) -> list[Coding] | None:
         """How the columns are held as numbers, unless each is itself."""
         return None
 
@@ -56,7 +57,8 @@ class Estimator(DensityMethods, DensityMixin, BaseEstimator):
     ) -> Self:
         table = frames.with_columns(X)
         names = inputs.column_names(table)
-        codings = self._codings_of(table, names)
+        titles = inputs.column_titles(table)
+        codings = self._codings_of(table, names or titles)
         rows = frames.coded(table, codings, self._allows_gaps)
         labels, codings = list(names or range(rows.shape[1])), codings or [Coding()] * rows.shape[1]
         places = np.flatnonzero(inputs.row_weights(sample_weight, len(rows)) > 0)
@@ -64,11 +66,20 @@ class Estimator(DensityMethods, DensityMixin, BaseEstimator):
         rows, mass = inputs.weighted_rows(rows, sample_weight, labels)
         generator, threads = inputs.generator_from(self.random_state), thread_count(self.n_jobs)
         training = Training(
-            rows, mass, labels, codings, generator, threads, progress, places, numbers
+            rows,
+            mass,
+            labels,
+            codings,
+            generator,
+            threads,
+            progress,
+            numbers,
+            names or titles,
+            frames.index_of(table, places),
         )
         with serial_blas():
             density, results = self._fit(training)
-        stored = {"density": density, "names": names, "codings": codings}
+        stored = {"density": density, "names": names, "titles": titles, "codings": codings}
         self._restore(stored | {"rows": rows, "results": results})
         return self
 
@@ -104,15 +115,19 @@ class Estimator(DensityMethods, DensityMixin, BaseEstimator):
 
     def _description(self) -> tuple[list[str], pd.DataFrame]:
         rows, schema = self._fitted().rows, self._fitted().schema
-        labels = schema.labels
+        labels = short_names(schema.labels)
         joint = [", ".join(labels[j] for j in block) for block in self.blocks_ if len(block) > 1]
         lines = [f"{self._kind} on {len(rows):,} rows and {len(labels)} variables."]
-        lines += [f"Joint block: {block}." for block in joint] or ["No variables are joint."]
+        lines += [describing.wrapped(f"Joint block: {own}.") for own in joint] or [
+            "No variables are joint."
+        ]
         number = {j: k for k, block in enumerate(self.blocks_, 1) for j in block}
         table = {"variable": labels, "block": [number[j] for j in range(len(labels))]}
         partners = describing.partners(rows, schema.codings, labels)
         table |= self._details() | {"strongest partners (0 to 1)": partners}
-        return lines + self._findings(), pd.DataFrame(table)
+        pairs = zip(labels, schema.labels, strict=True)
+        legend = [describing.wrapped(f"'{own}' is: {name}") for own, name in pairs if "…" in own]
+        return lines + self._findings() + legend, pd.DataFrame(table)
 
     def summary(self) -> str:
         """Which variables are joint, what that gains, and what each one is like and goes with."""

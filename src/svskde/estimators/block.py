@@ -9,10 +9,13 @@ import pandas as pd
 
 from svskde.columns import frames, inputs, questions
 from svskde.columns.coding import Coding
-from svskde.columns.declarations import declarations_from
+from svskde.columns.declarations import declarations_from, kinds_from
+from svskde.columns.filling import with_fills
 from svskde.columns.training import Training
+from svskde.columns.variable import DATE
 from svskde.estimators import describing
 from svskde.estimators.base import Estimator, Fitted
+from svskde.estimators.short_names import short_names
 from svskde.fitting.block_fit import Recipe
 from svskde.fitting.table_fit import fit_table
 from svskde.model.imputing import central_values
@@ -25,11 +28,11 @@ from svskde.outliers.scores import OutlierScorer
 class BlockKDE(Estimator):
     """Splits the variables into independent blocks, and fits a flexible density to each.
 
-    Columns may be measurements, counts or labels, with bounds, spikes and gaps.
+    Columns may be measurements, counts, labels or dates, with bounds, spikes and gaps.
 
     Parameters
     ----------
-    kinds : "auto", "continuous" or {column: "continuous" | "integer" | "category"}
+    kinds : "auto", "continuous" or {column: "continuous" | "integer" | "category" | "date"}
         "auto" infers each column's kind, and a dict overrides some of them. "continuous" takes
         every column for an unbounded measurement.
     bounds : {column: (low, high)}, optional
@@ -77,8 +80,8 @@ class BlockKDE(Estimator):
     # An old model has none of these.
     _notes: Sequence[str] = ()
     _groups: Array | None = None
-    # The fitted rows' positions in X, if some had no weight.
-    _places: Array | None = None
+    # The fitted rows' names. An earlier release kept their positions in X, if some had no weight.
+    _places: pd.Index | Array | None = None
 
     def __init__(
         self,
@@ -111,23 +114,19 @@ class BlockKDE(Estimator):
         """
         return self._fit_showing(X, sample_weight, None, groups)
 
-    def _codings_of(self, table: Any, names: list[str] | None) -> list[Coding] | None:
+    def _codings_of(self, table: Any, names: list[Any] | None) -> list[Coding] | None:
         if not isinstance(table, pd.DataFrame):
             return None
-        declarations = declarations_from(self.kinds, self.bounds, names, table.shape[1])
-        pairs = zip(table.items(), declarations, strict=True)
-        return [frames.coding_of(column, declared.kind) for (_, column), declared in pairs]
+        pairs = zip(table.items(), kinds_from(self.kinds, names, table.shape[1]), strict=True)
+        return [frames.coding_of(column, kind) for (_, column), kind in pairs]
 
     def _fit(self, training: Training) -> Fitted:
-        names = training.labels if isinstance(training.labels[0], str) else None
-        declarations = declarations_from(self.kinds, self.bounds, names, len(training.labels))
+        declarations = declarations_from(self.kinds, self.bounds, training.names, training.codings)
         density, results, folds = fit_table(training, declarations, self._recipe)
         notes = describing.worth_notes(folds, training.mass, training.groups is not None)
         for note in notes if folds.is_serial or folds.worth < describing.FEW_ROWS else ():
             warnings.warn(note, stacklevel=4)
-        results |= {"_notes": notes, "_groups": training.groups}
-        is_whole = training.places[-1] == len(training.places) - 1
-        results["_places"] = None if is_whole else training.places
+        results |= {"_notes": notes, "_groups": training.groups, "_places": training.index}
         if found := describing.redundancies(density, training.codings, training.labels):
             warnings.warn(f"Column {' '.join(found)} Draws keep this true.", stacklevel=4)
         return density, results
@@ -135,8 +134,9 @@ class BlockKDE(Estimator):
     def _restore(self, stored: dict[str, Any]) -> None:
         super()._restore(stored)
         self._outlier_scorer: OutlierScorer | None = None
-        pairs = zip(self._table.schema.keys, self._table.variables, strict=True)
-        self.kinds_ = {key: variable.kind for key, variable in pairs}
+        schema = self._table.schema
+        columns = zip(schema.keys, schema.codings, self._table.variables, strict=True)
+        self.kinds_ = {key: DATE if coding.clock else own.kind for key, coding, own in columns}
 
     def _restored_names(self) -> set[str]:
         return {*super()._restored_names(), "kinds_", "_outlier_scorer"}
@@ -160,12 +160,15 @@ class BlockKDE(Estimator):
             rows[gappy] = proper_fill(density, self._fitted().rows, points[gappy], generator)
         else:
             rows[gappy] = central_values(density, points[gappy], thread_count(self.n_jobs))
-        frame = pd.DataFrame(table).copy()
-        for j in np.flatnonzero(is_gap.any(axis=0)):
-            place = frame.columns.get_loc(schema.keys[j]) if schema.matches_by_name(frame) else j
-            values, coding = rows[is_gap[:, j], j], schema.codings[j]
-            frame.isetitem(place, frames.filled(frame.iloc[:, place], is_gap[:, j], values, coding))
-        return frames.like(X, frame)
+        frame = pd.DataFrame(table)
+        fills = {
+            place: (gaps, pd.Series(frames.decoded(values[gaps], coding)))
+            for place, gaps, values, coding in zip(
+                schema.places_in(frame), is_gap.T, rows.T, schema.codings, strict=True
+            )
+            if gaps.any()
+        }
+        return with_fills(X, frame, fills)
 
     def outliers(self, X: Any = None) -> pd.DataFrame:
         """How odd each row of X is, or with no X each fitted row, judged as if it were left out.
@@ -190,11 +193,13 @@ class BlockKDE(Estimator):
 
     def _findings(self) -> list[str]:
         table, schema = self._fitted().table, self._fitted().schema
+        names = short_names(schema.labels)
         return [
             f"Gain over independence, cross-validated: {self.gain_:.3f} in log density per row.",
             *self._notes,
-            *describing.redundancies(table, schema.codings, schema.labels),
-            *describing.lookups(table, schema.labels),
+            *describing.redundancies(table, schema.codings, names),
+            *describing.lookups(table, names),
+            *describing.presences(table, schema.codings, names),
         ]
 
     def _details(self) -> dict[str, Any]:

@@ -1,22 +1,30 @@
 """What a summary says of a table's columns and rules."""
 
 import math
+import re
+import textwrap
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
+from rich.cells import cell_len, set_cell_size
 
 from svskde.columns.association import Associations
 from svskde.columns.coding import Coding
 from svskde.columns.rules import Linear, Lookup
 from svskde.columns.variable import Variable
+from svskde.estimators.short_names import cut
 from svskde.fitting.folds import Folds
 from svskde.model.density import TableDensity
 from svskde.model.fitted_table import FittedTable
-from svskde.numerics.types import Array
+from svskde.numerics.errors import listed
+from svskde.numerics.types import OPEN, Array
 from svskde.numerics.weights import effective_size
 
 FEW_ROWS = 50
+# The chance that any two independent columns of a table are called partners.
+_FALSE_PARTNER = 0.005
+_WIDTH = 100
 _PARTNERS, _NAMED_LEVELS, _LONGEST_LABEL = 2, 3, 20
 
 
@@ -40,13 +48,25 @@ def worth_notes(folds: Folds, mass: Array, is_grouped: bool) -> list[str]:
 
 
 def aligned(table: pd.DataFrame) -> list[str]:
-    """The table as lines of text, flush left."""
+    """The table as lines of text, flush left. Where too wide, its last list is broken."""
     columns = [
         [str(name), *(f"{cell:.4g}" if isinstance(cell, float) else str(cell) for cell in column)]
         for name, column in table.items()
     ]
-    padded = [[cell.ljust(max(map(len, column))) for cell in column] for column in columns]
-    return ["  ".join(row).rstrip() for row in zip(*padded, strict=True)]
+    padded = [
+        [set_cell_size(cell, max(map(cell_len, own))) for cell in own] for own in columns[:-1]
+    ]
+    lines = []
+    for *cells, last in zip(*padded, columns[-1], strict=True):
+        start = "  ".join([*cells, ""])
+        if cell_len(start + last) > _WIDTH:
+            last = re.sub(r"(?<=\d\.\d\d), ", ",\n" + " " * cell_len(start), last)
+        lines.append(start + last)
+    return lines
+
+
+def wrapped(text: str) -> str:
+    return textwrap.fill(text, _WIDTH, subsequent_indent="  ", break_on_hyphens=False)
 
 
 def strongest_pairs(rows: Array, codings: Sequence[Coding]) -> list[list[tuple[int, float]]]:
@@ -55,7 +75,7 @@ def strongest_pairs(rows: Array, codings: Sequence[Coding]) -> list[list[tuple[i
     found = Associations(rows, mass, [bool(coding.labels) for coding in codings])
     pairs = []
     for j, p_values in enumerate(found.p_values):
-        clear = np.flatnonzero(p_values < 0.05 / max(math.comb(size, 2), 5))
+        clear = np.flatnonzero(p_values < _FALSE_PARTNER / max(math.comb(size, 2), 5))
         likeliest = clear[np.argsort(p_values[clear], kind="stable")][:50].tolist()
         strengths = [(k, found.strength(j, k)) for k in likeliest]
         pairs.append(sorted(strengths, key=lambda pair: -pair[1])[:_PARTNERS])
@@ -81,9 +101,7 @@ def partners(rows: Array, codings: Sequence[Coding], labels: Sequence[str]) -> l
 
 
 def shown(value: float, coding: Coding) -> str:
-    text = str(coding.labels[int(value)]) if coding.labels else f"{value:.10g}"
-    text = " ".join(text.split())
-    return text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "…"
+    return cut(" ".join(coding.text_of(value, 10).split()), _LONGEST_LABEL)
 
 
 def level_names(variable: Variable, coding: Coding) -> list[str]:
@@ -94,24 +112,26 @@ def values_of(variable: Variable, coding: Coding, column: Array) -> str:
     """A few words on the values that the column takes."""
     levels, known = variable.levels, column[~np.isnan(column)]
     if variable.is_measured:
-        words = [_limits(variable, known)]
+        span = " to ".join(shown(end, coding) for end in (known.min(), known.max()))
+        words = [span if coding.clock else _limits(variable)]
         words += [f"{np.mean(known == level):.0%} at {shown(level, coding)}" for level in levels]
     elif len(levels) <= _NAMED_LEVELS and sum(len(shown(v, coding)) for v in levels) <= 24:
         words = ["always " * (len(levels) == 1) + " / ".join(shown(v, coding) for v in levels)]
     elif coding.labels:
         words = [f"{len(levels):,} labels"]
     else:
-        words = [f"{len(levels):,} values, {levels[0]:g} to {levels[-1]:g}"]
+        words = [
+            f"{len(levels):,} values, {coding.text_of(levels[0])} to {coding.text_of(levels[-1])}"
+        ]
     if gaps := len(column) - len(known):
         words.append(f"{gaps:,} missing")
     return ", ".join(words)
 
 
-def _limits(variable: Variable, values: Array) -> str:
-    low, high = variable.recorded_limits
-    # A top of 1 or 100 was inferred to be safe, and is no news unless the data come near it.
-    if high != variable.bounds[1] and values.max() < 0.8 * high:
-        high = math.inf
+def _limits(variable: Variable) -> str:
+    """Of the soft limits, only a zero is worth a mention."""
+    limits = np.array(variable.recorded_limits)
+    low, high = np.where(variable.are_limits_firm | (limits == 0), limits, OPEN)
     if math.isinf(high):
         return "unbounded" if math.isinf(low) else f"from {low:.10g}"
     return f"up to {high:.10g}" if math.isinf(low) else f"{low:.10g} to {high:.10g}"
@@ -141,6 +161,17 @@ def lookups(density: TableDensity, labels: Sequence[object]) -> list[str]:
         f"{labels[rule.target]!r} is settled by {labels[rule.sources[0]]!r}."
         for rule in density.rules
         if isinstance(rule, Lookup) and not _is_copy(rule)
+    ]
+
+
+def presences(
+    density: TableDensity, codings: Sequence[Coding], labels: Sequence[object]
+) -> list[str]:
+    return [
+        f"{labels[own.column]!r} is recorded only where {labels[own.group]!r} is "
+        f"{listed(shown(level, codings[own.group]) for level in own.levels)}. Draws and "
+        "imputations fill it in all rows."
+        for own in density.presences
     ]
 
 

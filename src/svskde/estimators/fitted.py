@@ -37,9 +37,10 @@ class DensityMethods:
     def _restore(self, stored: dict[str, Any]) -> None:
         """Become the model that `_stored` describes."""
         density, names, size = stored["density"], stored["names"], stored["density"].size
-        schema = Schema(names, stored.get("codings") or [Coding()] * size, stored.get("ranges"))
+        codings = stored.get("codings") or [Coding()] * size
+        schema = Schema(names, codings, stored.get("ranges"), stored.get("titles"))
         rows = stored.get("rows", np.empty((0, size)))
-        widths = {schema.size, len(schema.labels), *rows.shape[1:]}
+        widths = {schema.size, len(schema.labels), len(schema.headers), *rows.shape[1:]}
         is_ranged = schema.ranges is None or schema.ranges.shape == (2, size)
         require(widths == {size} and is_ranged, "its parts differ in their number of columns")
         self._table, self.n_features_in_ = (
@@ -107,7 +108,7 @@ class DensityMethods:
             rows = draws.sample(density, count, generator)
         else:
             rows = density.sample(count, generator)
-        if not (schema.names or schema.known_labels):
+        if not schema.names and all(coding.is_plain for coding in schema.codings):
             return rows
         frame = frames.as_frame(rows, schema.codings, schema.names)
         return frame if schema.names else frame.to_numpy()
@@ -143,7 +144,8 @@ class DensityMethods:
         """The probability that every column in ``{column: range or value}`` is as given.
 
         A range is ``(low, high)``, inclusive, with None for an open end. A column of labels takes
-        one label, or a list of them. docs/tables.md states the accuracy.
+        one label, or a list of them, and an ordered category also a range. docs/tables.md states
+        the accuracy.
         """
         return boxes.probability(
             self._fitted().table, self._fitted().by_position(event, questions.side)
@@ -157,9 +159,11 @@ class DensityMethods:
         """
         fitted = self._fitted()
         (j,), levels = fitted.schema.positions([column]), questions.levels(q)
-        if fitted.schema.codings[j].labels:
+        coding = fitted.schema.codings[j]
+        if coding.labels and not coding.is_ordered:
             raise ValueError(
-                f"Column {column!r} holds labels, which have no quantiles. Use probability."
+                f"Column {column!r} holds labels with no order, so it has no quantiles. Use "
+                "probability, or make it an ordered category."
             )
         is_single = given is None or isinstance(given, Mapping)
         if is_single:
@@ -169,6 +173,11 @@ class DensityMethods:
             points = fitted.schema.conditions(given, j)
         questions.warn_if_far(points, fitted.schema)
         found = quantiles(fitted.table, j, levels.ravel(), points, thread_count(self.n_jobs))
+        if not coding.is_plain:
+            typed = fitted.typed(j, found.ravel())
+            if is_single and not levels.ndim:
+                return typed.iloc[0]
+            found = typed.to_numpy()
         found = found.reshape(len(points), *levels.shape)
         return found[0] if is_single else found
 
@@ -194,7 +203,7 @@ class Density(DensityMethods):
 
 def _stored_density(density: SvsDensity | TableDensity, schema: Schema) -> dict[str, Any]:
     columns = {"names": schema.names, "codings": schema.codings, "ranges": schema.ranges}
-    return {"kind": "Density", "density": density, **columns}
+    return {"kind": "Density", "density": density, "titles": schema.titles, **columns}
 
 
 def fitted_table(model: DensityMethods) -> FittedTable:

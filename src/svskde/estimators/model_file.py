@@ -18,8 +18,10 @@ from typing import IO, Any, TypeVar
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from svskde.columns.boundary import BoundaryMap
+from svskde.columns.clock import Clock
 from svskde.columns.coding import Coding
 from svskde.columns.heaps import Heaps
 from svskde.columns.presence import Presence
@@ -77,13 +79,17 @@ _TYPES: dict[str, tuple[type, tuple[str, ...]]] = {
     "margin": (NormalScores, ("edges", "levels", "scores", "shifts")),
     "sum": (Linear, ("target", "sources", "slopes", "intercept", "slack")),
     "lookup": (Lookup, ("target", "sources", "keys", "values", "is_stepped")),
-    "coding": (Coding, ("dtype", "labels", "is_ordered")),
+    "coding": (Coding, ("dtype", "labels", "is_ordered", "clock")),
+    "clock": (Clock, ("sort", "unit", "origin", "step", "zone", "is_local", "is_month_end")),
     "interval": (pd.Interval, ("left", "right", "closed")),
 }
-# Labels that are stored as their text. A datetime is a date too, so it comes first.
+# Labels and bounds that are stored as their text. A datetime is a date too, so it comes first.
 _TEXTS: dict[str, tuple[type, Callable[[str], Any]]] = {
     "time": (datetime.datetime, pd.Timestamp),
     "date": (datetime.date, datetime.date.fromisoformat),
+    "hour": (datetime.time, datetime.time.fromisoformat),
+    "duration": (datetime.timedelta, pd.Timedelta),
+    "period": (pd.Period, pd.Period),
     "decimal": (Decimal, Decimal),
 }
 Model = TypeVar("Model")
@@ -95,6 +101,8 @@ class _NewerFormatError(Exception):
 
 def _encode(value: Any, arrays: dict[int, tuple[int, np.ndarray]]) -> Any:
     """Turn `value` into JSON, moving its arrays to `arrays`. A shared array is stored once."""
+    if isinstance(value, np.datetime64 | np.timedelta64):
+        value = pd.Series([value]).iloc[0]
     if isinstance(value, np.generic):
         return value.item()
     if value is None or isinstance(value, bool | int | float | str):
@@ -109,6 +117,8 @@ def _encode(value: Any, arrays: dict[int, tuple[int, np.ndarray]]) -> Any:
         return {"dict": {key: _encode(item, arrays) for key, item in value.items()}}
     if isinstance(value, pd.DataFrame):
         return {"frame": {name: _encode(value[name].to_numpy(), arrays) for name in value}}
+    if isinstance(value, pd.Index):
+        return {"index": [_encode(_index_bytes(value), arrays)]}
     for tag, (kind, _) in _TEXTS.items():
         if isinstance(value, kind):
             return {tag: str(value)}
@@ -116,6 +126,27 @@ def _encode(value: Any, arrays: dict[int, tuple[int, np.ndarray]]) -> Any:
         if isinstance(value, kind):
             return {tag: [_encode(getattr(value, field), arrays) for field in fields]}
     return [_encode(item, arrays) for item in value]
+
+
+def _index_bytes(index: pd.Index) -> np.ndarray:
+    """In Arrow's stream format, which keeps its type. If Arrow cannot restore it, it is text."""
+    sink = io.BytesIO()
+    try:
+        table = pa.Table.from_pandas(pd.DataFrame(index=index), preserve_index=True)
+        with pa.ipc.new_stream(sink, table.schema) as writer:
+            writer.write_table(table)
+        _index_from(content := np.frombuffer(sink.getvalue(), np.uint8))
+    except (pa.ArrowException, *_DAMAGE_INSIDE):
+        return _index_bytes(
+            pd.Index([str(name).encode(errors="replace").decode() for name in index])
+        )
+    return content
+
+
+def _index_from(content: np.ndarray) -> pd.Index:
+    table = pa.ipc.open_stream(content.tobytes()).read_all()
+    table.validate(full=True)
+    return table.to_pandas().index
 
 
 def _decode(value: Any, array: Callable[[int], np.ndarray], readers: Mapping[str, Any]) -> Any:
@@ -134,7 +165,7 @@ def _decode(value: Any, array: Callable[[int], np.ndarray], readers: Mapping[str
     parts = _decode(content, array, readers)
     if tag in ("tuple", "pairs"):
         return tuple(parts) if tag == "tuple" else dict(parts)
-    return readers[tag](*parts)
+    return _index_from(*parts) if tag == "index" else readers[tag](*parts)
 
 
 def _write(file: Path | IO[bytes], content: dict[str, Any], compression: int) -> None:

@@ -256,9 +256,8 @@ def _warn_of_wild_cells(training: Training) -> None:
         usual = squares[: -max(1, count // 100)].sum()
         if 0 < usual * _WILD_INFLATION**2 < squares.sum():
             row = (training.mass * distances**2).argmax()
-            found.append(
-                f"{column[row]:g} at row {training.places[row]} of column {training.labels[j]!r}"
-            )
+            name = row if training.index is None else training.index[row]
+            found.append(f"{column[row]:g} at row {name} of column {training.labels[j]!r}")
     if found:
         warnings.warn(
             f"Extreme cells inflate a column's S.D. over {_WILD_INFLATION} times, which hides its "

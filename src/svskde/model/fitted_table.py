@@ -64,7 +64,7 @@ class FittedTable:
     def typed(self, column: int, values: Array) -> pd.Series:
         """Coded values, with no gaps, as labels, whole numbers or measurements."""
         coding = self.schema.codings[column]
-        if self.variables[column].kind == INTEGER:
+        if self.variables[column].kind == INTEGER and not coding.clock:
             coding = replace(coding, dtype="Int64")
         return pd.Series(frames.decoded(values, coding))
 
