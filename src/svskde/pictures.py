@@ -11,9 +11,11 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from scipy.ndimage import gaussian_filter
 
+from svskde.columns.coding import Coding
 from svskde.estimators.base import Estimator
 from svskde.estimators.describing import level_names
 from svskde.estimators.fitted import fitted_table
+from svskde.estimators.short_names import cut, short_names
 from svskde.io import colours
 from svskde.model.draws import sample
 from svskde.numerics.types import Array
@@ -22,10 +24,6 @@ MOST_DOTS = 3000
 # The share of the density that each contour encloses.
 LEVELS = (0.95, 0.8, 0.5, 0.2)
 _DRAWS, _GRID, _MOST_TICKS = 40_000, 72, 12
-
-
-def short(text: str, most: int = 40) -> str:
-    return text if len(text) <= most else text[: most - 1] + "…"
 
 
 def span(column: Array, count: int) -> Array:
@@ -37,6 +35,13 @@ def span(column: Array, count: int) -> Array:
     return np.linspace(low - reach / 10, high + reach / 10, count)
 
 
+def date_ticks(axis: Axis, coding: Coding) -> None:
+    """If the column holds dates or times, the ticks show those, and not their numbers."""
+    if coding.clock:
+        axis.set_major_locator(MaxNLocator(3, integer=True))
+        axis.set_major_formatter(lambda value, _: coding.text_of(value)[:19].replace(" ", "\n", 1))
+
+
 @dataclass(frozen=True, eq=False)
 class Scale:
     """One column along an axis. Levels stand at 0, 1, 2 and so on, and `ticks` names them."""
@@ -46,14 +51,16 @@ class Scale:
     draws: Array
     edges: Array
     ticks: list[str]
+    coding: Coding
 
     def label(self, axis: Axis, width: int, most_ticks: int = _MOST_TICKS) -> None:
-        axis.set_label_text("\n".join(textwrap.wrap(short(self.name), width)), parse_math=False)
+        axis.set_label_text("\n".join(textwrap.wrap(self.name, width)), parse_math=False)
         if not self.ticks:
             axis.set_major_locator(MaxNLocator(4))
+            date_ticks(axis, self.coding)
             return
         places = range(0, len(self.ticks), -(-len(self.ticks) // most_ticks))
-        axis.set_ticks(places, [short(self.ticks[k], 10) for k in places], parse_math=False)
+        axis.set_ticks(places, [cut(self.ticks[k], 10) for k in places], parse_math=False)
 
 
 def scales(model: Estimator, columns: Sequence[int]) -> list[Scale]:
@@ -69,7 +76,16 @@ def scales(model: Estimator, columns: Sequence[int]) -> list[Scale]:
         width = 0.6 if ticks else variable.step
         data, draws = (own + width * generator.uniform(-0.5, 0.5, len(own)) for own in both)
         edges = np.linspace(-0.6, len(ticks) - 0.4, _GRID + 1) if ticks else span(data, _GRID + 1)
-        found.append(Scale(fitted.schema.labels[j], data, draws, edges, ticks))
+        found.append(
+            Scale(
+                short_names(fitted.schema.labels)[j],
+                data,
+                draws,
+                edges,
+                ticks,
+                fitted.schema.codings[j],
+            )
+        )
     return found
 
 
@@ -77,7 +93,15 @@ def draw_pair(ax: Axes, across: Scale, up: Scale, levels: Sequence[float] = LEVE
     """The data as dots, under contours of the model's draws."""
     step = -(-len(across.data) // MOST_DOTS)
     size = float(np.clip(2500 / len(across.data), 1.5, 6))
-    ax.scatter(across.data[::step], up.data[::step], s=size, color="0.45", alpha=0.6, linewidths=0)
+    ax.scatter(
+        across.data[::step],
+        up.data[::step],
+        s=size,
+        color="0.45",
+        alpha=0.6,
+        linewidths=0,
+        rasterized=True,
+    )
     counts = np.histogram2d(up.draws, across.draws, [up.edges, across.edges])[0]
     heights = gaussian_filter(counts, 1.2, mode="constant")
     falling = np.sort(heights.ravel())[::-1]

@@ -7,12 +7,16 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from svskde.columns.questions import Side
 from svskde.estimators.base import Estimator
 from svskde.estimators.describing import level_names, most_dependent
 from svskde.estimators.fitted import fitted_table
+from svskde.estimators.short_names import cut, short_names
 from svskde.estimators.svs import SVSKDE
 from svskde.io import colours
-from svskde.pictures import LEVELS, MOST_DOTS, draw_pair, scales, short, span
+from svskde.model.boxes import probability
+from svskde.model.density import TableDensity
+from svskde.pictures import LEVELS, MOST_DOTS, date_ticks, draw_pair, scales, span
 
 __all__ = ["plot_history", "plot_joint", "plot_marginal", "plot_tau"]
 
@@ -29,13 +33,13 @@ def _axes(ax: Axes | None) -> Axes:
 
 def _bars(ax: Axes, labels: Sequence[str], values: Any, colour: Any) -> None:
     ax.barh(range(len(labels)), values, color=colour)
-    ax.set_yticks(range(len(labels)), [short(label) for label in labels], parse_math=False)
+    ax.set_yticks(range(len(labels)), [cut(label, 40) for label in labels], parse_math=False)
     ax.set_ylim(max(len(labels), 1) - 0.4, -0.6)
 
 
 def plot_history(model: Estimator, ax: Axes | None = None) -> Axes:
     """The search: LSCV by generation or subset size for SVSKDE, and blocks tried for BlockKDE."""
-    names, ax = fitted_table(model).schema.labels, _axes(ax)
+    names, ax = short_names(fitted_table(model).schema.labels), _axes(ax)
     history = model.history_
     if not isinstance(model, SVSKDE):
         labels = [", ".join(names[int(j)] for j in text.split("+")) for text in history["columns"]]
@@ -60,20 +64,19 @@ def plot_tau(model: SVSKDE, ax: Axes | None = None) -> Axes:
     """Each variable's sharpness τ. Zero means that it is not in the joint block."""
     if not isinstance(model, SVSKDE):
         raise TypeError(f"Only SVSKDE has a τ, not {type(model).__name__}.")
-    names, ax = fitted_table(model).schema.labels, _axes(ax)
+    names, ax = short_names(fitted_table(model).schema.labels), _axes(ax)
     _bars(ax, names, model.tau_, colours.variable_colours(len(names)))
     ax.set_xlabel("Sharpness τ")
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     return ax
 
 
-def _bin_chances(model: Estimator, column: int, edges: Any) -> Any:
+def _bin_chances(margin: TableDensity, edges: Any) -> Any:
     """The probability of the measured values between each two edges."""
-    marginal, levels = model.marginal([column]), fitted_table(model).variables[column].levels
+    levels = margin.variables[0].levels
+    spikes = np.array([probability(margin, {0: Side(level, level)}) for level in levels])
     below = [
-        marginal.probability({0: (None, edge)})
-        - sum(marginal.probability({0: level}) for level in levels[levels <= edge])
-        for edge in edges
+        probability(margin, {0: Side(high=edge)}) - spikes @ (levels <= edge) for edge in edges
     ]
     return np.diff(below)
 
@@ -89,12 +92,12 @@ def plot_marginal(model: Estimator, column: str | int = 0, ax: Axes | None = Non
     )
     chances = np.exp(margin.log_density(variable.levels[:, None]))
     names = level_names(variable, fitted.schema.codings[j])
-    ax.set_xlabel(short(fitted.schema.labels[j]), parse_math=False)
+    ax.set_xlabel(short_names(fitted.schema.labels)[j], parse_math=False)
     if not variable.is_measured:
         shown = np.sort(np.argsort(-shares, kind="stable")[:_MOST_BARS])
         ax.bar(range(len(shown)), shares[shown], color="0.85")
         ax.plot(chances[shown], "o", color=colours.BLUE, markersize=4)
-        ticks = [short(names[k], 12) for k in shown]
+        ticks = [cut(names[k], 12) for k in shown]
         turn = 90 * (sum(map(len, ticks)) > 24)
         ax.set_xticks(range(len(shown)), ticks, parse_math=False, rotation=turn, fontsize=8)
         ax.set_ylabel(
@@ -114,7 +117,7 @@ def plot_marginal(model: Estimator, column: str | int = 0, ax: Axes | None = Non
     ax.stairs(heights, edges, fill=True, color="0.85")
     if variable.kind == "integer" or variable.heaps:
         grid = edges[:-1] + np.diff(edges) / 2
-        ax.plot(grid, _bin_chances(model, j, edges) / np.diff(edges), color=colours.BLUE)
+        ax.plot(grid, _bin_chances(margin, edges) / np.diff(edges), color=colours.BLUE)
     else:
         ax.plot(grid, np.exp(margin.log_density(grid[:, None])), color=colours.BLUE)
     spikes = (
@@ -122,6 +125,7 @@ def plot_marginal(model: Estimator, column: str | int = 0, ax: Axes | None = Non
     )
     ax.text(0.98, 0.98, "\n".join(spikes), ha="right", va="top", fontsize=8, transform=ax.transAxes)
     ax.set_ylabel("Density")
+    date_ticks(ax.xaxis, fitted.schema.codings[j])
     return ax
 
 
@@ -134,7 +138,7 @@ def plot_joint(
     columns, it takes their most dependent pair. Discrete values are jittered.
     """
     fitted = fitted_table(model)
-    names = fitted.schema.labels
+    names = short_names(fitted.schema.labels)
     if columns is None:
         largest = max(model.blocks_, key=len)
         columns = largest if len(largest) > 1 else range(len(names))
@@ -144,7 +148,10 @@ def plot_joint(
     if len(pair) > 2:
         pair = most_dependent(fitted, pair, 2)
     ax, rows, variables = _axes(ax), fitted.rows[:, pair], fitted.variables
-    if any(not variables[j].is_own_latent or variables[j].step for j in pair):
+    if any(
+        not variables[j].is_own_latent or variables[j].step or fitted.schema.codings[j].clock
+        for j in pair
+    ):
         across, up = scales(model, pair)
         draw_pair(ax, across, up)
         across.label(ax.xaxis, 40)
@@ -159,6 +166,6 @@ def plot_joint(
     ax.scatter(dots[:, 0], dots[:, 1], s=6, color="0.55", alpha=0.6, linewidths=0)
     ax.contour(x, y, logs, levels, colors=colours.BLUE, linestyles="solid", linewidths=1.1)
     ax.set(xlim=(x.min(), x.max()), ylim=(y.min(), y.max()))
-    ax.set_xlabel(short(names[pair[0]]), parse_math=False)
-    ax.set_ylabel(short(names[pair[1]]), parse_math=False)
+    ax.set_xlabel(names[pair[0]], parse_math=False)
+    ax.set_ylabel(names[pair[1]], parse_math=False)
     return ax

@@ -1,10 +1,12 @@
 """The page that `svskde fit --report` writes."""
 
 import io
+import warnings
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
+from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from svskde import plots
@@ -30,9 +32,18 @@ def _picture(
 
 
 def _embedded(title: str, caption: str, figure: Figure) -> dict[str, str]:
-    buffer = io.BytesIO()
-    figure.savefig(buffer, format="png", dpi=130)
-    return {"title": title, "caption": caption, "image": data_uri(buffer.getvalue(), "image/png")}
+    """If our font lacks some letters, the text stays text, for the browser's own fonts to draw."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        figure.savefig(buffer := io.BytesIO(), format="png", dpi=130)
+        media_type = "image/png"
+        if any("missing from" in str(own.message) for own in caught):
+            with rc_context({"svg.fonttype": "none", "svg.hashsalt": ""}):
+                figure.savefig(
+                    buffer := io.BytesIO(), format="svg", dpi=130, metadata={"Date": None}
+                )
+            media_type = "image/svg+xml"
+    return {"title": title, "caption": caption, "image": data_uri(buffer.getvalue(), media_type)}
 
 
 def model_page(model: Estimator, name: str, notices: Sequence[str]) -> str:
