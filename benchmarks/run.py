@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 
-from benchmarks import block_kde, gaps_and_labels, outliers, page
+from benchmarks import block_kde, gaps_and_labels, guesses, outliers, page
 from benchmarks.ratios import races
 from benchmarks.reading import readings
 from benchmarks.scale import CASES
@@ -66,6 +66,7 @@ _PARTS: dict[str, tuple[str, Callable[[], Iterable[page.Lines]], tuple[str, ...]
     "reading": ("performance", lambda: (_reading_lines(),), ("pandas", "pyarrow")),
     "blockkde": ("performance", block_kde.tables, ()),
     "gaps": ("performance", gaps_and_labels.tables, ()),
+    "guesses": ("tables", guesses.tables, ()),
     "outliers": ("outliers", outliers.tables, ("pyod",)),
     "tables": (
         "tables",
