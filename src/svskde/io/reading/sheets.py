@@ -1,7 +1,6 @@
 """Reading a sheet of an xlsx, xls or ods workbook, with its cells' own types."""
 
 import datetime
-import re
 import zipfile
 from collections import Counter
 from collections.abc import Sequence
@@ -9,13 +8,13 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 from typing import Any
-from xml.etree import ElementTree
 
 import numpy as np
 import pyarrow as pa
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from svskde.io import limits
+from svskde.io.reading import extents
 from svskde.io.reading.body import COMMENT, Skipped, named_table, without_footer
 from svskde.io.reading.candidates import Head
 from svskde.io.reading.cells import is_number
@@ -25,11 +24,10 @@ from svskde.io.reading.layout import Layout, find_layout
 from svskde.io.reading.shape import Row, shape_of
 from svskde.io.reading.table import Column, Options, Table
 from svskde.io.reading.typed import choose
-from svskde.io.reading.unpacking import File, blocks, parsing
+from svskde.io.reading.unpacking import File, parsing
 
-_WORKBOOK = "an xlsx, xls or ods workbook"
 _HEAD_ROWS = 1000
-_FILLED_CELL = re.compile(rb'c r="([A-Z]+)(\d+)"[^>]*(?<!/)>')
+_LONGEST_LIST = 30
 # A workbook's XML takes about this many times the bytes of the same table as CSV.
 _XML_BULK = 4
 Values = list[Any]
@@ -41,52 +39,24 @@ def text_of(value: Any) -> str:
     return "" if value is None else str(value)
 
 
-def _sheet_parts(archive: zipfile.ZipFile) -> dict[str, str]:
-    """The file that holds each sheet of an xlsx workbook."""
-    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-    targets = {link.get("Id"): link.get("Target", "") for link in links}
-    parts = {}
-    for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
-        target = next(targets[link] for key, link in sheet.items() if key.endswith("}id"))
-        parts[sheet.get("name", "")] = target[1:] if target.startswith("/") else f"xl/{target}"
-    return parts
-
-
-def _check_extent(archive: zipfile.ZipFile, name: str) -> None:
-    """Calamine fills a sheet's whole rectangle, so one far cell could take all memory."""
-    from openpyxl.utils import column_index_from_string
-
-    with parsing(_WORKBOOK):
-        part = archive.open(_sheet_parts(archive)[name])
-    content, width = blocks(part), 0
-    while True:
-        with parsing(_WORKBOOK):
-            block = next(content, None)
-            found = _FILLED_CELL.findall(block or b"")
-            letters = {column.decode() for column, _ in found}
-            width = max([width, *map(column_index_from_string, letters)])
-        if block is None:
-            return
-        if found:
-            # There is room for titles and notes. The table's own size is checked later.
-            height = int(found[-1][1])
-            limits.check_size(height - _HEAD_ROWS, min(width, limits.MOST_COLUMNS) - 2)
-            if height * width > 2 * limits.MOST_CELLS:
-                limits.check_size(height, width)
-
-
 def _values(book: CalamineWorkbook, archive: zipfile.ZipFile | None, name: str) -> list[Values]:
     if archive:
-        _check_extent(archive, name)
-    with parsing(_WORKBOOK):
+        extents.check_xlsx(archive, name)
+    with parsing(extents.WORKBOOK):
         sheet = book.get_sheet_by_name(name)
-    limits.check_size(sheet.height - _HEAD_ROWS, min(sheet.width, limits.MOST_COLUMNS) - 2)
+    extents.check_sheet(sheet.height, sheet.width)
     return sheet.to_python(skip_empty_area=False)
 
 
-def _has_numbers(rows: list[Values]) -> bool:
+def _merit(rows: list[Values]) -> tuple[bool, bool, int]:
+    """Whether a sheet holds a table of numbers, or else some numbers, and its count of rows.
+
+    A cover sheet has at most a short list, with one number in a row.
+    """
     filled = (row for row in rows if any(value != "" for value in row))
-    return sum(is_number(text_of(value)) for row in islice(filled, 50) for value in row) > 3
+    counts = [sum(is_number(text_of(value)) for value in row) for row in islice(filled, 50)]
+    is_table = sum(count > 1 for count in counts) > 1 or sum(map(bool, counts)) > _LONGEST_LIST
+    return is_table, sum(counts) > 3, len(counts)
 
 
 def _chosen_sheet(
@@ -97,21 +67,22 @@ def _chosen_sheet(
     if archive:
         size = sum(info.file_size for info in archive.infolist())
         limits.check_bytes(size // _XML_BULK, "Unpacked, the workbook")
+        if "content.xml" in archive.namelist():
+            extents.check_ods(archive)
         archive = archive if "xl/workbook.xml" in archive.namelist() else None
     file.seek(0)
-    with parsing(f"{_WORKBOOK} without a password"):
+    with parsing(f"{extents.WORKBOOK} without a password"):
         book = CalamineWorkbook.from_filelike(file)
     sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     names = [s.name for s in sorted(sheets, key=lambda s: s.visible != SheetVisibleEnum.Visible)]
     if wanted is not None:
         return wanted, _values(book, archive, choose(names, wanted, notices)), bool(archive)
-    # A cover sheet of notes has no numbers, so it is passed over.
     seen: dict[str, list[Values]] = {}
     for name in names:
         seen[name] = _values(book, archive, name)
-        if _has_numbers(seen[name]):
-            names = [name, *(other for other in names if other != name)]
+        if _merit(seen[name])[0]:
             break
+    names.sort(key=lambda name: _merit(seen.get(name, [])), reverse=True)
     name = choose([name for name in names if seen.get(name, True)], None, notices)
     return name, seen[name], bool(archive)
 
@@ -122,7 +93,7 @@ def _number_formats(file: File, name: str, lines: Sequence[int]) -> dict[int, st
 
     formats: dict[int, Counter[str]] = {}
     # They only decorate the numbers, so a workbook that openpyxl refuses goes without.
-    with suppress(ValueError), parsing(_WORKBOOK):
+    with suppress(ValueError), parsing(extents.WORKBOOK):
         sheet = openpyxl.load_workbook(file, read_only=True, data_only=True)[name]
         sheet.reset_dimensions()
         for row in sheet.iter_rows(min_row=lines[0], max_row=lines[-1]):
