@@ -8,6 +8,7 @@ dependencies:
   - python>=3.11
   - pip
   - r-base
+  - chardet>=7
   - jinja2>=3.1
   - jsonschema>=4.18
   - markdown-it-py>=3

@@ -3,8 +3,9 @@
 import codecs
 import re
 from collections.abc import Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 
+from svskde.io.reading.encodings import likely_encodings
 from svskde.io.reading.unpacking import File, blocks, spooled, start_of
 
 _MARKS = (
@@ -28,8 +29,9 @@ _OTHER_FORMATS = {
     "JSON": rb'\s*(\[\s*)?\{\s*"[^"\n]*"\s*:',
     "HTML or XML": rb"(?i)\s*<(\?xml|!doctype|html)",
 }
-_READ = "svskde reads delimited text, xlsx, xls, ods, Parquet, Stata and R data."
+_READ = "svskde reads delimited text, ARFF, xlsx, xls, ods, Parquet, Stata and R data."
 _NOT_TEXT = f"The file is not text: it is damaged, or of an unknown format. {_READ}"
+_NAMED_ENCODINGS = 3
 _CONTROLS = re.compile(rb"[\0-\x08\x0e-\x19\x1c-\x1f]")
 # What DOS and interrupted loggers leave at the end of a file.
 _PADDING = b"\0\x1a"
@@ -119,17 +121,23 @@ def decoded(file: File, encoding: str | None, notices: list[str], stack: ExitSta
         raise ValueError(f"There is no encoding named {chosen!r}.") from None
     if not is_wide:
         _check_is_text(start)
-    for name in [chosen] if chosen else ["utf-8", "cp1252"]:
-        try:
-            text = _as_utf8(file, name, stack)
-        except UnicodeError:
-            continue
-        if name == "cp1252" and not chosen:
-            notices.append("The file is not UTF-8, so it was read as Windows-1252. See --encoding.")
-        return text
+    with suppress(UnicodeError):
+        return _as_utf8(file, chosen or "utf-8", stack)
+    likely = [] if chosen else likely_encodings(file)[:_NAMED_ENCODINGS]
+    with suppress(UnicodeError):
+        if likely:
+            text = _as_utf8(file, likely[0], stack)
+            others = f" If its letters look wrong, try {' or '.join(likely[1:])}." * bool(
+                likely[1:]
+            )
+            notices.append(
+                f"The file is not UTF-8, so it was read as {likely[0]}.{others} See --encoding."
+            )
+            return text
     has_lines = re.search(rb"[\r\n]", start_of(file, 2**20))
     if not is_wide and (_CONTROLS.search(start) or not has_lines):
         raise ValueError(_NOT_TEXT)
+    examples = f" It may be {' or '.join(likely[1:])}." * bool(likely[1:])
     raise ValueError(
-        f"The file is not {chosen or 'UTF-8'} text. Name its encoding with --encoding."
+        f"The file is not {chosen or 'UTF-8'} text. Name its encoding with --encoding.{examples}"
     )

@@ -1,0 +1,25 @@
+"""Text in legacy encodings is read in its own letters."""
+
+import pytest
+
+from svskde.io.tables import read_table
+
+WORDS = {
+    "cp1250": ["výška", "Plzeň", "Příbram", "Děčín"],
+    "cp1251": ["высота", "Казань", "Пермь"],
+    "cp1254": ["ağırlık", "İzmir", "Muğla", "Şile"],
+    "shift_jis": ["体重", "札幌", "さいたま", "名古屋"],
+    "gbk": ["体重", "北京", "广州", "成都"],
+    "euc_kr": ["몸무게", "서울", "대전"],
+    "cp1252": ["µg/m³ ± °C €", "Genève", "Århus", "Curaçao"],
+}
+
+
+@pytest.mark.parametrize("encoding", WORDS)
+def test_the_likeliest_encoding_is_used_and_named(encoding, tmp_path):
+    name, *towns = WORDS[encoding]
+    text = f"town,{name}\n" + "".join(f"{town},{k}.5\n" for k, town in enumerate(towns * 5))
+    (tmp_path / "t.csv").write_bytes(text.encode(encoding))
+    table = read_table(tmp_path / "t.csv")
+    assert table.names[1] == name and table.columns[0].cells.to_pylist() == towns * 5
+    assert "was read as" in table.notices[0] and "--encoding" in table.notices[0]
