@@ -53,6 +53,19 @@ class Head:
             return False
         return self.is_wordy(row) and self.shape.is_full(cells)
 
+    def recurrences(self, position: int) -> list[bool]:
+        """For each column of recurring labels, whether this row's cell is found again below it.
+
+        A header's is not, except in the header again, which is rare.
+        """
+        cells, sample = self.rows[position].cells, self.shape.sample
+        below = [row.cells for row in self.rows[position + 1 :] if len(row.cells) == len(cells)]
+        if position == 0 and below.count(cells) <= max(2, 0.05 * len(below)):
+            below = [row for row in below if row != cells]
+        columns = (j for j in self.shape.used if j < len(cells) and cells[j].strip())
+        labelled = [j for j in columns if len({row.cells[j] for row in sample}) <= len(sample) / 3]
+        return [any(row[j] == cells[j] for row in below) for j in labelled]
+
     def is_units(self, row: Row) -> bool:
         cells = self.titles(row) or row.cells
         return names.are_units(self.shape.under_numbers(cells))

@@ -1,4 +1,4 @@
-"""One cell as people write it: a number, a missing value or text."""
+"""One cell as people write it: a number, a missing value, a date or text."""
 
 import math
 import re
@@ -24,6 +24,11 @@ _FLAG = re.compile(
     rf"(?<=\d)(?:(?!B){_LETTER}| (?!bn)(?:{_LETTER}|[bcdefnprsuz]{{2,3}})"
     r"| ?[(\[][A-Za-z][)\]]| ?[*†‡]{1,3})$"
 )
+_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+_IN_DIGITS = r"\d{4}-\d\d|\d{1,4}[-./]\d\d?[-./]\d{1,4}"
+_IN_WORDS = rf"(\d\d?[- ./])?{_MONTH}[- ./](\d\d?,? )?\d{{2,4}}"
+_TIME = r"\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[ap]m)?"
+_DATE = re.compile(rf"(?i)({_IN_DIGITS}|{_IN_WORDS})(,?[ T]{_TIME} ?(Z|[+-][\d:]+)?)?|{_TIME}")
 
 
 def _pattern(decimal: str, group: str) -> re.Pattern[str]:
@@ -84,6 +89,11 @@ def is_number(cell: str) -> bool:
     if number is None or math.isnan(number.value):
         return False
     return number.habit != FLAGGED or "." in cell or "," in cell
+
+
+def is_date(cell: str) -> bool:
+    """Whether it has the look of a date or a time."""
+    return bool(_DATE.fullmatch(cell.strip()))
 
 
 def is_word(cell: str) -> bool:

@@ -17,6 +17,7 @@ import pyarrow as pa
 
 from svskde.io import limits
 from svskde.io.reading.body import COMMENT, Skipped, named_table, without_footer
+from svskde.io.reading.cells import is_number
 from svskde.io.reading.footer import TAIL_ROWS
 from svskde.io.reading.head import Format, find_format, next_line
 from svskde.io.reading.plain_blocks import Plain, by_arrow, count_lines, plain_decimals, sure_rows
@@ -67,6 +68,8 @@ def _by_python(block: bytes, first: int, form: Format, file: File, skipped: Skip
 def _too_wide(row: Row, width: int) -> ValueError:
     return ValueError(
         f"Row {row.line} has {len(row.cells)} cells, but the table has {width} columns."
+        + f" If a second table starts there, use --rows :{row.line - 1} to read the first."
+        * (not any(map(is_number, row.cells)))
     )
 
 

@@ -2,10 +2,10 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
-from svskde.io.reading.cells import is_number, is_word, mostly_numbers, parse, spread
+from svskde.io.reading.cells import is_date, is_number, is_word, mostly_numbers, parse, spread
 from svskde.io.reading.comments import Comments
 from svskde.io.reading.names import is_prose
 from svskde.io.reading.shape import Row, Shape, shape_of
@@ -23,7 +23,7 @@ def _is_glued(cell: str) -> bool:
     >>> [_is_glued(cell) for cell in ("5 2", "Ann;1", "3.5 Bo", "Route 66", "1,5")]
     [True, True, True, False, False]
     """
-    if is_number(cell):
+    if is_number(cell) or is_date(cell):
         return False
     pieces = [piece.strip("()") for piece in re.split(r"[;|,\s]+", cell)]
     numbers = [piece for piece in pieces if is_number(piece)]
@@ -42,6 +42,12 @@ class _Trial:
     @property
     def agreeing(self) -> int:
         return sum(len(row.cells) == self.shape.width for row in self.rows)
+
+    @property
+    def is_regular(self) -> bool:
+        """Whether a mark cuts a header and all rows alike, as it does in a table of labels."""
+        is_even = self.dialect.delimiter != BLANKS and self.agreeing == len(self.rows)
+        return is_even and self._is_header(self.rows[0])
 
     @property
     def above_data(self) -> list[Row]:
@@ -69,14 +75,26 @@ class _Trial:
         return is_headed and is_telling, is_clean, is_headed
 
 
+def _quote(lines: list[Line], delimiter: str) -> str:
+    """Single, if cells start with one, and end with one too. A lone one marks a cell as text."""
+    text = "".join(text for _, text in lines)
+    start, end = rf"(?m)(?:^|[{re.escape(delimiter)}]) *", rf" *(?=[{re.escape(delimiter)}]|\r?$)"
+    if "'" not in text:
+        return '"'
+    rest, count = re.subn(rf"{start}'(?:[^'\\\n]|\\.|'')*'{end}", "", text)
+    is_alone = not re.search(f"{start}'", rest) and not re.search(f'{start}"', text)
+    return "'" if count and is_alone else '"'
+
+
 def _trial(lines: list[Line], delimiter: str, comments: Comments) -> _Trial:
-    spaced = re.compile(re.escape(delimiter) + ' +"')
-    dialect = Dialect(delimiter)
+    quote = _quote(lines, delimiter)
+    spaced = re.compile(f"{re.escape(delimiter)} +{quote}")
+    dialect = Dialect(delimiter, quote=quote)
     rows = list(rows_of(lines, dialect, comments.mark_of))
     # What looks like a spaced quote may be the padded end of a quoted cell.
     cells = (cell for row in rows if spaced.search(row.text) for cell in row.cells)
-    if delimiter != BLANKS and any(re.match(' +"', cell) for cell in cells):
-        dialect = Dialect(delimiter, spaced_quotes=True)
+    if delimiter != BLANKS and any(re.match(f" +{quote}", cell) for cell in cells):
+        dialect = Dialect(delimiter, spaced_quotes=True, quote=quote)
         rows = list(rows_of(lines, dialect, comments.mark_of))
     return _Trial(dialect, rows, shape_of(rows))
 
@@ -119,7 +137,7 @@ def _best(trials: Sequence[_Trial]) -> _Trial | None:
     """Of the delimiters that cut most rows alike, the one that does it best."""
     trials = [trial for trial in trials if trial.shape.width > 1]
     if any(trial.shape.numeric for trial in trials):
-        trials = [trial for trial in trials if trial.shape.numeric]
+        trials = [trial for trial in trials if trial.shape.numeric or trial.is_regular]
     # A mark that is in only a few rows is part of their text.
     clean = max((trial.agreeing for trial in trials if trial.merit[1]), default=0)
     trials = [trial for trial in trials if trial.agreeing >= 0.5 * clean]
@@ -138,7 +156,7 @@ def find_dialect(
     present = [d for d in _DELIMITERS if d in text or (d == BLANKS and "\t" in text)]
     best = _best([_trial(lines, delimiter, comments) for delimiter in present])
     if best is None:
-        return _ONE_COLUMN
+        return replace(_ONE_COLUMN, quote=_quote(lines, _ONE_COLUMN.delimiter))
     if best.dialect.delimiter in (",", BLANKS):
         bare = [row.cells[0] for row in best.rows if len(row.cells) == 1]
         if len(bare) > 2 * best.agreeing and mostly_numbers(bare):

@@ -96,8 +96,8 @@ def _as_names(
         is_spaced = cells is words or f"{dialect.delimiter} " in text or len(cells) == 1
         is_prose = is_spaced and names.is_prose(words, cells is words or len(cells) == 1)
         return None if wary and (is_prose or len(cells) < shape.width) else cells
-    plain = Dialect(BLANKS).split(text) or words
-    if '"' in text or shape.is_data(plain):
+    plain = Dialect(BLANKS, quote=dialect.quote).split(text) or words
+    if dialect.quote in text or shape.is_data(plain):
         return plain
     ways = [way for way in aligned.ways_to_split(text, dialect.spans) if way != plain]
     if is_comment and "," in text:

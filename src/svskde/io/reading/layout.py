@@ -192,11 +192,21 @@ def _without_wordy_header(head: Head, first: int, notices: list[str]) -> Layout:
     return Layout(shape, rows[start].line)
 
 
+def _among_labels(head: Head, notices: list[str]) -> Layout:
+    """With no numbers to go by, a header is a row whose words its columns do not repeat."""
+    shape = head.shape
+    full = (k for k, row in enumerate(head.rows) if filled(row.cells) >= min(len(shape.used), 2))
+    first = next((k for k in full if len(head.rows[k].cells) >= shape.width - 1), 0)
+    head = replace(head, rows=head.rows[first:], comments=[])
+    if (recurring := head.recurrences(0)) and all(recurring):
+        return Layout(shape, head.rows[0].line)
+    return _given(head, notices)
+
+
 def _guessed(head: Head, notices: list[str]) -> Layout:
     rows = head.rows
     if not head.shape.numeric:
-        first = next(k for k, row in enumerate(rows) if len(row.cells) >= head.shape.width - 1)
-        return _given(replace(head, rows=rows[first:], comments=[]), notices)
+        return _among_labels(head, notices)
     first = _first_data(head)
     position = _wordy_header(head, first)
     if position is None:
@@ -228,6 +238,10 @@ def _given(head: Head, notices: list[str]) -> Layout:
             )
         titles = [*titles, *[""] * (width - len(titles))]
     _, end = _around(head, 0, upward=False)
+    while not head.shape.numeric and end < min(len(rows), _MOST_HEADER_ROWS):
+        if len(recurring := head.recurrences(end)) < 2 or any(recurring):
+            break
+        end += 1
     if skipped := [row.line for row in rows[1:end] if not row.is_ruler]:
         notices.append(f"Skipped {rows_named(skipped)}, with units or more names.")
     if end == len(rows):

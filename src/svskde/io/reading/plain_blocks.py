@@ -12,7 +12,7 @@ from pyarrow import csv
 
 from svskde.io.reading.cells import is_number
 from svskde.io.reading.head import Format
-from svskde.io.reading.splitting import BLANKS
+from svskde.io.reading.splitting import BLANKS, Dialect
 from svskde.io.reading.table import Lines, Options
 
 _BARE_OR_EMPTY = re.compile(r"(-?[0-9]+(\.[0-9]+)?([eE][+-]?[0-9]+)?)?")
@@ -26,8 +26,8 @@ class Plain(NamedTuple):
     line_count: int
 
 
-def _split_by_blanks(block: bytes, width: int) -> list[pa.Array] | None:
-    if b'"' in block or b"#" in block:
+def _split_by_blanks(block: bytes, width: int, quote: str) -> list[pa.Array] | None:
+    if quote.encode() in block or b"#" in block:
         return None
     lines = pc.split_pattern(pa.array([block[:-1]], pa.string()), "\n").flatten()
     lines = pc.ascii_trim_whitespace(lines)
@@ -39,7 +39,7 @@ def _split_by_blanks(block: bytes, width: int) -> list[pa.Array] | None:
 
 
 def _split_by_delimiter(
-    block: bytes, width: int, delimiter: str, floats: Set[int]
+    block: bytes, width: int, dialect: Dialect, floats: Set[int]
 ) -> list[pa.Array] | None:
     types = {str(j): pa.float64() if j in floats else pa.string() for j in range(width)}
     names = list(types)
@@ -47,7 +47,7 @@ def _split_by_delimiter(
         table = csv.read_csv(
             pa.BufferReader(block),
             csv.ReadOptions(use_threads=False, block_size=len(block) + 1, column_names=names),
-            csv.ParseOptions(delimiter=delimiter),
+            csv.ParseOptions(delimiter=dialect.delimiter, quote_char=dialect.quote),
             csv.ConvertOptions(
                 check_utf8=False,
                 column_types=types,
@@ -113,14 +113,14 @@ def _filled_lines(block: bytes) -> Lines:
 def by_arrow(block: bytes, form: Format, floats: Set[int]) -> Plain | None:
     """None unless each of the block's lines is a whole row of data, or empty."""
     dialect, width = form.dialect, form.layout.shape.width
-    if dialect.spaced_quotes:
+    if dialect.spaced_quotes or (dialect.quote == "'" and b"\\'" in block):
         return None
     if dialect.delimiter != BLANKS:
-        cells = _split_by_delimiter(block, width, dialect.delimiter, floats)
+        cells = _split_by_delimiter(block, width, dialect, floats)
     elif dialect.spans and any(" " in c for row in form.layout.shape.sample for c in row.cells):
         return None
     else:
-        cells = _split_by_blanks(block, width)
+        cells = _split_by_blanks(block, width, dialect.quote)
     if cells is None or not _are_all_data(cells, form):
         return None
     count = count_lines(block)
@@ -150,5 +150,5 @@ def sure_rows(block: bytes, form: Format) -> int:
     is_unmarked = ~np.isin(codes[starts], [mark for mark in marks if mark != ord("-")])
     last = codes[ends - 1 - (codes[ends - 1] == ord("\r"))]
     has_cell = (ends > starts) & (last > ord(" ")) & (last != ord(form.dialect.delimiter))
-    is_unquoted = np.searchsorted(np.flatnonzero(codes == ord('"')), starts) % 2 == 0
+    is_unquoted = np.searchsorted(np.flatnonzero(codes == ord(form.dialect.quote)), starts) % 2 == 0
     return int(np.count_nonzero(is_unmarked & has_cell & is_unquoted))

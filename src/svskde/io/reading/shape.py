@@ -9,7 +9,7 @@ from typing import NamedTuple
 from svskde.io.reading.cells import filled, is_number, is_word, mostly_numbers, spread
 
 _SAMPLE_ROWS = 100
-_RULER = re.compile(r"[-=_+:| \t]*([-=_]{3})[-=_+:| \t]*")
+_RULER = re.compile(r"[-=_+:| \t]*([-=_`]{3})[-=_+:| \t]*")
 
 
 class Row(NamedTuple):

@@ -3,7 +3,7 @@
 import csv
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from svskde.io.reading.cells import is_missing
 from svskde.io.reading.shape import Row
@@ -15,6 +15,7 @@ BLANKS = " "
 WORD = re.compile(r"[^ \t\r\n\f\v]+")
 _QUOTED_OR_NOT = re.compile(rf'"((?:[^"\\]|\\.|"")*)"(?!\S)|({WORD.pattern})', re.S)
 _MOST_LINES_IN_A_CELL = 1000
+_SWAPPED_QUOTES = str.maketrans("'\"", "\"'")
 
 
 @dataclass(frozen=True)
@@ -26,9 +27,14 @@ class Dialect:
     spaced_quotes: bool = False
     # In a table that is aligned by spaces, where each column starts and ends.
     spans: tuple[Span, ...] = ()
+    quote: str = '"'
 
     def split(self, text: str, strict: bool = False) -> list[str] | None:
         """The cells, or None if a quote stays open."""
+        if self.quote == "'":
+            swapped = text.replace("\\'", "''").translate(_SWAPPED_QUOTES)
+            cells = replace(self, quote='"').split(swapped, strict)
+            return cells and [cell.translate(_SWAPPED_QUOTES) for cell in cells]
         text = text.rstrip("\r\n")
         if self.delimiter == BLANKS:
             return self._by_position(text) or _by_blanks(text)
@@ -79,7 +85,7 @@ def _continued(
 ) -> tuple[Row, int] | None:
     """A row with a line break in a quoted cell, and the position of its last line."""
     (number, text), last = lines[first], first
-    quotes = text.count('"')
+    quotes = text.count(dialect.quote)
     while quotes % 2 and last - first < _MOST_LINES_IN_A_CELL:
         last += 1
         if last == len(lines):
@@ -87,7 +93,7 @@ def _continued(
                 return None
             lines.append((lines[-1][0] + 1, following))
         text += lines[last][1]
-        quotes += lines[last][1].count('"')
+        quotes += lines[last][1].count(dialect.quote)
     cells = dialect.split(text, strict=True) if last > first else None
     return (Row(number, cells, text), last) if cells else None
 
