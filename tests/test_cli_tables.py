@@ -1,13 +1,17 @@
 """The commands on tables with labels, counts and gaps."""
 
+import base64
 import io
 import json
+import re
+from pathlib import Path
 
 import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
 from matplotlib.figure import Figure
+from rich.cells import cell_len
 
 from support import find_browser, in_browser
 from svskde import load, plots
@@ -140,3 +144,17 @@ def test_plots_show_probabilities_and_labels(survey, survey_model):
     x, y = counts.lines[0].get_data()
     assert np.trapezoid(y, x) == pytest.approx(1, abs=0.03)
     assert [label.get_text() for label in pair.get_xticklabels()] == ["basic", "plus", "top"]
+
+
+def test_long_and_foreign_names_fit_the_summary_and_show_in_the_report(svskde, rng):
+    asked = "Thinking about the last twelve months, how often did you {} in your own neighbourhood?"
+    names = [asked.format(own) for own in ("walk", "cycle", "walk a dog")]
+    table = pd.DataFrame(rng.normal(size=(80, 1)) + rng.normal(size=(80, 3)), columns=names)
+    table.assign(都市=np.where(table[names[0]] > 0, "東京", "上海")).to_csv("t.csv", index=False)
+    said = svskde("fit t.csv -o m --categories --report page.html").err
+    assert max(map(cell_len, said.splitlines())) <= 100 and "Glyph" not in said
+    assert "…cycle in your own" in said and names[1] in " ".join(said.split())
+    pictures = re.findall(
+        r'data:image/svg\+xml;base64,([^"]+)', Path("page.html").read_text("utf-8")
+    )
+    assert any(">東京</text>" in base64.b64decode(own).decode() for own in pictures)

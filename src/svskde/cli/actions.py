@@ -15,6 +15,7 @@ import pandas as pd
 
 from svskde.cli import values
 from svskde.cli.console import plain_warnings, progress_bar, say
+from svskde.columns.variable import DATE
 from svskde.estimators.base import Estimator, fit_with_progress
 from svskde.estimators.block import BlockKDE
 from svskde.estimators.fitted import DensityMethods, fitted_table
@@ -22,8 +23,9 @@ from svskde.estimators.loading import load
 from svskde.estimators.svs import SVSKDE
 from svskde.io import escape, limits
 from svskde.io.atomic import STANDARD_OUTPUT, check_writable, failures_naming, write_text
-from svskde.io.columns import Numbers, Tolerance, numeric_columns
+from svskde.io.columns import Numbers, numeric_columns
 from svskde.io.output import check_format, is_typed, number_column, write_table
+from svskde.io.reading.kinds import Tolerance
 from svskde.io.reading.table import Column, Options, Table, rows_named
 from svskde.io.tables import read_table
 from svskde.io.writing.echo import echoed
@@ -122,9 +124,11 @@ def fit(
     if "-" in (str(output), str(report)):
         raise ValueError("The model and the report must go to files, not to stdout.")
     _check_outputs([source.path], [output, report])
-    table = source.table()
-    is_block = method != "svs"
-    tolerance = Tolerance(is_block, is_block, choice.categories)
+    # A column of declared labels must never pass through floats.
+    table = source.table(keep_text=any(word.endswith("=category") for word in choice.kinds))
+    is_block, kinds = method != "svs", values.kinds(choice.kinds, table)
+    declared = kinds if isinstance(kinds, dict) else {}
+    tolerance = Tolerance(is_block, is_block, choice.categories, declared=declared)
     wanted, exclude = _split(choice.columns, table), _split(choice.exclude, table)
     if choice.groups and choice.groups not in wanted:
         exclude.append(choice.groups)
@@ -132,14 +136,14 @@ def fit(
     groups = _groups(table, choice.groups, numbers.values.index) if choice.groups else None
     model: Estimator
     if is_block:
-        names = list(numbers.values)
-        kinds, bounds = values.kinds(choice.kinds, names), values.bounds(choice.bounds, names)
-        model = BlockKDE(kinds=kinds, bounds=bounds, **options)
+        model = BlockKDE(
+            kinds=kinds, bounds=values.bounds(choice.bounds, numbers.values), **options
+        )
     else:
         model = SVSKDE(**options)
     notices = list(numbers.notices)
     with plain_warnings(notices), progress_bar("Fitting") as progress:
-        fit_with_progress(model, numbers.values, progress, groups)
+        fit_with_progress(model, numbers.values.reset_index(drop=True), progress, groups)
     model.save(output)
     say(model.summary(), "", f"Saved the model to {output}.")
     if report:
@@ -150,26 +154,29 @@ def fit(
         say(f"Saved the report to {report}.")
 
 
-def _model_columns(model: DensityMethods, source: Source, table: Table) -> pd.DataFrame:
+def _model_columns(model: DensityMethods, source: Source, table: Table) -> Numbers:
     """By name where the model and the table both have names, and by position otherwise."""
     schema = fitted_table(model).schema
     names, known = schema.names, schema.known_labels
     tolerance = Tolerance(fitted_table(model).allows_gaps)
     if names and (table.named or all(map(table.has, names))):
-        found = source.numbers(table, replace(tolerance, known=known), names).values
-        say(*schema.unseen_labels(found))
+        declared = {
+            name: DATE for name, own in zip(names, schema.codings, strict=True) if own.clock
+        }
+        found = source.numbers(table, replace(tolerance, known=known, declared=declared), names)
+        say(*schema.unseen_labels(found.values))
         return found
-    found = source.numbers(table, replace(tolerance, all_labels=bool(known)), None).values
-    if found.shape[1] != model.n_features_in_:
+    found = source.numbers(table, replace(tolerance, all_labels=bool(known)), None)
+    if found.values.shape[1] != model.n_features_in_:
         raise ValueError(
             f"The model has {model.n_features_in_} variables, but the table's numeric columns are "
-            f"{listed(found.columns)}. Without names on both, they are matched by position."
+            f"{listed(found.values.columns)}. Without names on both, they are matched by position."
         )
     return found
 
 
-def _by_position(frame: pd.DataFrame) -> pd.DataFrame:
-    return frame.set_axis(range(frame.shape[1]), axis=1)
+def _by_position(frame: pd.DataFrame, model: DensityMethods) -> pd.DataFrame:
+    return frame.set_axis(fitted_table(model).schema.headers, axis=1)
 
 
 def _echo(table: Table, frame: pd.DataFrame, output: Path | None) -> list[Column]:
@@ -193,9 +200,9 @@ def score(model_path: Path, source: Source, output: Path | None) -> None:
     _check_outputs([model_path, source.path], [output])
     check_format(output)
     model, table = load(model_path), source.table(keep_text=True)
-    frame = _model_columns(model, source, table)
+    frame = _model_columns(model, source, table).values
     logs = np.full(len(table.lines), np.nan)
-    logs[frame.index] = model.score_samples(_by_position(frame))
+    logs[frame.index] = model.score_samples(_by_position(frame, model))
     columns = _beside(_echo(table, frame, output), [number_column(_SCORE, logs)])
     write_table(columns, output, table.metadata)
 
@@ -203,7 +210,7 @@ def score(model_path: Path, source: Source, output: Path | None) -> None:
 def _as_written(model: DensityMethods, j: int, column: pd.Series) -> pd.Series:
     """Whole numbers without a point, and others to the precision of the data."""
     fitted = fitted_table(model)
-    if fitted.schema.codings[j].labels:
+    if not fitted.schema.codings[j].is_plain:
         return column
     if fitted.variables[j].kind == "integer":
         return column.astype(np.int64)
@@ -244,16 +251,19 @@ def impute(
     _check_outputs([model_path, source.path], [output])
     check_format(output)
     model, table = _block_model(model_path, "impute"), source.table(keep_text=True)
-    frame = _model_columns(model, source, table)
+    numbers = _model_columns(model, source, table)
+    frame = numbers.values
     if len(empty := table.lines[frame.isna().all(axis=1).to_numpy()]):
         say(f"Nothing at all is known of {rows_named(empty)}, so its values are only typical ones.")
     with plain_warnings([]):
-        filled = model.impute(_by_position(frame), draw, seed)
+        filled = model.impute(_by_position(frame, model), draw, seed)
     columns = _echo(table, frame, output)
     for j, (name, column) in enumerate(frame.items()):
         if len(rows := np.flatnonzero(column.isna())):
             place = next(k for k, own in enumerate(table.columns) if own is table.column(name))
-            new = _as_written(model, j, filled[j].iloc[rows]).tolist()
+            new = _as_written(model, j, filled.iloc[rows, j]).tolist()
+            if pattern := numbers.date_patterns.get(str(name)):
+                new = [value.strftime(pattern) for value in new]
             columns[place] = with_cells(columns[place], rows.tolist(), new)
     # pandas' own record of the types would contradict one that had to change.
     pairs = zip(columns, table.columns, strict=True)
@@ -269,13 +279,13 @@ def outliers(model_path: Path, source: Source | None, count: int, output: Path |
     names = fitted_table(model).schema.labels
     if source:
         table = source.table(keep_text=True)
-        frame = _model_columns(model, source, table)
-        found, columns = model.outliers(_by_position(frame)), _echo(table, frame, output)
+        frame = _model_columns(model, source, table).values
+        found, columns = model.outliers(_by_position(frame, model)), _echo(table, frame, output)
         places, lines = frame.index.to_numpy(), table.lines
     else:
         found, rows = model.outliers(), fitted_table(model).training_frame()
         columns = [values.as_column(name, rows[name]) for name in names]
-        places, lines = np.arange(len(found)), found.index.to_numpy() + 1
+        places, lines = np.arange(len(found)), np.arange(len(found)) + 1
     order = np.argsort(-found["score"].to_numpy(), kind="stable")[: count or None]
     blamed = [key if isinstance(key, str) else names[key] for key in found["column"].iloc[order]]
     new = [

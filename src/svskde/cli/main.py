@@ -33,8 +33,8 @@ Data = Annotated[
     Path,
     Argument(
         metavar="DATA",
-        help="Delimited text, a workbook, Parquet, Stata or R data, or - for stdin. It may be "
-        "compressed. At most 1,000,000 rows, 500 columns and 20,000,000 cells.",
+        help="Delimited text, ARFF, a workbook, Parquet, Stata or R data, or - for stdin. It may "
+        "be compressed. At most 1,000,000 rows, 500 columns and 20,000,000 cells.",
     ),
 ]
 Model = Annotated[Path, Argument(metavar="MODEL", help="A file that `svskde fit` wrote.")]
@@ -58,6 +58,12 @@ Rows = Annotated[
 ]
 Missing = Annotated[
     list[str] | None, Option(help="A value that means missing, such as -999. May be repeated.")
+]
+NotMissing = Annotated[
+    list[str] | None, Option(help="A label that only looks missing, such as NA. May be repeated.")
+]
+DateOrder = Annotated[
+    str | None, Option(help="dmy, mdy or ymd, where a date such as 03/04/2024 is ambiguous.")
 ]
 
 
@@ -89,7 +95,7 @@ def fit(
     output: Annotated[Path, Option("--output", "-o", help="The model file. It holds the rows.")],
     method: Annotated[Method, Option(help="BlockKDE, or the paper's SVS.")] = Method.block,
     columns: Annotated[
-        list[str] | None, Option(help="Columns to use, as a,b,c. Default: all but text and IDs.")
+        list[str] | None, Option(help="Columns to use, as a,b,c. Default: all numbers but IDs.")
     ] = None,
     exclude: Annotated[list[str] | None, Option(help="Columns to leave out, as a,b,c.")] = None,
     categories: Annotated[
@@ -98,7 +104,8 @@ def fit(
     kinds: Annotated[
         list[str] | None,
         Option(
-            help="As age=continuous, integer or category; may be repeated. Or continuous, for all."
+            help="As age=continuous, integer, category or date; may be repeated. "
+            "Or continuous, for all."
         ),
     ] = None,
     bounds: Annotated[
@@ -126,6 +133,8 @@ def fit(
     delimiter: Delimiter = None,
     rows: Rows = None,
     missing: Missing = None,
+    not_missing: NotMissing = None,
+    date_order: DateOrder = None,
 ) -> None:
     """Fit a density to DATA, and save it."""
     if context.args and not columns:
@@ -142,7 +151,17 @@ def fit(
         raise typer.BadParameter(f"--{next(iter(options))} needs --method svs.")
     from svskde.cli import actions
 
-    reading = actions.Options(encoding, sheet, header_row, delimiter, rows, decimal, missing or ())
+    reading = actions.Options(
+        encoding,
+        sheet,
+        header_row,
+        delimiter,
+        rows,
+        decimal,
+        missing or (),
+        not_missing or (),
+        date_order,
+    )
     source = actions.Source(data, reading, drop_missing)
     names = [*(columns or []), *context.args]
     choice = actions.Choice(names, exclude or [], categories, kinds or [], bounds or [], groups)
@@ -162,6 +181,8 @@ def score(
     delimiter: Delimiter = None,
     rows: Rows = None,
     missing: Missing = None,
+    not_missing: NotMissing = None,
+    date_order: DateOrder = None,
 ) -> None:
     """Add a log_density column to DATA. To find odd rows, use `svskde outliers`.
 
@@ -170,7 +191,17 @@ def score(
     """
     from svskde.cli import actions
 
-    reading = actions.Options(encoding, sheet, header_row, delimiter, rows, decimal, missing or ())
+    reading = actions.Options(
+        encoding,
+        sheet,
+        header_row,
+        delimiter,
+        rows,
+        decimal,
+        missing or (),
+        not_missing or (),
+        date_order,
+    )
     actions.score(model, actions.Source(data, reading, drop_missing), output)
 
 
@@ -204,11 +235,23 @@ def impute(
     delimiter: Delimiter = None,
     rows: Rows = None,
     missing: Missing = None,
+    not_missing: NotMissing = None,
+    date_order: DateOrder = None,
 ) -> None:
     """Fill the gaps of DATA with the median or the likeliest label, given the rest of each row."""
     from svskde.cli import actions
 
-    reading = actions.Options(encoding, sheet, header_row, delimiter, rows, decimal, missing or ())
+    reading = actions.Options(
+        encoding,
+        sheet,
+        header_row,
+        delimiter,
+        rows,
+        decimal,
+        missing or (),
+        not_missing or (),
+        date_order,
+    )
     actions.impute(model, actions.Source(data, reading, False), draw, seed, output)
 
 
@@ -228,6 +271,8 @@ def outliers(
     delimiter: Delimiter = None,
     rows: Rows = None,
     missing: Missing = None,
+    not_missing: NotMissing = None,
+    date_order: DateOrder = None,
 ) -> None:
     """List the oddest rows, each with a p-value and the column most to blame.
 
@@ -235,7 +280,17 @@ def outliers(
     """
     from svskde.cli import actions
 
-    reading = actions.Options(encoding, sheet, header_row, delimiter, rows, decimal, missing or ())
+    reading = actions.Options(
+        encoding,
+        sheet,
+        header_row,
+        delimiter,
+        rows,
+        decimal,
+        missing or (),
+        not_missing or (),
+        date_order,
+    )
     actions.outliers(
         model, actions.Source(data, reading, drop_missing) if data else None, count, output
     )

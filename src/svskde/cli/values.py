@@ -7,7 +7,8 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 
-from svskde.io.reading.table import Column
+from svskde.columns.clock import sort_of
+from svskde.io.reading.table import Column, Table
 from svskde.numerics.errors import listed
 from svskde.numerics.types import Array
 
@@ -28,13 +29,13 @@ def assignments(words: Sequence[str], names: Sequence[str], flag: str) -> dict[s
     return found
 
 
-def bounds(
-    words: Sequence[str], names: Sequence[str]
-) -> dict[str, tuple[float | None, ...]] | None:
-    found: dict[str, tuple[float | None, ...]] = {}
-    for name, text in assignments(words, names, "--bounds").items():
+def bounds(words: Sequence[str], frame: pd.DataFrame) -> dict[str, tuple[Any, ...]] | None:
+    """Those of a column of dates stay text, which the model reads."""
+    found: dict[str, tuple[Any, ...]] = {}
+    for name, text in assignments(words, list(frame), "--bounds").items():
+        read = str if sort_of(frame[name]) else float
         try:
-            low, high = (float(end) if end.strip() else None for end in text.split(":"))
+            low, high = (read(end) if end.strip() else None for end in text.split(":"))
         except ValueError:
             raise ValueError(
                 f"--bounds must be like {name}=0:1, {name}=0: or {name}=:1, not {text!r}."
@@ -43,10 +44,11 @@ def bounds(
     return found or None
 
 
-def kinds(words: Sequence[str], names: Sequence[str]) -> Any:
+def kinds(words: Sequence[str], table: Table) -> Any:
     if list(words) in (["continuous"], ["auto"]):
         return words[0]
-    return assignments(words, names, "--kinds") or "auto"
+    typed = [name for name in (word.rpartition("=")[0] for word in words) if table.has(name)]
+    return assignments(words, list(dict.fromkeys([*table.names, *typed])), "--kinds") or "auto"
 
 
 def as_column(name: str, values: pd.Series) -> Column:

@@ -1,24 +1,23 @@
-"""Choosing a table's columns, and turning their cells into numbers or labels."""
+"""Choosing a table's columns, and turning their cells into numbers, labels or dates."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
+from itertools import repeat
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 
-from svskde.io.reading import cells, labels, numbers, suspects
+from svskde.io.reading import cells, dates, kinds, labels, numbers, suspects
+from svskde.io.reading.kinds import DATES, LABELS, NUMBERS, Tolerance
 from svskde.io.reading.marks import DecimalMarks
 from svskde.io.reading.table import Column, Table, reading_threads
 from svskde.numerics.errors import listed
 from svskde.numerics.types import Array
 
-_TEXT, _CATEGORIES, _NESTED, _IDS = "text or empty", "categories", "nested", "IDs"
-_FREE_TEXT = "names or free text"
 _HABITS = {
     cells.FLAGGED: "Dropped the flags after numbers",
     cells.ACCOUNTING: "Took brackets or a trailing minus for a negative sign",
@@ -31,48 +30,23 @@ class Numbers:
 
     values: pd.DataFrame
     notices: list[str]
+    # How each column of dates is written, unless that is ISO's way.
+    date_patterns: dict[str, str]
 
 
-@dataclass(frozen=True)
-class Tolerance:
-    """What a model can take beyond complete numbers.
+@dataclass
+class _Candidate:
+    """A column on its way in. `distinct` holds its labels or dates, which its values then count."""
 
-    Text is read as labels if it is named and `named_labels` is set, or anywhere with `all_labels`.
-    The columns in `known` are always labels, and have these.
-    """
-
-    gaps: bool = False
-    named_labels: bool = False
-    all_labels: bool = False
-    known: Mapping[str, Collection[Any]] = field(default_factory=dict)
-
-    def reads_labels(
-        self, name: str, column: Column, is_named: bool, missing: Sequence[str]
-    ) -> bool:
-        if name in self.known:
-            return not pa.types.is_nested(column.cells.type)
-        if not (self.all_labels or (is_named and self.named_labels)):
-            return False
-        if pa.types.is_dictionary(column.cells.type) and not self.all_labels:
-            # A factor of numbers that was asked for is those numbers.
-            column = replace(column, cells=column.cells.cast(column.cells.type.value_type))
-        return labels.may_be_labels(column) and why_not_numbers(column, missing) is not None
-
-
-def why_not_numbers(column: Column, missing: Sequence[str] = ()) -> str | None:
-    """The kind of a column that is left out unless the user names it."""
-    if pa.types.is_dictionary(column.cells.type):
-        return _CATEGORIES
-    if pa.types.is_nested(column.cells.type):
-        return _NESTED
-    if column.is_text:
-        gaps = {text.strip() for text in missing if not cells.is_number(text)}
-        sample = [cell for cell in numbers.sample_of(column) if cell.strip() not in gaps]
-        return None if cells.mostly_numbers(sample) else _TEXT
-    if not numbers.is_typed_number(column):
-        return _TEXT
-    has_number = pc.any(pc.invert(pc.is_null(column.cells, nan_is_null=True))).as_py()
-    return None if has_number else _TEXT
+    name: str
+    column: Column
+    kind: str
+    is_named: bool
+    distinct: Any = None
+    date_pattern: str | None = None
+    # The positions of the cells that are text among numbers.
+    strays: list[int] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
 
 
 def _as_text_or_numbers(column: Column) -> Column:
@@ -93,16 +67,33 @@ def _place(table: Table, column: Column, row: int) -> str:
     return f"{table.lines[row]}, column {column.name!r}: {shown!r}"
 
 
-def _check_cells(table: Table, column: Column, values: Array, text: list[int]) -> None:
-    for rows, problem in (
-        (text, "is not a number"),
-        (np.flatnonzero(np.isinf(values)).tolist(), "is infinite"),
+def _check_for_second_table(table: Table, chosen: Sequence[_Candidate]) -> None:
+    """Its header is a row with words in place of all the numbers."""
+    numeric = [own for own in chosen if own.kind == NUMBERS]
+    rows = set.intersection(*(set(own.strays) for own in numeric)) if numeric else set()
+    if not (row := min(rows, default=0)):
+        return
+    # A title may stand between the blank line and the header.
+    tops = [k for k in range(row, max(row - 3, 0), -1) if table.lines[k] > table.lines[k - 1] + 1]
+    if tops or len({own.column.cells[row].as_py() for own in numeric}) > 1:
+        raise ValueError(
+            f"Row {_place(table, numeric[0].column, row)} is not a number. A second table seems to "
+            f"start there. Use --rows :{table.lines[min(tops, default=row) - 1]} to read the "
+            f"first, or --header-row {table.lines[row]} for the second."
+        )
+
+
+def _check_cells(table: Table, own: _Candidate, values: Array, tolerance: Tolerance) -> None:
+    as_labels = f" If the column holds labels, use --kinds {own.name}=category."
+    for rows, problem, advice in (
+        (own.strays, "is not a number", as_labels * tolerance.named_labels),
+        (np.flatnonzero(np.isinf(values)).tolist(), "is infinite", ""),
     ):
         if rows:
             more = f" {len(rows) - 1} more cells of that column are like it." * (len(rows) > 1)
             raise ValueError(
-                f"Row {_place(table, column, rows[0])} {problem}.{more} "
-                "If it marks a missing value, declare it with --missing."
+                f"Row {_place(table, own.column, rows[0])} {problem}.{more} "
+                f"If it marks a missing value, declare it with --missing.{advice}"
             )
 
 
@@ -118,6 +109,10 @@ def _remarks(table: Table, column: Column, values: Array, habits: dict[str, int]
         remarks.append(
             f"Column {column.name!r} has {shown} in {count} of {len(values)} rows, far from its "
             f"other values. If that marks a missing value, use --missing {shown}."
+        )
+    if suspects.are_serial_dates(column.name, values):
+        remarks.append(
+            f"Column {column.name!r} may hold a spreadsheet's serial dates. It is read as numbers."
         )
     return remarks
 
@@ -150,57 +145,109 @@ def _complete(
     return pd.DataFrame(values[:, : len(kept)].T, kept, list(names), copy=False)
 
 
-@dataclass(frozen=True)
-class _Candidate:
-    name: str
-    column: Column
-    is_labels: bool
-
-
 def _candidates(
-    table: Table,
-    wanted: Sequence[str],
-    exclude: Sequence[str],
-    tolerance: Tolerance,
-    left_out: dict[str, list[str]],
+    table: Table, wanted: Sequence[str], exclude: Sequence[str], tolerance: Tolerance
 ) -> list[_Candidate]:
+    """A column whose kind is declared counts as named."""
     if unknown := [name for name in (*wanted, *exclude) if not table.has(name)]:
         raise ValueError(
             f"There is no column {listed(unknown)}. The table has {listed(table.names, 30)}."
         )
-    chosen, missing = [], table.options.missing
-    for name in (name for name in dict.fromkeys(wanted) if name not in exclude):
-        is_labels = tolerance.reads_labels(name, column := table.column(name), True, missing)
-        chosen.append(
-            _Candidate(name, column if is_labels else _as_text_or_numbers(column), is_labels)
-        )
     if wanted:
-        return chosen
-    excluded = {name if name in table.names else table.column(name).name for name in exclude}
-    for column in (column for column in table.columns if column.name not in excluded):
-        is_labels = tolerance.reads_labels(column.name, column, False, missing)
-        if not is_labels and (reason := why_not_numbers(column, missing)):
-            left_out[reason].append(column.name)
-        else:
-            chosen.append(_Candidate(column.name, column, is_labels))
-    return chosen
+        names = [
+            name for name in dict.fromkeys([*wanted, *tolerance.declared]) if name not in exclude
+        ]
+        columns = list(zip(names, map(table.column, names), strict=True))
+    else:
+        excluded = {name if name in table.names else table.column(name).name for name in exclude}
+        columns = [(own.name, own) for own in table.columns if own.name not in excluded]
+    found = []
+    for name, column in columns:
+        is_named = bool(wanted) or name in tolerance.declared
+        kind = tolerance.kind_of(name, column, is_named, table.options.missing)
+        column = _as_text_or_numbers(column) if kind == NUMBERS else column
+        found.append(_Candidate(name, column, kind, is_named))
+    return found
 
 
-def _why_left_out(candidate: _Candidate, values: Array, found: list[Any]) -> str | None:
-    if not candidate.is_labels:
-        return _IDS if suspects.is_identifier(candidate.column, values) else None
-    return _TEXT if not found else _FREE_TEXT if labels.is_free_text(found, values) else None
+def _convert(
+    own: _Candidate, table: Table, tolerance: Tolerance, decimal: str, values: Array
+) -> None:
+    """Fill `values`, and note the rest in `own`."""
+    if own.kind == NUMBERS:
+        findings = numbers.convert(own.column, decimal, table.options.missing, values)
+        own.strays = findings.text
+        own.remarks = _remarks(table, own.column, values, findings.habits)
+        return
+    known = tolerance.known.get(own.name, ())
+    own.distinct, own.remarks = labels.convert(
+        own.column, table.options, known, values, own.kind == DATES
+    )
+
+
+def _why_left_out(own: _Candidate, values: Array) -> str | None:
+    if own.kind == NUMBERS:
+        return kinds.IDS if suspects.is_identifier(own.column, values) else None
+    if not own.distinct:
+        return kinds.TEXT
+    if labels.are_mostly_single(own.distinct, values):
+        return DATES if own.kind == DATES else kinds.FREE_TEXT
+    if suspects.is_named_like_id(own.name) and len(own.distinct) > labels.FEW_LABELS:
+        return kinds.IDS
+    is_free_text = own.kind == LABELS and labels.are_remarks(own.distinct, values)
+    return kinds.FREE_TEXT if is_free_text else None
+
+
+def _read_dates(own: _Candidate, table: Table, is_declared: bool) -> None:
+    """Text that only looks like dates stays labels."""
+    try:
+        found = dates.parse(own.name, own.distinct, table.options.date_order)
+    except ValueError as error:
+        if is_declared:
+            raise
+        own.kind = LABELS
+        own.remarks.append(f"{error} For now, it is taken for labels.")
+    else:
+        own.distinct, own.date_pattern = found.values, found.pattern
+
+
+def _typed(own: _Candidate, codes: pd.Series, is_declared: bool) -> Any:
+    places = codes.fillna(-1).astype(int)
+    if own.kind == DATES:
+        return own.distinct.reindex(places).array
+    if is_declared and (values := labels.as_numbers(own.distinct)) is not None:
+        return np.append(values, np.nan)[places]
+    return pd.Categorical(np.array([*own.distinct, None], dtype=object)[places])
 
 
 def _left_out_notices(left_out: dict[str, list[str]], tolerance: Tolerance) -> list[str]:
-    hints = dict.fromkeys((_IDS, _CATEGORIES, _FREE_TEXT), " Use --columns to keep one.")
+    reasons = kinds.IDS, kinds.CATEGORIES, kinds.FREE_TEXT, *[DATES] * tolerance.named_labels
+    hints = dict.fromkeys(reasons, " Use --columns to keep one.")
     if tolerance.named_labels and not tolerance.all_labels:
         hints |= dict.fromkeys(
-            (_TEXT, _CATEGORIES), " Use --categories or --columns to model labels."
+            (kinds.TEXT, kinds.CATEGORIES), " Use --categories or --columns to model labels."
         )
     return [
         f"Left out, as {reason}: {listed(left, 30)}.{hints.get(reason, '')}"
         for reason, left in left_out.items()
+    ]
+
+
+def _number_notices(chosen: Sequence[_Candidate], values: Array, marks: DecimalMarks) -> list[str]:
+    unnamed = (
+        (own, column) for own, column in zip(chosen, values, strict=False) if not own.is_named
+    )
+    padded = [
+        own.name
+        for own, column in unnamed
+        if own.kind == NUMBERS and suspects.is_padded(own.column, column)
+    ]
+    notices = [
+        f"Took for readings, despite leading zeros: {listed(padded)}. See --exclude."
+    ] * bool(padded)
+    return notices + [
+        f"Took the comma in {cell!r}, in column {name!r}, to mark thousands. See --decimal."
+        for name, cell in marks.doubts.items()
     ]
 
 
@@ -213,48 +260,45 @@ def numeric_columns(
 ) -> Numbers:
     """The `wanted` columns, or else all that hold measurements or what `tolerance` admits."""
     left_out: dict[str, list[str]] = defaultdict(list)
-    tolerance, marks, missing = tolerance or Tolerance(), DecimalMarks(table), table.options.missing
-    candidates = _candidates(table, wanted or (), exclude, tolerance, left_out)
+    tolerance, marks, candidates = tolerance or Tolerance(), DecimalMarks(table), []
+    for own in _candidates(table, wanted or (), exclude, tolerance):
+        if own.kind in (NUMBERS, LABELS) or (
+            own.kind == DATES and (own.is_named or tolerance.all_labels)
+        ):
+            candidates.append(own)
+        else:
+            left_out[own.kind].append(own.name)
     values = np.empty((len(candidates), len(table.lines)))
-    names: list[str] = []
-    remarks, padded, labelled = [], [], {}
-    decimals = ["." if own.is_labels else marks.of(own.column) for own in candidates]
-
-    def convert(j: int) -> tuple[list[int], list[str], list[Any]]:
-        """The cells that are stray text, remarks, and the labels."""
-        column, known = candidates[j].column, tolerance.known.get(candidates[j].name, ())
-        if candidates[j].is_labels:
-            return [], [], labels.convert(column, missing, known, values[j])
-        findings = numbers.convert(column, decimals[j], missing, values[j])
-        return findings.text, _remarks(table, column, values[j], findings.habits), []
-
+    decimals = [marks.of(own.column) if own.kind == NUMBERS else "." for own in candidates]
     with ThreadPoolExecutor(reading_threads()) as pool:
-        converted = list(pool.map(convert, range(len(candidates))))
-    for candidate, own, (text, said, found) in zip(candidates, values, converted, strict=True):
-        name, column = candidate.name, candidate.column
-        if not wanted and (reason := _why_left_out(candidate, own, found)):
-            left_out[reason].append(name)
+        list(pool.map(_convert, candidates, repeat(table), repeat(tolerance), decimals, values))
+
+    chosen: list[_Candidate] = []
+    for own, column in zip(candidates, values, strict=True):
+        if not own.is_named and (reason := _why_left_out(own, column)):
+            left_out[reason].append(own.name)
             continue
         # A model finds its columns by name, so that of a used one must be its alone.
-        table.column(name)
-        _check_cells(table, column, own, text)
-        remarks += said
-        if candidate.is_labels:
-            labelled[name] = np.array([*found, None], dtype=object)
-        elif not wanted and suspects.is_padded(column, own):
-            padded.append(name)
-        if candidates[len(names)] is not candidate:
-            values[len(names)] = own
-        names.append(name)
+        table.column(own.name)
+        if candidates[len(chosen)] is not own:
+            values[len(chosen)] = column
+        chosen.append(own)
+    _check_for_second_table(table, chosen)
+    for own, column in zip(chosen, values, strict=False):
+        _check_cells(table, own, column, tolerance)
+        if own.kind == DATES:
+            _read_dates(own, table, own.name in tolerance.declared)
+
     notices = [*table.notices, *_left_out_notices(left_out, tolerance)]
-    if padded:
-        notices.append(
-            f"Took for readings, despite leading zeros: {listed(padded)}. See --exclude."
-        )
-    if not names:
+    if not chosen:
         raise ValueError(" ".join(["The table has no numeric columns to use.", *notices]))
-    notices += remarks
+    notices += _number_notices(chosen, values, marks) + [
+        text for own in chosen for text in own.remarks
+    ]
+    names = [own.name for own in chosen]
     frame = _complete(table, names, values[: len(names)], drop_missing, tolerance.gaps, notices)
-    for name, known_labels in labelled.items():
-        frame[name] = pd.Categorical(known_labels[frame[name].fillna(-1).astype(int)])
-    return Numbers(frame, notices)
+    for own in (own for own in chosen if own.kind != NUMBERS):
+        frame[own.name] = _typed(own, frame[own.name], own.name in tolerance.declared)
+    return Numbers(
+        frame, notices, {own.name: own.date_pattern for own in chosen if own.date_pattern}
+    )

@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from svskde.io.reading import typed
+from svskde.io.reading.arff import read_arff
 from svskde.io.reading.decoding import decoded
 from svskde.io.reading.delimited import read_delimited
 from svskde.io.reading.sheets import read_sheet
@@ -45,4 +46,5 @@ def read_table(path: str | Path, options: Options | None = None, keep_text: bool
         if _STATA.match(start):
             return typed.read_stata(file, options, notices)
         text = decoded(file, options.encoding, notices, stack)
-        return read_delimited(text, options, keep_text, notices)
+        arguments = text, options, keep_text, notices
+        return read_arff(*arguments) or read_delimited(*arguments)

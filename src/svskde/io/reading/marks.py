@@ -13,6 +13,8 @@ from svskde.io.reading.table import Column, Table
 class DecimalMarks:
     def __init__(self, table: Table) -> None:
         self._table = table
+        # The columns whose commas were taken for thousands on the strength of their form alone.
+        self.doubts: dict[str, str] = {}
 
     @cached_property
     def _witnesses(self) -> list[Column]:
@@ -58,6 +60,10 @@ class DecimalMarks:
         if len(others) == 1 and not is_risky:
             return next(iter(others))
         if "." in unclear[0] and table.delimiter != ";" and not others:
+            return "."
+        # Where commas separate the cells, a decimal comma is rare, and three decimals are too.
+        if table.delimiter == "," and "," in unclear[0] and not others and len(set(unclear)) > 2:
+            self.doubts[column.name] = unclear[0]
             return "."
         line = table.lines[pc.index(column.cells, unclear[0]).as_py()]
         raise ValueError(

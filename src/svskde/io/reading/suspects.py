@@ -21,6 +21,13 @@ _CODE_NAME = re.compile(
 # A shorter run of consecutive integers may well be measurements.
 _SHORTEST_COUNTER = 8
 # No instrument has so many digits.
+_CODE_DIGITS = 7
+_SAMPLE_ROWS = 5000
+_DATE_NAME = re.compile(
+    r"(?i)date|datum|fecha|(^|[\W_])(day|time|timestamp|when|start|end)($|[\W_])"
+)
+# From 1970 to 2050.
+_SERIAL_DAYS = 25_569, 54_789
 _LONG_CODE = r"^\s*0[0-9]{6,}\s*$"
 _SENTINEL = re.compile(r"-9+(\.9+)?|99+(\.9+)?|9\.99+|-?(777+|888+|99+8|3276[78])|65535")
 
@@ -54,16 +61,49 @@ def is_identifier(column: Column, values: Array) -> bool:
     if name == ROW_NAMES or is_named or (is_long and (steps == 1).all()):
         return True
     if _CODE_NAME.search(name):
-        return is_padded(column, values) or _has(column, r"^\s*0[0-9]+\s*$")
+        # A count or an amount would seldom have the same length in every row.
+        lengths = {
+            len(f"{end:.0f}") for end in (present.min(initial=np.inf), present.max(initial=0))
+        }
+        is_even = is_long and len(lengths) == 1 and min(lengths) >= _CODE_DIGITS
+        return is_even or is_padded(column, values) or _has(column, r"^\s*0[0-9]+\s*$")
     is_sorted = is_long and bool((steps > 0).all())
     return is_padded(column, values) and (is_sorted or _has(column, _LONG_CODE))
 
 
+def are_serial_dates(name: str, values: Array) -> bool:
+    """Whether these may be a spreadsheet's days since 1900."""
+    low, high = _SERIAL_DAYS
+    return bool(
+        _DATE_NAME.search(name) and low < np.fmin.reduce(values) <= np.fmax.reduce(values) < high
+    )
+
+
+def is_named_like_id(name: str) -> bool:
+    return bool(_ID_NAME.fullmatch(name))
+
+
+def is_usual_sentinel(text: str) -> bool:
+    return bool(_SENTINEL.fullmatch(text))
+
+
+def _stands_apart(end: float, values: Array) -> bool:
+    """Whether a whole number recurs beyond a stretch in which many varied values never fall."""
+    others = np.unique(values[np.isfinite(values) & (values != end)])
+    if not (end and np.isfinite(end) and end % 1 == 0 and len(others) > 10):
+        return False
+    gap, spread = np.abs(others - end).min(), np.ptp(others)
+    is_far = gap > spread / 4 or (end < 0 <= others[0] and gap > 5 * spread / len(others))
+    return bool(is_far and np.count_nonzero(values == end) >= 3)
+
+
 def sentinel(values: Array) -> float | None:
-    """A value such as -999 at either end of a column, if it lies far from the others."""
+    """A value such as -999, or any that recurs, at an end of a column and far from the others."""
     for end in np.fmin.reduce(values), np.fmax.reduce(values):
         is_huge = 1e20 <= abs(end) < np.inf
-        if not (is_huge or _SENTINEL.fullmatch(f"{end:.7g}")):
+        if not (is_huge or is_usual_sentinel(f"{end:.7g}")):
+            if _stands_apart(end, values[:: len(values) // _SAMPLE_ROWS + 1]):
+                return float(end)
             continue
         others = values[np.isfinite(values) & (values != end)]
         if not len(others):

@@ -1,6 +1,7 @@
 """What reading is told, and what it gives."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -29,6 +30,8 @@ class Options:
     rows: str | None = None
     decimal: str | None = None
     missing: Sequence[str] = ()
+    not_missing: Sequence[str] = ()
+    date_order: str | None = None
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
@@ -37,6 +40,8 @@ class Options:
             raise ValueError(
                 f"--delimiter must be tab, space or one punctuation mark, not {self.delimiter!r}."
             )
+        if self.date_order not in (None, "dmy", "mdy", "ymd"):
+            raise ValueError(f"--date-order must be dmy, mdy or ymd, and not {self.date_order!r}.")
         if self.rows is not None and not re.fullmatch(r"([1-9]\d*)?:([1-9]\d*)?", self.rows):
             raise ValueError(f"--rows must be like 2:31, 5: or :31, and not {self.rows!r}.")
 
@@ -82,6 +87,7 @@ class Table:
     named: bool = True
     delimiter: str | None = None
     metadata: dict[bytes, bytes] | None = None
+    is_arff: bool = False
 
     @property
     def names(self) -> list[str]:
@@ -98,10 +104,15 @@ class Table:
         return first
 
     def _matches(self, name: str) -> list[Column]:
-        # A model may know a column by a name that still has the header's comment mark.
+        """A model may know a column by a name with its quotes or its comment mark, or as x1."""
         bare = re.sub(r"^[#%!;*@/-]+\s*", "", name)
-        exact = [column for column in self.columns if column.name == name]
-        return exact or [column for column in self.columns[:1] if column.name == bare]
+        spellings = {unicodedata.normalize("NFC", own) for own in (name, name.strip("'"))}
+        return (
+            [column for column in self.columns if column.name == name]
+            or [column for column in self.columns[:1] if column.name == bare]
+            or [own for own in self.columns if unicodedata.normalize("NFC", own.name) in spellings]
+            or [own for j, own in enumerate(self.columns, 1) if self.is_arff and name == f"x{j}"]
+        )
 
 
 def reading_threads() -> int:

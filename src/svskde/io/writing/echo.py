@@ -9,9 +9,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from svskde.io.columns import why_not_numbers
 from svskde.io.output import number_column
 from svskde.io.reading import cells, numbers
+from svskde.io.reading.kinds import why_not_numbers
 from svskde.io.reading.marks import DecimalMarks
 from svskde.io.reading.table import Column, Table
 
@@ -83,7 +83,7 @@ def echoed(table: Table, measured: Sequence[str], typed: bool) -> list[Column]:
     is_from_text = table.delimiter is not None
     for column in table.columns:
         is_measured = id(column) in used
-        if typed and is_from_text and is_measured:
+        if typed and is_from_text and is_measured and column.is_text:
             columns.append(_as_numbers(column, table, marks))
             continue
         is_kept_whole = typed and not is_from_text and not is_measured
@@ -93,5 +93,7 @@ def echoed(table: Table, measured: Sequence[str], typed: bool) -> list[Column]:
             and _has_decimal_commas(column, marks)
         ):
             column = _with_points(column)
-        columns.append(_typed_if_exact(column) if typed and is_from_text else column)
+        columns.append(
+            _typed_if_exact(column) if typed and is_from_text and column.is_text else column
+        )
     return columns

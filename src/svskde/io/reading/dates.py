@@ -1,0 +1,87 @@
+"""Telling dates and times that are written as text, and reading them."""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import datetime
+from itertools import product
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+
+from svskde.io.reading import cells, numbers
+from svskde.io.reading.table import Column
+
+_CLOCKS = ("%H:%M", "%H:%M:%S", "%H:%M:%S.%f", "%I:%M %p", "%I:%M:%S %p")
+_ISO = "ISO8601"
+
+
+@dataclass(frozen=True)
+class Dates:
+    """Some cells' values, and the pattern that they were written in, unless that is ISO's."""
+
+    values: pd.Series
+    pattern: str | None = None
+
+
+def looks_like_dates(column: Column) -> bool:
+    if not column.is_text:
+        return bool(pa.types.is_temporal(column.cells.type))
+    sample = [cell.strip() for cell in numbers.sample_of(column) if not cells.is_missing(cell)]
+    return sum(cells.is_date(cell) for cell in sample) > 0.9 * len(sample)
+
+
+def _patterns(text: str, order: str | None) -> Iterator[str]:
+    """Those that one cell fits. `order` is that of day, month and year."""
+    mark = next(iter(re.findall(r"[-./ ]", text)), "")
+    days = ["%b %d, %Y", "%B %d, %Y", "%b %d %Y", "%B %d %Y", f"%b{mark}%Y", f"%B{mark}%Y"]
+    for own, month, year in product(("dmy", "mdy", "ymd"), ("%m", "%b", "%B"), ("%Y", "%y")):
+        # Nobody writes the month first with points, and few put a short year first.
+        is_unusual = (own, mark) == ("mdy", ".") or (own, year) == ("ymd", "%y")
+        is_plain = (own, year) == ("ymd", "%Y") or (month != "%m" and not is_unusual)
+        if is_plain or (own == order if order else not is_unusual):
+            days.append(mark.join({"d": "%d", "m": month, "y": year}[part] for part in own))
+    for pattern in (
+        *days,
+        *("".join(parts) for parts in product(days, (" ", ", "), _CLOCKS)),
+        *_CLOCKS,
+    ):
+        with suppress(ValueError):
+            datetime.strptime(text, pattern)
+            yield pattern
+
+
+def _read(texts: pd.Series, pattern: str) -> pd.Series:
+    """NaT where a cell does not fit. Times at several offsets come in UTC."""
+    offsets = texts.str.extract(r":\d\d(?:\.\d+)? ?(Z|[+-]\d\d:?\d*)$")[0].nunique(dropna=False)
+    return pd.to_datetime(texts, format=pattern, errors="coerce", utc=offsets > 1)
+
+
+def parse(name: str, distinct: Sequence[Any], order: str | None) -> Dates:
+    """The dates that some distinct cells stand for. One pattern must fit them all."""
+    if not all(isinstance(cell, str | int) for cell in distinct) or not distinct:
+        return Dates(pd.Series(distinct, dtype=None if distinct else object))
+    texts = pd.Series(map(str, distinct), dtype=object)
+    iso = [_ISO] * bool(re.match(r"\d{4}-\d\d|\d{8}$", texts[0]))
+    readings = {pattern: _read(texts, pattern) for pattern in iso or _patterns(texts[0], order)}
+    whole = [(pattern, own) for pattern, own in readings.items() if own.notna().all()]
+    if not whole:
+        misfits = min((own.isna() for own in readings.values()), key=sum, default=texts.notna())
+        raise ValueError(
+            f"Column {name!r}: {texts[misfits].iloc[0]!r} is no date, or is written unlike the "
+            "others. If it marks a missing value, declare it with --missing."
+        )
+    pattern, values = whole[0]
+    for _, other in whole[1:]:
+        if (differs := other != values).any():
+            raise ValueError(
+                f"Column {name!r}: {texts[differs].iloc[0]!r} is ambiguous: its day or its month "
+                "may come first. Say which with --date-order dmy or --date-order mdy."
+            )
+    if pattern in _CLOCKS:
+        values = values.dt.time
+    elif not texts.str.contains(r"\d:\d|\dT\d").any():
+        values = values.dt.date
+    return Dates(values, None if pattern == _ISO else pattern)

@@ -1,0 +1,212 @@
+"""What a column is, from the file to the answer: labels, dates, IDs, free text and sentinels."""
+
+import datetime
+import io
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from svskde.io.columns import numeric_columns
+from svskde.io.reading.kinds import Tolerance
+from svskde.io.reading.table import Options
+from svskde.io.tables import read_table
+
+MASS = np.random.default_rng(0).normal(20, 3, 48).round(2)
+DAYS = pd.date_range("2023-01-09", periods=16, freq="3D").repeat(3)
+
+
+def csv(**columns):
+    cycled = {name: np.resize(np.array(cells, dtype=object), 48) for name, cells in columns.items()}
+    return pd.DataFrame(cycled | {"mass": MASS}).to_csv(index=False)
+
+
+@pytest.fixture
+def labelled(tmp_path):
+    """As under --categories."""
+
+    def read(text, declared=None, **options):
+        (tmp_path / "t").write_text(text, "utf-8")
+        tolerance = Tolerance(True, True, True, declared=declared or {})
+        found = numeric_columns(read_table(tmp_path / "t", Options(**options)), tolerance=tolerance)
+        return found.values, " ".join(found.notices)
+
+    return read
+
+
+@pytest.mark.parametrize(
+    "cells", [["3", "4", "3B", "4B"], ["2", "4", "5", "more"], [f"7{'0' * 16}{k}" for k in "123"]]
+)
+def test_a_few_recurring_values_that_are_not_all_numbers_are_labels(labelled, cells):
+    assert set(labelled(csv(type=cells))[0]["type"]) == set(cells)
+
+
+def test_one_stray_word_among_numbers_is_an_error_unless_the_kind_is_declared(labelled):
+    text = csv(doors=["van", *[2, 4] * 24])
+    with pytest.raises(ValueError, match=r"'van' is not a number.*--kinds doors=category"):
+        labelled(text)
+    assert set(labelled(text, {"doors": "category"})[0]["doors"]) == {"van", "2", "4"}
+
+
+@pytest.mark.parametrize(
+    "cells", [["1.1", "1.10", "1.2"], ["007", "07", "7"], ["1e3", "12-", "5%"]]
+)
+def test_declared_labels_keep_their_text_to_the_answer(svskde, monkeypatch, cells):
+    monkeypatch.setattr("svskde.io.reading.delimited.BLOCK", 64)
+    Path("t.csv").write_text(csv(id=cells))
+    svskde("fit t.csv -o m --kinds id=category")
+    drawn = pd.read_csv(io.StringIO(svskde("sample m -n 99 --seed 0").out), dtype=str)
+    assert set(drawn["id"]) == set(cells) and "not seen" not in svskde("score m t.csv").err
+
+
+def test_na_can_be_a_label(labelled):
+    text = csv(country=["NL", "NA", "NO", "NZ"])
+    assert "use --not-missing NA" in labelled(text)[1]
+    assert "--not-missing" not in labelled(csv(country=["Chad", "NA", "Peru"]))[1]
+    frame, said = labelled(text, not_missing=["NA"])
+    assert (frame["country"] == "NA").sum() == 12 and not said
+
+
+def test_padding_and_a_sentinel_among_labels_get_notices(labelled):
+    frame, said = labelled(csv(soil=["clay", "clay ", "sand", "-99"]))
+    assert (
+        "only in padding" in said and "use --missing -99" in said and frame["soil"].nunique() == 3
+    )
+
+
+@pytest.mark.parametrize(("code", "is_named"), [(-1.0, True), (500.0, True), (0.0, False)])
+def test_any_value_that_recurs_far_from_the_rest_may_be_a_sentinel(labelled, code, is_named):
+    said = labelled(csv(flow=np.where(np.arange(48) % 8, 3 * MASS, code)))[1]
+    assert (f"use --missing {code:.0f}" in said) == is_named
+
+
+def test_ids_and_free_text_are_left_out_but_their_likenesses_are_not(labelled):
+    rare = [f"left at gate {k} today" if k % 6 == 0 else "ok" for k in range(48)]
+    frame, said = labelled(
+        csv(
+            account=(4e7 + 1e5 * MASS).astype(int),
+            pupil_id=[f"p{k}" for k in range(22)],
+            note=rare,
+            income=(4e7 + 1e5 * MASS).astype(int),
+            plant=["oak"] * 30 + [f"sp{k}" for k in range(18)],
+        )
+    )
+    assert list(frame) == ["income", "plant", "mass"]
+    assert "IDs: 'account', 'pupil_id'" in said and "free text: 'note'" in said
+
+
+def test_a_header_is_told_among_labels_alone(labelled):
+    rows = "tea,hot\nmilk,cold\ntea,cold\nmilk,hot\n" * 8
+    for above, names in [
+        ("", ["x1", "x2"]),
+        ("drink,served\n", ["drink", "served"]),
+        ("Canteen,\ndrink,served\nWhat did you have?,How was it?\n", ["drink", "served"]),
+    ]:
+        frame = labelled(above + rows)[0]
+        assert list(frame) == names and len(frame) == 32
+
+
+@pytest.mark.parametrize("second", ["\nRainfall,\nmonth,rain\n", "\nmonth,rain,wind\n"])
+def test_a_second_table_is_named_with_the_rows_of_the_first(labelled, second):
+    text = csv(plot=["a", "b"]) + second + ("may,3.5" + ",2" * ("wind" in second) + "\n") * 5
+    with pytest.raises(ValueError, match=r"second table.*--rows :(49|50) "):
+        labelled(text)
+    assert len(labelled(text, rows=":49")[0]) == 48
+
+
+def test_quoted_groups_of_three_digits_are_thousands_where_commas_separate(labelled):
+    frame, said = labelled('seats,gates\n"12,500",4\n"8,250",3\n"104,000",9\n')
+    assert frame["seats"][:3].tolist() == [12500, 8250, 104000] and "--decimal" in said
+
+
+@pytest.mark.parametrize("delimiter", [",", ";", " "])
+def test_single_quotes_are_quotes_but_a_lone_apostrophe_is_not(labelled, delimiter):
+    rows = [["'pub name'", "'price'"], *[["'Rose, Crown'", "4.5"], ["'King\\'s'", "5.25"]] * 6]
+    frame = labelled("".join(delimiter.join(row) + "\n" for row in rows))[0]
+    assert frame.iloc[1].to_dict() == {"pub name": "King's", "price": 5.25} and len(frame) == 12
+    assert set(labelled(csv(word=["'tis", "o'er", "dogs'"]))[0]["word"]) == {
+        "'tis",
+        "o'er",
+        "dogs'",
+    }
+
+
+def test_arff_gives_names_and_declared_labels(labelled, svskde):
+    text = (
+        "% A trial\n@RELATION t\n\n@ATTRIBUTE 'dry mass' REAL\n@attribute grade{1, 2}\n"
+        "@attribute region {NA,EU}\n@DATA\n" + "1.5, 1, NA\n% aside\n2.25, ?, EU\n4.5, 2, EU\n" * 4
+    )
+    frame = labelled(text)[0]
+    assert frame.iloc[0].to_dict() == {"dry mass": 1.5, "grade": "1", "region": "NA"}
+    assert frame.isna().sum().tolist() == [0, 4, 0]
+    svskde("fit t -o m --columns x1")
+    svskde("score m t -o scored.parquet")
+    with pytest.raises(ValueError, match="sparse ARFF"):
+        labelled(text[: text.index("1.5")] + "{0 1.5}\n")
+
+
+@pytest.mark.parametrize(
+    "pattern", ["%Y-%m-%d", "%Y/%m/%d", "%d/%m/%Y", "%m/%d/%y", "%d.%m.%Y", "%d-%b-%y", "%B %d, %Y"]
+)
+def test_dates_are_read_in_any_one_pattern(labelled, pattern):
+    frame, said = labelled(csv(day=DAYS.strftime(pattern)))
+    assert frame["day"].tolist() == list(DAYS.date) and not said
+
+
+def test_spaces_in_dates_do_not_cut_a_table_of_labels(labelled):
+    frame = labelled("shift,start\n" + "late,3 Jan 2022 18:00\nearly,4 Jan 2022 06:30\n" * 9)[0]
+    assert list(frame) == ["shift", "start"] and str(frame["start"][1]) == "2022-01-04 06:30:00"
+
+
+def test_serial_dates_get_a_notice(labelled):
+    said = labelled(csv(due_date=45_000 + MASS.round(), salary=45_000 + MASS.round()))[1]
+    assert "'due_date' may hold a spreadsheet's serial dates" in said and "salary" not in said
+
+
+def test_times_keep_their_clock_and_their_zone(labelled):
+    frame = labelled(
+        csv(
+            at=["9:30", "14:05"],
+            local=["2023-05-01T10:00+02:00", "2023-05-02T11:00+02:00"],
+            mixed=["2023-01-01 10:00+01:00", "2023-07-01 10:00+02:00"],
+            us=["1/31/2023 2:05 PM", "2/1/2023 9:00 AM"],
+        )
+    )[0]
+    assert frame["at"][0] == datetime.time(9, 30) and str(frame["us"][0]) == "2023-01-31 14:05:00"
+    assert [str(frame[name][1])[11:] for name in ("local", "mixed")] == [
+        "11:00:00+02:00",
+        "08:00:00+00:00",
+    ]
+
+
+def test_an_ambiguous_date_gets_a_message_that_a_flag_settles(labelled):
+    text = csv(day=["05/06/2022", "07/06/2022"])
+    frame, said = labelled(text)
+    assert "'05/06/2022' is ambiguous" in said and frame["day"].dtype == "category"
+    with pytest.raises(ValueError, match=r"ambiguous.*--date-order"):
+        labelled(text, {"day": "date"})
+    assert [labelled(text, date_order=own)[0]["day"][0].month for own in ("dmy", "mdy")] == [6, 5]
+
+
+@pytest.mark.parametrize(
+    "flags", ["--columns day,mass", "--kinds day=date --bounds day=2023-01-01:"]
+)
+@pytest.mark.parametrize("suffix", ["csv", "xlsx", "parquet"])
+def test_a_date_is_left_out_until_it_is_asked_for(svskde, flags, suffix):
+    days = pd.Series(pd.date_range("2023-02-01", periods=48).date)[np.argsort(MASS).argsort()]
+    table = pd.DataFrame({"day": days.mask(MASS[5] == MASS).to_numpy(), "mass": MASS})
+    if suffix == "csv":
+        table["day"] = pd.to_datetime(table["day"]).dt.strftime("%d.%m.%Y")
+    getattr(table, f"to_{suffix.replace('xlsx', 'excel')}")(f"t.{suffix}", index=False)
+    assert "as dates or times: 'day'" in svskde(f"fit t.{suffix} -o m --categories").err
+
+    svskde(f"fit t.{suffix} -o m {flags} --report page.html")
+    assert json.loads(svskde("show m --json").out)["kinds"]["day"] == "date"
+    drawn = pd.read_csv(io.StringIO(svskde("sample m --given day=2023-03-18 --seed 0").out))
+    assert set(drawn["day"]) == {"2023-03-18"} and drawn["mass"].median() > np.quantile(MASS, 0.8)
+    filled = pd.read_csv(io.StringIO(svskde(f"impute m t.{suffix}").out))["day"]
+    read = pd.to_datetime(filled, format="%d.%m.%Y" if suffix == "csv" else "%Y-%m-%d").dt.date
+    assert abs(read[5] - days.iloc[5]).days < 7
+    assert "2023-0" in svskde("outliers m").out
