@@ -71,7 +71,7 @@ _PARTS: dict[str, tuple[str, Callable[[], Iterable[page.Lines]], tuple[str, ...]
     "tables": (
         "tables",
         real_tables,
-        ("statsmodels", "arfpy", "pylace", "quantile-forest"),
+        ("statsmodels", "arfpy", "pylace", "nrgboost", "quantile-forest"),
     ),
 }
 

@@ -16,6 +16,8 @@ from svskde import BlockKDE
 
 Generator = Callable[[pd.DataFrame, int], pd.DataFrame]
 _FEW_VALUES = 10
+# The best of ten settings on another split of four of the tables. Larger models copy rows.
+_NRGBOOST = {"num_trees": 25, "max_leaves": 32, "shrinkage": 0.15, "num_model_samples": 40_000}
 
 
 def block_kde(rows: pd.DataFrame, seed: int) -> pd.DataFrame:
@@ -78,7 +80,7 @@ def _with_few_values_as_labels(
             for n, c in varied.items()
         }
     )
-    with contextlib.redirect_stdout(io.StringIO()):
+    with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
         drawn = draw(given, seed)
     found = rows.copy()
     for name in varied:
@@ -122,10 +124,22 @@ def lace(rows: pd.DataFrame, seed: int) -> pd.DataFrame:
     return _with_few_values_as_labels(draw, rows, seed)
 
 
+def nrgboost(rows: pd.DataFrame, seed: int) -> pd.DataFrame:
+    """Boosted trees for the log density, drawn from by Gibbs sampling."""
+    from nrgboost import Dataset, NRGBooster
+
+    def draw(given: pd.DataFrame, seed: int) -> pd.DataFrame:
+        model = NRGBooster.fit(Dataset(given), _NRGBOOST | {"num_threads": 1}, seed=seed)
+        return model.sample(len(given), num_threads=1, seed=seed)
+
+    return _with_few_values_as_labels(draw, rows, seed)
+
+
 GENERATORS: dict[str, Generator] = {
     "BlockKDE": block_kde,
     "Sequential CART": sequential_cart,
     "arfpy": arf,
     "Gaussian copula": gaussian_copula,
     "Lace": lace,
+    "NRGBoost": nrgboost,
 }

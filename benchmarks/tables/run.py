@@ -12,7 +12,7 @@ import pandas as pd
 from scipy.stats import binom, binomtest
 from threadpoolctl import threadpool_limits
 
-from benchmarks.tables import answers, columns, data, measures
+from benchmarks.tables import agreement, answers, columns, data, measures
 from benchmarks.tables.peers import GENERATORS
 from svskde import BlockKDE
 
@@ -33,8 +33,11 @@ def _measured(name: str) -> dict[Any, Any]:
             drawn = draw(fitted, _SEED)
             found[method, "auc"] = measures.auc(other, drawn)
             found[method, "nearer"] = measures.nearer(fitted, other, drawn)
-        with_gaps = BlockKDE(random_state=_SEED, n_jobs=1).fit(whole[: len(whole) // 2])
+        seen = whole[: len(whole) // 2]
+        with_gaps = BlockKDE(random_state=_SEED, n_jobs=1).fit(seen)
         found["whole"] = float(np.isfinite(with_gaps.score_samples(whole)).all())
+        found["apart"] = max(agreement.disagreements(with_gaps, seen, _SEED).values())
+        found["impossible"] = len(agreement.impossible_values(with_gaps, seen))
         model = BlockKDE(random_state=_SEED, n_jobs=1).fit(fitted)
         found["lead"] = answers.likelihood_lead(model, fitted, other)
         found["rmse"], found["mae"] = answers.imputation_ratios(model, fitted, other, _SEED)
@@ -88,8 +91,13 @@ def tables() -> Iterator[list[list[str]]]:
     yield lines
 
     yield [
-        ["BlockKDE", "Median"],
+        ["BlockKDE", "Median, unless the row says otherwise"],
         ["Tables fitted with their gaps, all scores finite", f"{found['whole'].sum():.0f} of 20"],
+        [
+            "`probability` against 100,000 draws, at most in any column",
+            f"{found['apart'].max():.4f}",
+        ],
+        ["Fitted values of probability zero, in all", f"{found['impossible'].sum():.0f}"],
         ["Held-out log density, less statsmodels' mixed KDE's", _median(found["lead"], 2)],
         ["Imputation RMSE, over `IterativeImputer`'s", _median(found["rmse"], 2)],
         ["Imputation MAE, over `IterativeImputer`'s", _median(found["mae"], 2)],
