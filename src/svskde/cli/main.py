@@ -5,7 +5,7 @@ import os
 import sys
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
@@ -13,6 +13,7 @@ from typer import Argument, Option
 from svskde import __version__
 from svskde.cli import interrupts
 from svskde.cli.console import say
+from svskde.cli.reading_flags import with_reading_flags
 from svskde.io.atomic import STANDARD_OUTPUT
 
 app = typer.Typer(
@@ -44,27 +45,6 @@ Output = Annotated[
 ]
 Seed = Annotated[int | None, Option(min=0, help="Makes the draw repeatable.")]
 DropMissing = Annotated[bool, Option("--drop-missing", help="Skip rows that have missing values.")]
-Encoding = Annotated[str | None, Option(help="The text's encoding, such as cp1250 or shift_jis.")]
-Sheet = Annotated[
-    str | None, Option(help="The sheet of a workbook, the object in R data, or the file in a zip.")
-]
-HeaderRow = Annotated[int | None, Option(min=0, help="The row of the column names; 0 for none.")]
-Decimal = Annotated[str | None, Option(help="The decimal mark, . or , where it is ambiguous.")]
-Delimiter = Annotated[
-    str | None, Option(help="What separates cells: tab, space, or a mark such as ;")
-]
-Rows = Annotated[
-    str | None, Option(metavar="FIRST:LAST", help="The rows of the file that are data, as 2:31.")
-]
-Missing = Annotated[
-    list[str] | None, Option(help="A value that means missing, such as -999. May be repeated.")
-]
-NotMissing = Annotated[
-    list[str] | None, Option(help="A label that only looks missing, such as NA. May be repeated.")
-]
-DateOrder = Annotated[
-    str | None, Option(help="dmy, mdy or ymd, where a date such as 03/04/2024 is ambiguous.")
-]
 
 
 def _version(asked: bool) -> None:
@@ -89,6 +69,7 @@ def overview(
 
 
 @app.command(context_settings={"allow_extra_args": True})
+@with_reading_flags
 def fit(
     context: typer.Context,
     data: Data,
@@ -126,15 +107,7 @@ def fit(
     jitter: Annotated[
         bool, Option("--jitter", help="SVS: spread tied values, as BlockKDE always does.")
     ] = False,
-    encoding: Encoding = None,
-    sheet: Sheet = None,
-    header_row: HeaderRow = None,
-    decimal: Decimal = None,
-    delimiter: Delimiter = None,
-    rows: Rows = None,
-    missing: Missing = None,
-    not_missing: NotMissing = None,
-    date_order: DateOrder = None,
+    **reading: Any,
 ) -> None:
     """Fit a density to DATA, and save it."""
     if context.args and not columns:
@@ -151,38 +124,20 @@ def fit(
         raise typer.BadParameter(f"--{next(iter(options))} needs --method svs.")
     from svskde.cli import actions
 
-    reading = actions.Options(
-        encoding,
-        sheet,
-        header_row,
-        delimiter,
-        rows,
-        decimal,
-        missing or (),
-        not_missing or (),
-        date_order,
-    )
-    source = actions.Source(data, reading, drop_missing)
+    source = actions.Source(data, actions.Options(**reading), drop_missing)
     names = [*(columns or []), *context.args]
     choice = actions.Choice(names, exclude or [], categories, kinds or [], bounds or [], groups)
     actions.fit(source, output, report, choice, method, options | {"random_state": seed})
 
 
 @app.command()
+@with_reading_flags
 def score(
     model: Model,
     data: Data,
     output: Output = None,
     drop_missing: DropMissing = False,
-    encoding: Encoding = None,
-    sheet: Sheet = None,
-    header_row: HeaderRow = None,
-    decimal: Decimal = None,
-    delimiter: Delimiter = None,
-    rows: Rows = None,
-    missing: Missing = None,
-    not_missing: NotMissing = None,
-    date_order: DateOrder = None,
+    **reading: Any,
 ) -> None:
     """Add a log_density column to DATA. To find odd rows, use `svskde outliers`.
 
@@ -191,18 +146,7 @@ def score(
     """
     from svskde.cli import actions
 
-    reading = actions.Options(
-        encoding,
-        sheet,
-        header_row,
-        delimiter,
-        rows,
-        decimal,
-        missing or (),
-        not_missing or (),
-        date_order,
-    )
-    actions.score(model, actions.Source(data, reading, drop_missing), output)
+    actions.score(model, actions.Source(data, actions.Options(**reading), drop_missing), output)
 
 
 @app.command()
@@ -222,40 +166,25 @@ def sample(
 
 
 @app.command()
+@with_reading_flags
 def impute(
     model: Model,
     data: Data,
     output: Output = None,
     draw: Annotated[bool, Option("--draw", help="Draw the values, to keep their spread.")] = False,
     seed: Seed = None,
-    encoding: Encoding = None,
-    sheet: Sheet = None,
-    header_row: HeaderRow = None,
-    decimal: Decimal = None,
-    delimiter: Delimiter = None,
-    rows: Rows = None,
-    missing: Missing = None,
-    not_missing: NotMissing = None,
-    date_order: DateOrder = None,
+    **reading: Any,
 ) -> None:
     """Fill the gaps of DATA with the median or the likeliest label, given the rest of each row."""
     from svskde.cli import actions
 
-    reading = actions.Options(
-        encoding,
-        sheet,
-        header_row,
-        delimiter,
-        rows,
-        decimal,
-        missing or (),
-        not_missing or (),
-        date_order,
+    actions.impute(
+        model, actions.Source(data, actions.Options(**reading), False), draw, seed, output
     )
-    actions.impute(model, actions.Source(data, reading, False), draw, seed, output)
 
 
 @app.command()
+@with_reading_flags
 def outliers(
     model: Model,
     data: Annotated[
@@ -264,15 +193,7 @@ def outliers(
     count: Annotated[int, Option("-n", min=0, help="How many rows to list; 0 for all.")] = 20,
     output: Output = None,
     drop_missing: DropMissing = False,
-    encoding: Encoding = None,
-    sheet: Sheet = None,
-    header_row: HeaderRow = None,
-    decimal: Decimal = None,
-    delimiter: Delimiter = None,
-    rows: Rows = None,
-    missing: Missing = None,
-    not_missing: NotMissing = None,
-    date_order: DateOrder = None,
+    **reading: Any,
 ) -> None:
     """List the oddest rows, each with a p-value and the column most to blame.
 
@@ -280,20 +201,8 @@ def outliers(
     """
     from svskde.cli import actions
 
-    reading = actions.Options(
-        encoding,
-        sheet,
-        header_row,
-        delimiter,
-        rows,
-        decimal,
-        missing or (),
-        not_missing or (),
-        date_order,
-    )
-    actions.outliers(
-        model, actions.Source(data, reading, drop_missing) if data else None, count, output
-    )
+    source = actions.Source(data, actions.Options(**reading), drop_missing) if data else None
+    actions.outliers(model, source, count, output)
 
 
 @app.command()
