@@ -7,7 +7,17 @@ import numpy as np
 
 from svskde.columns.ties import row_keys
 from svskde.model.block import Layer
-from svskde.numerics.simd import compiled, inner
+from svskde.numerics.simd import (
+    LANE_NUMBERS,
+    LANES,
+    compiled,
+    fma,
+    inner,
+    load,
+    splat,
+    store,
+    where_less,
+)
 from svskde.numerics.types import Array
 
 
@@ -58,27 +68,26 @@ def precisions_of(roots: Array) -> Array:
 def fill_with_means(
     columns: Array, first: int, last: int, axes: Array, mean: Array, precision: Array, work: Array
 ) -> float:
-    """Set the gaps `axes` of some rows, which lie side by side in `columns`.
+    """Set the gaps `axes` in the lanes from `first` up to `last`. `columns` has a vector for each.
 
     The gaps' covariance is left in work[0]. Returns the log of the volume that they span.
     """
     count, covariance, pulls = len(axes), work[0], work[1]
     log_volume = _invert(precision, axes, covariance)
-    # With no sign, an index needs no test for counting from the end, and the loops are vectorised.
-    rows = range(np.uintp(first), np.uintp(last))
+    # This is negative in just those lanes.
+    outside = (load(LANE_NUMBERS, 0) - (first - 0.5)) * (load(LANE_NUMBERS, 0) - (last - 0.5))
+    for j in axes:
+        store(columns, j * LANES, where_less(outside, 0.0, mean[j], load(columns, j * LANES)))
     for a in range(count):
-        for i in rows:
-            columns[axes[a], i], pulls[a, i] = mean[axes[a]], 0.0
-    for a in range(count):
+        pull = splat(0.0)
         for j in range(len(mean)):
-            weight, centre = precision[axes[a], j], mean[j]
-            for i in rows:
-                pulls[a, i] += weight * (columns[j, i] - centre)
+            pull = fma(load(columns, j * LANES) - mean[j], precision[axes[a], j], pull)
+        store(pulls, a * LANES, where_less(outside, 0.0, pull, 0.0))
     for a in range(count):
+        values = load(columns, axes[a] * LANES)
         for b in range(count):
-            axis, weight = axes[a], covariance[a, b]
-            for i in rows:
-                columns[axis, i] -= weight * pulls[b, i]
+            values = fma(load(pulls, b * LANES), -covariance[a, b], values)
+        store(columns, axes[a] * LANES, values)
     return log_volume
 
 
@@ -107,15 +116,18 @@ def _invert(precision: Array, axes: Array, out: Array) -> float:
 @compiled
 def _fill(rows: Array, gaps: Gaps, labels: Array, means: Array, roots: Array, noise: Array) -> None:
     size, precisions = rows.shape[1], precisions_of(roots)
-    work, centre = np.empty((2, size, size)), np.empty(size)
+    work, centre = np.empty((2, size, max(size, LANES))), np.empty(size)
+    columns = np.zeros((size, LANES))
     for i, k in enumerate(labels):
         # The conditional mean about a draw from the cluster is a conditional draw.
         for j in range(size):
-            centre[j] = means[k, j]
+            columns[j, 0], centre[j] = rows[i, j], means[k, j]
             for m in range(j + 1):
                 centre[j] += roots[k, j, m] * noise[i, m]
         axes = gaps.axes[gaps.starts[gaps.patterns[i]] : gaps.starts[gaps.patterns[i] + 1]]
-        fill_with_means(rows[i].reshape(size, 1), 0, 1, axes, centre, precisions[k], work)
+        fill_with_means(columns, 0, 1, axes, centre, precisions[k], work)
+        for j in axes:
+            rows[i, j] = columns[j, 0]
 
 
 def filled(
