@@ -1,5 +1,7 @@
 """Each guess about a table seldom fires where it should not, and is made where it should be."""
 
+from itertools import cycle
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -47,6 +49,24 @@ def test_a_clump_of_equal_rows_is_not_taken_for_copies(rng, share):
         model.conditional({"c1": 0}).probability({"c0": 0}) > 0.9
         and "settled" not in model.summary()
     )
+
+
+@pytest.mark.parametrize("count", [6, 12, 45])
+def test_a_list_of_prices_is_not_taken_for_copies(rng, count):
+    prices = np.unique(rng.lognormal(3, 1, count).round(2))
+    sold = pd.Series(rng.choice(prices, 600, p=rng.dirichlet(np.full(len(prices), 3))))
+    table = pd.DataFrame({"price": sold, "aisle": sold.map(dict(zip(prices, cycle("ab"))))})
+    price, aisle = table.mode().iloc[0, 0], table["aisle"][sold == sold.mode()[0]].iloc[0]
+    for model in fit(table[["price"]]), fit(table):
+        assert model.probability({"price": price}) == pytest.approx((sold == price).mean(), rel=0.3)
+    assert model.conditional({"price": price}).probability({"aisle": aisle}) > 0.99
+
+
+def test_a_few_large_counts_do_not_make_copies_of_the_small_ones(rng):
+    for _ in range(5):
+        stays = np.append(rng.poisson(2, 40), rng.integers(30, 900, 7))
+        found = fit(pd.DataFrame({"stay": stays})).probability({"stay": (1, 4)})
+        assert found == pytest.approx(np.isin(stays, [1, 2, 3, 4]).mean(), abs=0.15)
 
 
 def test_a_product_of_two_coarse_columns_is_followed_in_every_answer(rng):

@@ -13,8 +13,6 @@ _TIED_PAIRS = 0.05
 _REPEATED_ROWS = 0.05
 # A column counts as rounded if its distinct values are at most this share of its rows.
 _ROUNDED = 0.9
-# Rows fill a grid if it has at most this many cells for each of them.
-_GRID_ROOM = 4
 
 
 def is_constant(rows: Array) -> Array:
@@ -37,54 +35,6 @@ def tied_columns(rows: Array) -> list[int]:
     pairs = len(rows) * (len(rows) - 1)
     tallies = (np.unique(column, return_counts=True)[1] for column in rows.T)
     return [j for j, tally in enumerate(tallies) if tally @ (tally - 1) >= _TIED_PAIRS * pairs]
-
-
-def _is_finely_measured(column: Array) -> bool:
-    """Whether its distinct values are far from filling a rounding grid."""
-    gaps = np.diff(np.unique(column[~np.isnan(column)]))
-    return bool(len(gaps) and np.median(gaps) > 4 * gaps.min())
-
-
-def fill_a_grid(distinct: Array) -> bool:
-    """Whether a few coarse columns tell these distinct rows apart, and leave little room for more.
-
-    Rows then repeat of themselves, however fine the columns that are computed from those.
-    """
-    sizes = np.array([len(np.unique(column)) for column in distinct.T])
-    chosen: list[int] = []
-    told, cells = 1, 1.0
-    for j in (
-        j for j in np.argsort(sizes, kind="stable").tolist() if sizes[j] <= len(distinct) / 3
-    ):
-        if (now := len(np.unique(row_keys(distinct.take([*chosen, j], axis=1))))) > told:
-            chosen, told, cells = [*chosen, j], now, cells * sizes[j]
-        if cells > _GRID_ROOM * len(distinct):
-            return False
-    return told == len(distinct)
-
-
-def are_clumps(counts: Array) -> Array:
-    """Which distinct rows are so common, as all zeros may be, that they are no mere copies."""
-    is_large = counts > max(0.05 * counts.sum(), 3 * np.median(counts))
-    return is_large | (counts > 8 * np.quantile(counts, 0.95))
-
-
-def merge_copies(rows: Array, mass: Array, generator: np.random.Generator) -> tuple[Array, Array]:
-    """The positions of the rows that are no copies of earlier ones, and their total weights.
-
-    Rows that are equal by chance, as coarse values often are, stay. So do those of a clump.
-    """
-    _, first, group, counts = np.unique(row_keys(rows), True, True, True)
-    if len(first) == len(rows) or fill_a_grid(rows[first]):
-        return np.arange(len(rows)), mass
-    rare_by_chance = len(np.unique(row_keys(generator.permuted(rows, axis=0)))) > 0.95 * len(rows)
-    if not (
-        rare_by_chance or (np.mean(counts > 1) > 0.2 and any(map(_is_finely_measured, rows.T)))
-    ):
-        return np.arange(len(rows)), mass
-    owners = np.where(are_clumps(counts)[group], np.arange(len(rows)), first[group])
-    kept = np.unique(owners)
-    return kept, np.bincount(owners, mass)[kept]
 
 
 def warn_of_ties(rows: Array, names: Sequence[object], consequence: str) -> None:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from svskde.columns.ties import are_clumps, fill_a_grid, row_keys
+from svskde.columns.copies import copy_units
 from svskde.fitting import serial
 from svskde.numerics.types import Array
 from svskde.numerics.weights import effective_size
@@ -88,7 +88,7 @@ def fold(
         # The runs guard the slow columns, so the quicker ones say how much there is to learn.
         worth = float(np.median(worths[worths >= np.median(worths)]))
         return Folds(split(len(rows), runs, generator), worth, runs, worths)
-    copies = _copies(rows, generator)
+    copies = copy_units(rows, generator)
     if copies is not None:
         worth = min(worth, effective_size(np.bincount(copies, mass)))
     return Folds(split(len(rows), copies, generator), worth, copies)
@@ -98,16 +98,3 @@ def runs_of(count: int, memory: float) -> Array:
     """Each row's run. There are as many in each fold."""
     runs = FOLDS * max(1, int(count / (FOLDS * _RUN_MEMORIES * memory)))
     return np.arange(count) * runs // count
-
-
-def _copies(rows: Array, generator: np.random.Generator) -> Array | None:
-    """Each row's number among the distinct rows, if there are copies that chance would not give."""
-    _, first, copies, counts = np.unique(row_keys(rows), True, True, True)
-    is_clumped = are_clumps(counts)[copies]
-    units = np.unique(
-        np.where(is_clumped, np.arange(len(rows)), first[copies]), return_inverse=True
-    )[1]
-    if units.max() + 1 == len(rows) or len(first) < 4 * FOLDS or fill_a_grid(rows[first]):
-        return None
-    by_chance = len(np.unique(row_keys(generator.permuted(rows[first], axis=0))))
-    return units if by_chance > 0.99 * len(first) and rows.shape[1] > 1 else None

@@ -10,6 +10,7 @@ import pandas as pd
 
 from svskde.columns import kinds, smoothing, ties
 from svskde.columns.association import code_columns
+from svskde.columns.copies import merge_copies
 from svskde.columns.declarations import check_declaration
 from svskde.columns.kinds import Declaration
 from svskde.columns.presence import find_presences
@@ -118,7 +119,7 @@ def _warn_of_ties(training: Training, variables: list[Variable]) -> None:
 
 def _without_copies(training: Training) -> Training:
     """Equal rows would give the likelihood something to spike on."""
-    kept, mass = ties.merge_copies(training.rows, training.mass, training.generator)
+    kept, mass = merge_copies(training.rows, training.mass, training.generator)
     groups = None if training.groups is None else training.groups[kept]
     return replace(training, rows=training.rows[kept], mass=mass, groups=groups)
 

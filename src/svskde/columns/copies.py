@@ -1,0 +1,97 @@
+"""Telling copies of a row, which say nothing new, from rows that are equal by chance."""
+
+import numpy as np
+
+from svskde.columns.kinds import rounding_step
+from svskde.columns.ties import row_keys
+from svskde.numerics.types import Array
+
+# Rows fill a grid if it has at most this many cells for each of them.
+_GRID_ROOM = 4
+# Fewer distinct values, or rows, than this are a list of levels, however they are spaced.
+_FEWEST_MEASURED = 20
+
+
+def merge_copies(rows: Array, mass: Array, generator: np.random.Generator) -> tuple[Array, Array]:
+    """The positions of the rows that are no copies of earlier ones, and their total weights.
+
+    Rows that are equal by chance, as coarse values often are, stay. So do those of a clump.
+    """
+    _, first, group, counts = np.unique(row_keys(rows), True, True, True)
+    if len(first) == len(rows) or _fill_a_grid(rows[first]):
+        return np.arange(len(rows)), mass
+    is_copied = _distinct_by_chance(rows, generator) > 0.95 or (
+        np.mean(counts > 1) > 0.2 and _are_measurements(rows[first])
+    )
+    if not is_copied:
+        return np.arange(len(rows)), mass
+    owners = _originals(first, group, counts)
+    kept = np.unique(owners)
+    return kept, np.bincount(owners, mass)[kept]
+
+
+def copy_units(rows: Array, generator: np.random.Generator) -> Array | None:
+    """Each row's number among the distinct rows, if there are copies that chance would not give.
+
+    This needs less evidence than merging does, since it only keeps such rows in one fold.
+    """
+    _, first, group, counts = np.unique(row_keys(rows), True, True, True)
+    units, distinct = np.unique(_originals(first, group, counts), False, True)[1], rows[first]
+    if units.max() + 1 == len(rows) or len(first) < _FEWEST_MEASURED or _fill_a_grid(distinct):
+        return None
+    is_copied = _distinct_by_chance(distinct, generator) > 0.99 and not _have_one_key(distinct)
+    return units if is_copied else None
+
+
+def _originals(first: Array, group: Array, counts: Array) -> Array:
+    return np.where(_are_clumps(counts)[group], np.arange(len(group)), first[group])
+
+
+def _distinct_by_chance(rows: Array, generator: np.random.Generator) -> float:
+    """The share of the rows that are distinct once each column is shuffled."""
+    return len(np.unique(row_keys(generator.permuted(rows, axis=0)))) / len(rows)
+
+
+def _sizes(rows: Array) -> Array:
+    return np.array([len(np.unique(column)) for column in rows.T])
+
+
+def _have_one_key(distinct: Array) -> bool:
+    """Whether one column tells these rows apart, and the rest only sort its values into groups."""
+    sizes = _sizes(distinct)
+    return bool(sizes.max() == len(distinct) and (sizes > len(distinct) / 3).sum() == 1)
+
+
+def _are_measurements(distinct: Array) -> bool:
+    """Whether they are too fine to recur. One rounded column may just list prices or doses."""
+    columns = (np.unique(column[~np.isnan(column)]) for column in distinct.T)
+    fine = [
+        values
+        for values in columns
+        if len(values) >= _FEWEST_MEASURED and np.median(gaps := np.diff(values)) > 4 * gaps.min()
+    ]
+    return len(fine) > 1 or any(not rounding_step(values) for values in fine)
+
+
+def _fill_a_grid(distinct: Array) -> bool:
+    """Whether a few coarse columns tell these distinct rows apart, and leave little room for more.
+
+    Rows then repeat of themselves, however fine the columns that are computed from those.
+    """
+    sizes = _sizes(distinct)
+    chosen: list[int] = []
+    told, cells = 1, 1.0
+    for j in (
+        j for j in np.argsort(sizes, kind="stable").tolist() if sizes[j] <= len(distinct) / 3
+    ):
+        if (now := len(np.unique(row_keys(distinct.take([*chosen, j], axis=1))))) > told:
+            chosen, told, cells = [*chosen, j], now, cells * sizes[j]
+        if cells > _GRID_ROOM * len(distinct):
+            return False
+    return told == len(distinct)
+
+
+def _are_clumps(counts: Array) -> Array:
+    """Which distinct rows are so common, as all zeros may be, that they are no mere copies."""
+    is_large = counts > max(0.05 * counts.sum(), 3 * np.median(counts))
+    return is_large | (counts > 8 * np.quantile(counts, 0.95))
