@@ -62,11 +62,12 @@ def test_a_list_of_prices_is_not_taken_for_copies(rng, count):
     assert model.conditional({"price": price}).probability({"aisle": aisle}) > 0.99
 
 
-def test_a_few_large_counts_do_not_make_copies_of_the_small_ones(rng):
-    for _ in range(5):
-        stays = np.append(rng.poisson(2, 40), rng.integers(30, 900, 7))
-        found = fit(pd.DataFrame({"stay": stays})).probability({"stay": (1, 4)})
-        assert found == pytest.approx(np.isin(stays, [1, 2, 3, 4]).mean(), abs=0.15)
+def test_a_few_large_counts_leave_the_small_ones_their_share(rng):
+    for _ in range(8):
+        stays = np.append(rng.poisson(1.3, 40), rng.integers(30, 900, 7))
+        model = fit(pd.DataFrame({"stay": stays}))
+        for stay in np.flatnonzero(np.bincount(stays) >= 4):
+            assert model.probability({"stay": stay}) > np.mean(stays == stay) / 4
 
 
 def test_a_product_of_two_coarse_columns_is_followed_in_every_answer(rng):

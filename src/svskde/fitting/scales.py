@@ -20,7 +20,7 @@ _MOST_TEST_ROWS = 5_000
 # Levels and gaps make EM several times dearer. With them, a table this large gets only two folds.
 _HUGE_ROWS, _HUGE_FOLDS = 150_000, 2
 _MOST_WARP_ROWS = 40_000
-_FEWEST_WARP_ROWS = 20
+_FEWEST_WARP_ROWS = 8
 _WINDOWS = (0.3, 0.1, 0.04, 0.015, 0.006)
 _WINDOW_ROWS = 4
 
@@ -134,6 +134,8 @@ class FoldedTable:
         power = power_warp(*weighted(is_known), worth)
         # A window of only a few rows would trace the heaps that rounding leaves.
         windows = tuple(window for window in _WINDOWS if window * worth >= _WINDOW_ROWS)
+        if not windows:
+            return dict.fromkeys(("power", "rank"), [power] * len(trains))
         options, held_out = [], []
         for train, test in zip(trains, self._tests, strict=False):
             options.append(rank_warps(*weighted(train), power, windows))
