@@ -62,6 +62,13 @@ def test_a_list_of_prices_is_not_taken_for_copies(rng, count):
     assert model.conditional({"price": price}).probability({"aisle": aisle}) > 0.99
 
 
+def test_a_look_up_carries_over_to_values_between_those_seen(rng):
+    dose = rng.choice([5, 10, 15, 25, 40, 60, 80, 120, 160, 240, 320], 400)
+    model = fit(pd.DataFrame({"dose": dose, "is_high": dose > 50}))
+    chances = [model.conditional({"dose": own}).probability({"is_high": True}) for own in (12, 200)]
+    assert "settled" in model.summary() and chances[0] < 0.05 < 0.95 < chances[1]
+
+
 def test_a_few_large_counts_leave_the_small_ones_their_share(rng):
     for _ in range(8):
         stays = np.append(rng.poisson(1.3, 40), rng.integers(30, 900, 7))

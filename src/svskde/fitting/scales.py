@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from svskde.columns.rules import Rule, misses
+from svskde.columns.rules import Lookup, Rule, misses
 from svskde.columns.training import Training
 from svskde.columns.variable import Variable
 from svskde.fitting.em import Rows
@@ -57,7 +57,7 @@ class FoldedTable:
         self.states = np.column_stack([variable.states_of(own) for variable, own in columns])
         self.sizes = np.array([variable.state_count for variable in variables], np.int64)
         self._is_measured = [variable.is_measured for variable in variables]
-        self._is_settled = _settled(training.rows, rules)
+        self._is_settled = _settled(training.rows, rules, variables)
         is_dear = self.sizes.max() > 1 or (self.states < 0).mean() > 0.001
         self.is_huge = bool(is_dear and len(mass) >= _HUGE_ROWS)
         count = _HUGE_FOLDS if self.is_huge else len(folds.parts)
@@ -155,11 +155,16 @@ def _standardisers(smooth: Array, mass: Array) -> tuple[Array, Array]:
     return offset, scale
 
 
-def _settled(rows: Array, rules: Sequence[Rule]) -> Array:
-    """A score leaves out the cells that a rule settles, so the test rows must too."""
+def _settled(rows: Array, rules: Sequence[Rule], variables: Sequence[Variable]) -> Array:
+    """A score leaves out the cells that a rule settles, so the test rows must too.
+
+    But a look-up says nothing of a new measurement's label, so the block must learn that link too.
+    """
     is_settled = np.zeros(rows.shape, bool)
     for rule in rules:
-        is_settled[:, rule.target] = ~np.isnan(misses(rule, rows))
+        is_label = variables[rule.sources[0]].is_measured and not variables[rule.target].is_measured
+        if not (isinstance(rule, Lookup) and is_label and not rule.is_stepped):
+            is_settled[:, rule.target] = ~np.isnan(misses(rule, rows))
     return is_settled
 
 
