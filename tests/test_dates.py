@@ -93,6 +93,18 @@ def test_a_declared_date_is_read_from_text_and_takes_bounds(rng, tmp_path):
     )
 
 
+@pytest.mark.parametrize("end", ["9999-12-31", "0001-01-01"])
+@pytest.mark.parametrize("name", ["date objects", "seconds as a unit", "ends of quarters"])
+def test_the_calendars_own_ends_come_back_as_they_are(rng, name, end):
+    when = rising(GRIDS[name], rng)["when"]
+    if name == "date objects":
+        end = datetime.date.fromisoformat(end)
+    else:
+        when, end = when.dt.as_unit("s"), pd.Timestamp(np.datetime64(end, "s"))
+    drawn = fit(when.mask(np.arange(250) < 100, end).to_frame()).sample(1000, 0)["when"]
+    assert (drawn == end).mean() == pytest.approx(0.4, abs=0.06)
+
+
 def test_the_days_between_two_dates_are_a_rule(rng):
     start, nights = DAYS[rng.integers(0, COUNT, 300)], rng.poisson(5, 300)
     table = pl.from_pandas(

@@ -17,7 +17,7 @@ _SORT_OF |= dict.fromkeys(("timedelta64", "timedelta"), DURATION)
 MONTHS, *_ = _UNITS = ("M", "s", "ms", "us", "ns")
 _ONE_DAY, _LONGEST_MONTH = np.timedelta64(1, "D"), np.timedelta64(31, "D")
 # Python's dates end here, and so do nanoseconds that fit in 64 bits.
-_YEARS = {"ns": ("1678", "2262"), "any": ("0002", "9999")}
+_ENDS = {"ns": ("1677-09-22", "2262-04-11T23:47:16"), "any": ("0001", "9999-12-31T23:59:59.999999")}
 
 
 @dataclass(frozen=True)
@@ -63,13 +63,19 @@ class Clock:
             values = values.dt.tz_localize(None) if is_wall else values.dt.tz_convert(None)
         return values.to_numpy() + self.is_month_end * _ONE_DAY
 
+    @property
+    def _reach(self) -> tuple[int, int]:
+        """The first and the last step that a date can stand for."""
+        ends = np.array(_ENDS.get(self.unit, _ENDS["any"]), "M8[us]")
+        # An offset can carry a moment past the end.
+        ends += np.array([1, -1]) * _ONE_DAY * (self.zone not in (None, "UTC"))
+        low, high = self._ticks(ends + self.is_month_end * _ONE_DAY).tolist()
+        return -((self.origin - low) // self.step), (high - self.origin) // self.step
+
     def values(self, numbers: Array, dtype: str) -> pd.Series:
         """The nearest steps, as pandas' `dtype` if that can hold them."""
         kind = "m" if self.sort in (DURATION, TIME) else "M"
-        low, high = np.array(_YEARS.get(self.unit, _YEARS["any"]), f"M8[{self.unit}]").view(
-            np.int64
-        )
-        steps = np.round(numbers).clip(low // self.step + 1, high // self.step - 1).astype(np.int64)
+        steps = np.round(numbers).clip(*self._reach).astype(np.int64)
         plain = (self.origin + steps * self.step).view(f"{kind}8[{self.unit}]")
         if self.unit == MONTHS:
             plain = plain.astype("M8[s]") - self.is_month_end * _ONE_DAY
