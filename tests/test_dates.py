@@ -82,6 +82,27 @@ def test_text_and_other_zones_name_the_same_moment(rng):
             model.conditional({"when": wrong})
 
 
+@pytest.mark.parametrize("name", ["days", "local midnights"])
+def test_a_rows_score_ignores_the_offsets_of_other_rows(rng, name):
+    model, texts = (
+        fit(rising(GRIDS[name], rng)),
+        ["2021-04-10 00:00-05:00", "2021-03-01 00:00-06:00"],
+    )
+    for cells in [*texts, "2021-04-12", None], list(map(pd.Timestamp, texts)):
+        rows = pd.DataFrame({"when": cells, "level": 4.5}, index=[7] * len(cells))
+        alone = [model.score(rows[k : k + 1]) for k in range(len(rows))]
+        assert model.score_samples(rows) == pytest.approx(alone)
+
+
+@pytest.mark.parametrize("library", [pd.DataFrame, pl.DataFrame, pa.table])
+@pytest.mark.parametrize("form", ["%Y-%m-%d", "%Y%m%d", "%Y-%m-%dT07:30+01:00"])
+def test_dates_as_text_are_filled_with_text_of_their_form(rng, library, form):
+    table = rising(DAYS.strftime(form), rng)
+    gappy = library({"when": [None, table["when"][1]], "level": [5.0, 5.0]})
+    filled = fit(table, kinds={"when": "date"}).impute(gappy)["when"]
+    assert np.asarray(filled)[0] in list(DAYS.strftime(form)[95:106])
+
+
 def test_a_declared_date_is_read_from_text_and_takes_bounds(rng, tmp_path):
     table = rising(DAYS.strftime("%Y-%m-%d"), rng)
     last = datetime.date.fromisoformat(table["when"].max())

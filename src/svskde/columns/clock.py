@@ -1,5 +1,6 @@
 """Dates, times and durations as whole numbers, counted in the steps of their own resolution."""
 
+import re
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
@@ -16,6 +17,7 @@ _SORT_OF = {"datetime64": MOMENT, "datetime": MOMENT, "date": DAY, "period": PER
 _SORT_OF |= dict.fromkeys(("timedelta64", "timedelta"), DURATION)
 MONTHS, *_ = _UNITS = ("M", "s", "ms", "us", "ns")
 _ONE_DAY, _LONGEST_MONTH = np.timedelta64(1, "D"), np.timedelta64(31, "D")
+OFFSET = re.compile(r":\d\d(?:\.\d+)? ?(Z|[+-]\d\d:?\d*)$")
 # Python's dates end here, and so do nanoseconds that fit in 64 bits.
 _ENDS = {"ns": ("1677-09-22", "2262-04-11T23:47:16"), "any": ("0001", "9999-12-31T23:59:59.999999")}
 
@@ -53,14 +55,12 @@ class Clock:
 
     def _plain(self, column: pd.Series) -> Array:
         """As NumPy's times, which have no zone."""
-        values = _parsed(column, self.sort)
+        values = _parsed(column, self.sort, self.zone)
         if values.dtype.kind == "m":
             return values.to_numpy()
+        values = _in_zone(values, self.zone)
         if self.zone:
-            values = _in_zone(values, self.zone)
-        if values.dt.tz:
-            is_wall = self.is_local or not self.zone
-            values = values.dt.tz_localize(None) if is_wall else values.dt.tz_convert(None)
+            values = values.dt.tz_localize(None) if self.is_local else values.dt.tz_convert(None)
         return values.to_numpy() + self.is_month_end * _ONE_DAY
 
     @property
@@ -91,15 +91,18 @@ class Clock:
         return found
 
 
-def _in_zone(moments: pd.Series, zone: str) -> pd.Series:
-    """One with no zone is taken for that zone's wall clock."""
+def _in_zone(moments: pd.Series, zone: str | None) -> pd.Series:
+    """Where the moments or the clock have no zone, the wall clock counts."""
+    if not zone:
+        return moments.dt.tz_localize(None)
     if moments.dt.tz:
         return moments.dt.tz_convert(zone)
     is_summer = np.ones(len(moments), bool)
     return moments.dt.tz_localize(zone, ambiguous=is_summer, nonexistent="shift_forward")
 
 
-def _parsed(column: pd.Series, sort: str) -> pd.Series:
+def _parsed(column: pd.Series, sort: str, zone: str | None) -> pd.Series:
+    """Moments at several offsets are each brought into `zone`."""
     if isinstance(column.dtype, pd.CategoricalDtype | pd.ArrowDtype):
         column = column.astype(object).where(column.notna(), None)
     content = pd.api.types.infer_dtype(column.dropna().astype(object)[:1000])
@@ -110,13 +113,11 @@ def _parsed(column: pd.Series, sort: str) -> pd.Series:
             texts = column.map(str, na_action="ignore").astype("string")
             return pd.to_timedelta(texts.str.replace(r"^(\d+:\d+)$", r"\1:00", regex=True))
         if sort == DURATION:
+            column = column.map(str, na_action="ignore") if content == "time" else column
             return pd.to_timedelta(column.astype(object) if content == "empty" else column)
         if content == "period":
             return pd.Series(pd.PeriodIndex(column).to_timestamp())
-        is_mixed = (
-            column.dtype.kind == "O" and len(set(map(_zone_of, column.dropna().unique()))) > 1
-        )
-        return pd.to_datetime(column, format="ISO8601", utc=is_mixed)
+        return _moments(column, zone)
     except (TypeError, ValueError, OverflowError):
         example = {DURATION: "3 days 02:00:00", TIME: "14:30"}.get(sort, "2024-03-31")
         raise ValueError(
@@ -125,8 +126,19 @@ def _parsed(column: pd.Series, sort: str) -> pd.Series:
         ) from None
 
 
-def _zone_of(value: Any) -> str:
-    return str(getattr(value, "tzinfo", None))
+def _moments(column: pd.Series, zone: str | None) -> pd.Series:
+    if column.dtype.kind != "O" or len(set(map(_offset_of, column.dropna().unique()))) < 2:
+        return pd.to_datetime(column, format="ISO8601")
+    cells = column.reset_index(drop=True).dropna()
+    groups = (own for _, own in cells.groupby(cells.map(_offset_of)))
+    parts = [_in_zone(pd.to_datetime(own, format="ISO8601"), zone) for own in groups]
+    return pd.concat(parts).reindex(range(len(column))).set_axis(column.index)
+
+
+def _offset_of(value: Any) -> str:
+    if isinstance(value, str):
+        return found[1] if (found := OFFSET.search(value)) else ""
+    return str(getattr(value, "tzinfo", None) or "")
 
 
 def sort_of(column: pd.Series) -> str | None:
@@ -138,7 +150,7 @@ def sort_of(column: pd.Series) -> str | None:
 
 def fit_clock(column: pd.Series, sort: str) -> Clock:
     """The coarsest clock on whose steps all the values lie."""
-    values = _parsed(column, sort).dropna()
+    values = _parsed(column, sort, "UTC").dropna()
     if values.empty:
         return Clock(sort)
     zone = getattr(pa.array(values[:1]).type, "tz", None)

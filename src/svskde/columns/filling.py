@@ -1,5 +1,6 @@
 """Putting values into the gaps of the caller's table, and leaving all else as it is."""
 
+import re
 from contextlib import suppress
 from decimal import Decimal
 from typing import Any
@@ -8,15 +9,18 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from svskde.columns.clock import DURATION, OFFSET, TIME, sort_of
 from svskde.columns.frames import as_pandas
 from svskde.numerics.types import Array
 
 # By the place of a column: which of its cells are gaps, and their new values.
 Fills = dict[int, tuple[Array, pd.Series]]
+_ISO = re.compile(r"\d{8}|\d{4}(-\d\d){1,2}([ T]\d\d(:\d\d){1,2}(\.\d{1,9})? ?(Z|[+-][\d:]+)?)?")
 
 
 def with_fills(original: Any, frame: pd.DataFrame, fills: Fills) -> Any:
     """A copy of `original`, which `frame` is in pandas' form."""
+    fills = {j: (gaps, written_like(frame.iloc[:, j], new)) for j, (gaps, new) in fills.items()}
     if as_pandas(original) is not original:
         return _in_own_library(original, fills)
     frame = frame.copy()
@@ -31,6 +35,24 @@ def with_fills(original: Any, frame: pd.DataFrame, fills: Fills) -> Any:
         if isinstance(original, pd.DataFrame)
         else frame.to_numpy().reshape(np.shape(original))
     )
+
+
+def written_like(column: pd.Series, new: pd.Series) -> pd.Series:
+    """New dates for a column of ISO text get the form, and the offset, of its longest cell."""
+    if not sort_of(new) or pd.api.types.infer_dtype(column) != "string" or column.isna().all():
+        return new
+    example = max(column.dropna().str.strip(), key=len)
+    if sort_of(new) in (DURATION, TIME) or not _ISO.fullmatch(example):
+        return new.map(str)
+    end = found.start(1) if (found := OFFSET.search(example)) else len(example)
+    zone = pd.Timestamp(example).tz
+
+    def written(value: pd.Timestamp) -> str:
+        value = value.tz_convert(zone) if value.tz and zone else value
+        digits = iter(f"{value.year:04}{value:%m%d%H%M%S%f}{value.nanosecond:03}")
+        return re.sub(r"\d", lambda _: next(digits), example[:end]) + example[end:]
+
+    return pd.Series([written(pd.Timestamp(value)) for value in new], dtype=object)
 
 
 def _in_own_library(original: Any, fills: Fills) -> Any:
