@@ -152,7 +152,43 @@ def test_arff_gives_names_and_declared_labels(labelled, svskde):
 )
 def test_dates_are_read_in_any_one_pattern(labelled, pattern):
     frame, said = labelled(csv(day=DAYS.strftime(pattern)))
-    assert frame["day"].tolist() == list(DAYS.date) and not said
+    assert frame["day"].tolist() == list(DAYS.date) and bool(said) == ("%y" in pattern)
+
+
+@pytest.mark.parametrize(
+    "pattern", ["%A, %B %d, %Y", "%Y年%m月%d日", "%F 00:00 UTC", "%m/%Y", "%Y"]
+)
+def test_rarer_patterns_are_read_if_the_column_is_declared(labelled, pattern):
+    cells = [day.strftime(pattern) for day in DAYS]
+    assert [
+        own.strftime(pattern) for own in labelled(csv(at=cells), {"at": "date"})[0]["at"]
+    ] == cells
+
+
+@pytest.mark.parametrize("cells", [["2007-08", "2008-09"], ["3.1.12", "3.10.15"], ["1:16", "1:32"]])
+def test_labels_that_pass_for_dates_get_a_notice(labelled, cells):
+    assert f"took {cells[1]!r} for" in (said := labelled(csv(v=cells))[1]) and "v=category" in said
+
+
+def test_a_short_year_gets_a_notice_even_if_the_column_is_declared(labelled):
+    said = labelled(csv(born=["5/17/81", "3/25/52"]), {"born": "date"})[1]
+    assert "took '3/25/52' for 2052-03-25" in said
+
+
+@pytest.mark.parametrize("form", ["%Y%m%d", "%Y-%m", "%Y-%m-%dT06:00Z"])
+def test_a_filled_date_is_written_like_the_others(svskde, form):
+    cells = list(pd.date_range("2020-01", periods=47, freq="MS").strftime(form))
+    Path("t.csv").write_text(csv(at=[*cells, ""]))
+    svskde("fit t.csv -o m --kinds at=date")
+    assert svskde("impute m t.csv").out.splitlines()[-1].split(",")[0] in cells
+
+
+@pytest.mark.parametrize("unit", ["min", "h"])
+def test_drawn_durations_can_be_read_again(svskde, unit):
+    pd.DataFrame({"wait": pd.to_timedelta(MASS.round(), unit)}).to_parquet("t.parquet")
+    svskde("fit t.parquet -o m --kinds wait=date")
+    svskde("sample m -n 50 --seed 0 -o drawn.csv")
+    assert pd.read_csv(io.StringIO(svskde("score m drawn.csv").out))["log_density"].min() > -9
 
 
 def test_spaces_in_dates_do_not_cut_a_table_of_labels(labelled):
@@ -163,6 +199,8 @@ def test_spaces_in_dates_do_not_cut_a_table_of_labels(labelled):
 def test_serial_dates_get_a_notice(labelled):
     said = labelled(csv(due_date=45_000 + MASS.round(), salary=45_000 + MASS.round()))[1]
     assert "'due_date' may hold a spreadsheet's serial dates" in said and "salary" not in said
+    with pytest.raises(ValueError, match="is no date"):
+        labelled(csv(due=["45021", "45150"]), {"due": "date"})
 
 
 def test_times_keep_their_clock_and_their_zone(labelled):
@@ -177,7 +215,7 @@ def test_times_keep_their_clock_and_their_zone(labelled):
     assert frame["at"][0] == datetime.time(9, 30) and str(frame["us"][0]) == "2023-01-31 14:05:00"
     assert [str(frame[name][1])[11:] for name in ("local", "mixed")] == [
         "11:00:00+02:00",
-        "08:00:00+00:00",
+        "10:00:00+02:00",
     ]
 
 

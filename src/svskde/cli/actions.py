@@ -15,6 +15,7 @@ import pandas as pd
 
 from svskde.cli import values
 from svskde.cli.console import plain_warnings, progress_bar, say
+from svskde.columns.filling import written_like
 from svskde.columns.variable import DATE
 from svskde.estimators.base import Estimator, fit_with_progress
 from svskde.estimators.block import BlockKDE
@@ -261,10 +262,12 @@ def impute(
     for j, (name, column) in enumerate(frame.items()):
         if len(rows := np.flatnonzero(column.isna())):
             place = next(k for k, own in enumerate(table.columns) if own is table.column(name))
-            new = _as_written(model, j, filled.iloc[rows, j]).tolist()
+            new = _as_written(model, j, filled.iloc[rows, j])
             if pattern := numbers.date_patterns.get(str(name)):
-                new = [value.strftime(pattern) for value in new]
-            columns[place] = with_cells(columns[place], rows.tolist(), new)
+                new = pd.Series([value.strftime(pattern) for value in new])
+            elif columns[place].is_text and not columns[place].mixed:
+                new = written_like(columns[place].cells.to_pandas(), new)
+            columns[place] = with_cells(columns[place], rows.tolist(), new.tolist())
     # pandas' own record of the types would contradict one that had to change.
     pairs = zip(columns, table.columns, strict=True)
     is_alike = all(new.cells.type == old.cells.type for new, old in pairs)

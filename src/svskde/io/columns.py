@@ -209,6 +209,12 @@ def _read_dates(own: _Candidate, table: Table, is_declared: bool) -> None:
         own.remarks.append(f"{error} For now, it is taken for labels.")
     else:
         own.distinct, own.date_pattern = found.values, found.pattern
+        if found.doubt and not is_declared:
+            own.remarks.append(f"{found.doubt} If it is a label, use --kinds {own.name}=category.")
+        elif found.doubt and "%y" in (found.pattern or ""):
+            own.remarks.append(
+                f"{found.doubt} A short year is from 1969 to 2068. See --date-order."
+            )
 
 
 def _typed(own: _Candidate, codes: pd.Series, is_declared: bool) -> Any:

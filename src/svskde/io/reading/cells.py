@@ -28,7 +28,7 @@ _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 _IN_DIGITS = r"\d{4}-\d\d|\d{1,4}[-./]\d\d?[-./]\d{1,4}"
 _IN_WORDS = rf"(\d\d?[- ./])?{_MONTH}[- ./](\d\d?,? )?\d{{2,4}}"
 _TIME = r"\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[ap]m)?"
-_DATE = re.compile(rf"(?i)({_IN_DIGITS}|{_IN_WORDS})(,?[ T]{_TIME} ?(Z|[+-][\d:]+)?)?|{_TIME}")
+_DATE = re.compile(rf"(?i)({_IN_DIGITS}|{_IN_WORDS})(,?[ T]{_TIME} ?(Z|UTC|[+-][\d:]+)?)?|{_TIME}")
 
 
 def _pattern(decimal: str, group: str) -> re.Pattern[str]:

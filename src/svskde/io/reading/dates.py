@@ -15,15 +15,23 @@ from svskde.io.reading import cells, numbers
 from svskde.io.reading.table import Column
 
 _CLOCKS = ("%H:%M", "%H:%M:%S", "%H:%M:%S.%f", "%I:%M %p", "%I:%M:%S %p")
+_IN_WORDS = ("%b %d, %Y", "%B %d, %Y", "%b %d %Y", "%B %d %Y", "%A, %B %d, %Y", "%A, %d %B %Y")
+_OTHER_DAYS = (*_IN_WORDS, "%Y年%m月%d日", "%Y")
 _ISO = "ISO8601"
+# Seasons, versions, sort codes and ratios look like these, and a short year lacks its century.
+_DOUBTFUL = re.compile(r"\d{4}-\d\d|\d\d?:\d\d|\d\d?([-./ ])\w+\1\d\d?\b.*")
 
 
 @dataclass(frozen=True)
 class Dates:
-    """Some cells' values, and the pattern that they were written in, unless that is ISO's."""
+    """Some cells' values, and the pattern that they were written in, unless that is ISO's.
+
+    Where they could well mean something else, `doubt` shows how one was read.
+    """
 
     values: pd.Series
     pattern: str | None = None
+    doubt: str | None = None
 
 
 def looks_like_dates(column: Column) -> bool:
@@ -36,7 +44,8 @@ def looks_like_dates(column: Column) -> bool:
 def _patterns(text: str, order: str | None) -> Iterator[str]:
     """Those that one cell fits. `order` is that of day, month and year."""
     mark = next(iter(re.findall(r"[-./ ]", text)), "")
-    days = ["%b %d, %Y", "%B %d, %Y", "%b %d %Y", "%B %d %Y", f"%b{mark}%Y", f"%B{mark}%Y"]
+    days = [*_OTHER_DAYS, *(f"{month}{mark}%Y" for month in ("%b", "%B"))]
+    days += [f"%m{mark}%Y"] * bool(mark)
     for own, month, year in product(("dmy", "mdy", "ymd"), ("%m", "%b", "%B"), ("%Y", "%y")):
         # Nobody writes the month first with points, and few put a short year first.
         is_unusual = (own, mark) == ("mdy", ".") or (own, year) == ("ymd", "%y")
@@ -54,9 +63,12 @@ def _patterns(text: str, order: str | None) -> Iterator[str]:
 
 
 def _read(texts: pd.Series, pattern: str) -> pd.Series:
-    """NaT where a cell does not fit. Times at several offsets come in UTC."""
+    """NaT where a cell does not fit. Each moment keeps its own offset."""
+    texts = texts.str.replace(r" ?(UTC|GMT)$", "Z", regex=True)
     offsets = texts.str.extract(r":\d\d(?:\.\d+)? ?(Z|[+-]\d\d:?\d*)$")[0].nunique(dropna=False)
-    return pd.to_datetime(texts, format=pattern, errors="coerce", utc=offsets > 1)
+    found = pd.to_datetime(texts, format=pattern, errors="coerce", utc=offsets > 1)
+    is_mixed = offsets > 1 and found.notna().all()
+    return pd.Series(list(map(pd.Timestamp, texts)), dtype=object) if is_mixed else found
 
 
 def parse(name: str, distinct: Sequence[Any], order: str | None) -> Dates:
@@ -64,6 +76,9 @@ def parse(name: str, distinct: Sequence[Any], order: str | None) -> Dates:
     if not all(isinstance(cell, str | int) for cell in distinct) or not distinct:
         return Dates(pd.Series(distinct, dtype=None if distinct else object))
     texts = pd.Series(map(str, distinct), dtype=object)
+    if texts.str.match(r"-?\d+ days?\b").any():
+        with suppress(ValueError):
+            return Dates(pd.to_timedelta(texts))
     iso = [_ISO] * bool(re.match(r"\d{4}-\d\d|\d{8}$", texts[0]))
     readings = {pattern: _read(texts, pattern) for pattern in iso or _patterns(texts[0], order)}
     whole = [(pattern, own) for pattern, own in readings.items() if own.notna().all()]
@@ -71,7 +86,8 @@ def parse(name: str, distinct: Sequence[Any], order: str | None) -> Dates:
         misfits = min((own.isna() for own in readings.values()), key=sum, default=texts.notna())
         raise ValueError(
             f"Column {name!r}: {texts[misfits].iloc[0]!r} is no date, or is written unlike the "
-            "others. If it marks a missing value, declare it with --missing."
+            "others. 2024-03-31 14:30 is one form that is read. If the month or the year comes "
+            "first, use --date-order. If it marks a missing value, declare it with --missing."
         )
     pattern, values = whole[0]
     for _, other in whole[1:]:
@@ -84,4 +100,8 @@ def parse(name: str, distinct: Sequence[Any], order: str | None) -> Dates:
         values = values.dt.time
     elif not texts.str.contains(r"\d:\d|\dT\d").any():
         values = values.dt.date
-    return Dates(values, None if pattern == _ISO else pattern)
+    doubt = None
+    if _DOUBTFUL.fullmatch(texts[0]):
+        latest = values.tolist().index(values.max())
+        doubt = f"Column {name!r}: took {texts[latest]!r} for {values[latest]}."
+    return Dates(values, None if pattern == _ISO else pattern, doubt)
