@@ -97,6 +97,19 @@ def test_ids_and_free_text_are_left_out_but_their_likenesses_are_not(labelled):
     assert "IDs: 'account', 'pupil_id'" in said and "free text: 'note'" in said
 
 
+def test_a_label_may_start_like_a_comment_if_it_is_in_quotes(labelled):
+    text = csv(measure=["level", "% rise", "# of shops"])
+    assert "32 rows" in (said := labelled(text)[1]) and "must be in quotes" in said
+    frame, said = labelled(text.replace("% rise", '"% rise"').replace("# of shops", '"# of shops"'))
+    assert len(frame) == 48 and not said
+    assert len(labelled('drink,served\n"# tea, mostly",\n' + "tea,hot\nmilk,cold\n" * 6)[0]) == 12
+
+
+def test_a_first_row_with_only_labels_is_data_but_a_title_is_not(labelled):
+    rows = "oak,1.5,3\nash,2.5,4\n" * 6
+    assert [len(labelled(f"{first},,\n{rows}")[0]) for first in ("ash", "Trees")] == [13, 12]
+
+
 def test_a_header_is_told_among_labels_alone(labelled):
     rows = "tea,hot\nmilk,cold\ntea,cold\nmilk,hot\n" * 8
     for above, names in [

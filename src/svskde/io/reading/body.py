@@ -15,6 +15,7 @@ from svskde.io.reading.shape import Row
 from svskde.io.reading.table import Column, Lines, Options, Table, column_name, rows_named
 
 COMMENT, EMPTY, HEADER_AGAIN = "with a comment", "with empty cells alone", "with the header again"
+_LIKE_DATA = f"{COMMENT} that looks like data. A label that starts so must be in quotes"
 
 
 @dataclass
@@ -23,6 +24,11 @@ class Skipped:
 
     layout: Layout
     lines: defaultdict[str, list[int]] = field(default_factory=lambda: defaultdict(list))
+
+    def add_comment(self, row: Row) -> None:
+        shape = self.layout.shape
+        is_whole = len(row.cells) == shape.width and shape.is_data(row.cells)
+        self.lines[_LIKE_DATA if is_whole and 0 not in shape.numeric else COMMENT].append(row.line)
 
     def takes(self, row: Row) -> bool:
         if not any(map(str.strip, row.cells)):

@@ -47,7 +47,9 @@ class Comments:
             return True
         if is_missing(first):
             return shape.words(row.cells) > shape.numbers(row.cells)
-        stands_apart = first == mark or first.startswith(mark + " ")
+        # In quotes or in a sheet, "% change" beside other cells is a label like any other.
+        is_label = not self.mark_of(row.text) and shape.width > 1 and shape.is_full(row.cells)
+        stands_apart = first == mark or (first.startswith(mark + " ") and not is_label)
         if 0 in shape.numeric or stands_apart:
             return True
         is_measured = shape.numbers(row.cells) > shape.words(row.cells)

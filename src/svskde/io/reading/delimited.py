@@ -16,7 +16,7 @@ import numpy as np
 import pyarrow as pa
 
 from svskde.io import limits
-from svskde.io.reading.body import COMMENT, Skipped, named_table, without_footer
+from svskde.io.reading.body import Skipped, named_table, without_footer
 from svskde.io.reading.cells import is_number
 from svskde.io.reading.footer import TAIL_ROWS
 from svskde.io.reading.head import Format, find_format, next_line
@@ -46,7 +46,7 @@ def _by_python(block: bytes, first: int, form: Format, file: File, skipped: Skip
         lines, form.dialect, form.comments.mark_of, lambda: next_line(file).decode()
     ):
         if form.comments.is_comment(row, shape):
-            skipped.lines[COMMENT].append(row.line)
+            skipped.add_comment(row)
         elif not skipped.takes(row):
             rows.append(row)
     padding = [""] * width

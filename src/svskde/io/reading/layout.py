@@ -166,7 +166,12 @@ def _without_wordy_header(head: Head, first: int, notices: list[str]) -> Layout:
     def has_only_gaps(row: Row) -> bool:
         is_blank = len(row.cells) == shape.width and all(map(is_missing, row.cells))
         marks = [cell for cell in shape.under_numbers(row.cells) if cell.strip()]
-        is_marked = bool(marks) and len(row.cells) == shape.width and not shape.words(row.cells)
+        # A title has no numbers either, but it is not found again below.
+        is_labelled = row.cells[0] and any(
+            row.cells[0] == own.cells[0] for own in shape.sample if own != row
+        )
+        is_whole = len(row.cells) == shape.width and not shape.words(row.cells)
+        is_marked = is_whole and bool(marks or is_labelled)
         return not row.is_ruler and (is_blank or is_marked or shape.is_data(row.cells))
 
     def is_mixed(row: Row) -> bool:

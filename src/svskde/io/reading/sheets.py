@@ -15,7 +15,7 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from svskde.io import limits
 from svskde.io.reading import extents
-from svskde.io.reading.body import COMMENT, Skipped, named_table, without_footer
+from svskde.io.reading.body import Skipped, named_table, without_footer
 from svskde.io.reading.candidates import Head
 from svskde.io.reading.cells import is_number
 from svskde.io.reading.comments import Comments
@@ -136,7 +136,7 @@ def _data_lines(rows: dict[int, Values], layout: Layout, skipped: Skipped) -> li
         # Only a row that starts with text can be a comment or a header.
         row = _row(line, values) if isinstance(values[0], str) else None
         if row and comments.is_comment(row, layout.shape):
-            skipped.lines[COMMENT].append(line)
+            skipped.add_comment(row)
         elif not (row and skipped.takes(row)):
             lines.append(line)
     return lines
