@@ -61,9 +61,35 @@ def test_declared_labels_keep_their_text_to_the_answer(svskde, monkeypatch, cell
     assert set(drawn["id"]) == set(cells) and "not seen" not in svskde("score m t.csv").err
 
 
+@pytest.mark.parametrize("cells", [["1,2", "2,3", "1"], ["-ve", "+/-", "=same"]])
+def test_labels_survive_any_number_of_commands(svskde, cells):
+    table = pd.DataFrame({"answer": cells * 16, "mass": MASS})
+    table.to_csv("0.csv", sep=";", decimal=",", index=False)
+    svskde("fit 0.csv -o m --kinds answer=category")
+    assert not any("not seen" in svskde(f"score m {k}.csv -o {k + 1}.csv").err for k in range(3))
+    assert pd.read_csv("3.csv")["answer"].equals(pd.read_csv("1.csv")["answer"])
+
+
+@pytest.mark.parametrize(("form", "drawn"), [("General", "42"), ("0000", "0042")])
+def test_a_sheets_declared_codes_are_drawn_as_it_shows_them(svskde, form, drawn):
+    with pd.ExcelWriter("t.xlsx", engine="openpyxl") as book:
+        pd.DataFrame({"site": [42, 7301] * 24, "mass": MASS}).to_excel(book, index=False)
+        for cell in book.book.active["A"]:
+            cell.number_format = form
+    svskde("fit t.xlsx -o m --kinds site=category")
+    found = pd.read_csv(io.StringIO(svskde("sample m -n 30 --seed 0").out), dtype=str)
+    assert set(found["site"]) == {drawn, "7301"} and "not seen" not in svskde("score m t.xlsx").err
+
+
+def test_a_kind_is_declared_for_a_name_in_any_unicode_form(labelled):
+    frame = labelled(csv(**{"de\u0301pt": ["07", "7"]}), {"d\xe9pt": "category"})[0]
+    assert set(frame["d\xe9pt"]) == {"07", "7"}
+
+
 def test_na_can_be_a_label(labelled):
     text = csv(country=["NL", "NA", "NO", "NZ"])
     assert "use --not-missing NA" in labelled(text)[1]
+    assert "--not-missing" in labelled(csv(region=["EU", "NA", "EMEA", "ASEAN"]))[1]
     assert "--not-missing" not in labelled(csv(country=["Chad", "NA", "Peru"]))[1]
     frame, said = labelled(text, not_missing=["NA"])
     assert (frame["country"] == "NA").sum() == 12 and not said

@@ -16,6 +16,7 @@ import pandas as pd
 from svskde.cli import values
 from svskde.cli.console import plain_warnings, progress_bar, say
 from svskde.columns.filling import written_like
+from svskde.columns.kinds import are_whole
 from svskde.columns.variable import DATE
 from svskde.estimators.base import Estimator, fit_with_progress
 from svskde.estimators.block import BlockKDE
@@ -182,7 +183,8 @@ def _by_position(frame: pd.DataFrame, model: DensityMethods) -> pd.DataFrame:
 
 def _echo(table: Table, frame: pd.DataFrame, output: Path | None) -> list[Column]:
     measured = [name for name, column in frame.items() if column.dtype.kind == "f"]
-    return echoed(table, measured, is_typed(output))
+    labelled = [name for name, column in frame.items() if column.dtype == "category"]
+    return echoed(table, measured, labelled, is_typed(output))
 
 
 def _beside(columns: list[Column], new: list[Column]) -> list[Column]:
@@ -213,7 +215,8 @@ def _as_written(model: DensityMethods, j: int, column: pd.Series) -> pd.Series:
     fitted = fitted_table(model)
     if not fitted.schema.codings[j].is_plain:
         return column
-    if fitted.variables[j].kind == "integer":
+    variable = fitted.variables[j]
+    if variable.kind == "integer" or (not variable.is_measured and are_whole(variable.levels)):
         return column.astype(np.int64)
     return pd.Series(fitted.rounded(j, column.to_numpy(np.float64)))
 

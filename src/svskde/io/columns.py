@@ -160,7 +160,9 @@ def _candidates(
         columns = list(zip(names, map(table.column, names), strict=True))
     else:
         excluded = {name if name in table.names else table.column(name).name for name in exclude}
-        columns = [(own.name, own) for own in table.columns if own.name not in excluded]
+        spelled = {table.column(name).name: name for name in tolerance.declared if table.has(name)}
+        kept = (own for own in table.columns if own.name not in excluded)
+        columns = [(spelled.get(own.name, own.name), own) for own in kept]
     found = []
     for name, column in columns:
         is_named = bool(wanted) or name in tolerance.declared
@@ -229,6 +231,8 @@ def _typed(own: _Candidate, codes: pd.Series, is_declared: bool) -> Any:
 def _left_out_notices(left_out: dict[str, list[str]], tolerance: Tolerance) -> list[str]:
     reasons = kinds.IDS, kinds.CATEGORIES, kinds.FREE_TEXT, *[DATES] * tolerance.named_labels
     hints = dict.fromkeys(reasons, " Use --columns to keep one.")
+    if tolerance.named_labels:
+        hints[kinds.IDS] = " Use --columns to keep one, or --kinds NAME=category to keep its text."
     if tolerance.named_labels and not tolerance.all_labels:
         hints |= dict.fromkeys(
             (kinds.TEXT, kinds.CATEGORIES), " Use --categories or --columns to model labels."

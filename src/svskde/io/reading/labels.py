@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 
 from svskde.io.escape import unguard_formula
 from svskde.io.reading import cells, suspects
-from svskde.io.reading.table import Column, Options
+from svskde.io.reading.table import Column, Options, zero_padded
 from svskde.numerics.errors import listed
 from svskde.numerics.types import Array
 
@@ -44,6 +44,8 @@ def convert(
     """
     is_typed = pa.types.is_dictionary(column.cells.type)
     plain = column.cells.cast(column.cells.type.value_type) if is_typed else column.cells
+    if not known or any(str(label).startswith("0") and len(str(label)) > 1 for label in known):
+        plain = zero_padded(replace(column, cells=plain))
     encoded = plain.combine_chunks().dictionary_encode()
     usual_gaps = set() if is_typed else _GAPS - {*known, *options.not_missing}
     gaps = {text.strip() for text in options.missing} | usual_gaps
@@ -79,7 +81,8 @@ def _doubts(found: list[Any], gaps: set[str], spellings: dict[Any, list[Any]]) -
     ]:
         yield f"has labels that differ only in padding, and are taken as one: {listed(padded)}."
     for gap in sorted(gap for gap in gaps if gap.isalpha() and gap.isupper()):
-        if 2 * sum(own.isupper() and len(own) == len(gap) for own in texts) > len(texts):
+        codes = [own for own in texts if own.isupper()]
+        if 2 * len(codes) > len(texts) and len(gap) in map(len, codes):
             yield (
                 f"has {gap}, which is taken for a missing value, but looks like its labels. If it "
                 f"is one, use --not-missing {gap}."

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from svskde.io.escape import unguard_formula
@@ -113,6 +114,15 @@ class Table:
             or [own for own in self.columns if unicodedata.normalize("NFC", own.name) in spellings]
             or [own for j, own in enumerate(self.columns, 1) if self.is_arff and name == f"x{j}"]
         )
+
+
+def zero_padded(column: Column) -> pa.ChunkedArray:
+    """Its cells, as text if a sheet shows whole numbers with leading zeros."""
+    form = column.number_format or ""
+    if not (re.fullmatch("00+", form) and pa.types.is_integer(column.cells.type)):
+        return column.cells
+    texts = column.cells.cast(pa.string())
+    return pc.if_else(pc.ascii_is_decimal(texts), pc.ascii_lpad(texts, len(form), "0"), texts)
 
 
 def reading_threads() -> int:

@@ -3,10 +3,10 @@
 import bz2
 import gzip
 import lzma
-import re
 import zipfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import IO, Any
@@ -15,7 +15,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from svskde.io import escape
-from svskde.io.reading.table import Column
+from svskde.io.reading.table import Column, zero_padded
 from svskde.io.writing.values import as_text, batches, values_of
 
 _PACKERS: dict[str, Callable[[IO[bytes]], Any]] = {
@@ -26,16 +26,10 @@ _PACKERS: dict[str, Callable[[IO[bytes]], Any]] = {
 
 
 def _texts(column: Column, rows: slice) -> pa.ChunkedArray:
-    cells = column.cells[rows]
-    if column.is_text:
+    cells = zero_padded(replace(column, cells=column.cells[rows]))
+    if cells.type in (pa.string(), pa.large_string()):
         return cells.cast(pa.string()).fill_null("")
-    texts = pa.chunked_array([[as_text(value) for value in values_of(cells)]], pa.string())
-    if re.fullmatch("00+", column.number_format or "") and pa.types.is_integer(cells.type):
-        is_digits = pc.ascii_is_decimal(texts)
-        return pc.if_else(
-            is_digits, pc.ascii_lpad(texts, len(column.number_format or ""), "0"), texts
-        )
-    return texts
+    return pa.chunked_array([[as_text(value) for value in values_of(cells)]], pa.string())
 
 
 def _fields(texts: pa.ChunkedArray, delimiter: str, guard: Callable[[str], str]) -> list[str]:

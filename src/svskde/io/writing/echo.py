@@ -9,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from svskde.io.escape import unguard_formula
 from svskde.io.output import number_column
 from svskde.io.reading import cells, numbers
 from svskde.io.reading.kinds import why_not_numbers
@@ -70,8 +71,18 @@ def _as_numbers(column: Column, table: Table, marks: DecimalMarks) -> Column:
     return number_column(column.name, values)
 
 
-def echoed(table: Table, measured: Sequence[str], typed: bool) -> list[Column]:
-    """The cells as they were read, except that decimal commas become points.
+def _unguarded(column: Column) -> Column:
+    """Writing guards a formula again, so the apostrophes must not pile up."""
+    if not pc.any(pc.starts_with(column.cells, "'")).as_py():
+        return column
+    texts = [cell and unguard_formula(cell) for cell in column.cells.to_pylist()]
+    return replace(column, cells=pa.chunked_array([texts], column.cells.type))
+
+
+def echoed(
+    table: Table, measured: Sequence[str], labelled: Sequence[str], typed: bool
+) -> list[Column]:
+    """The cells as they were read, except that decimal commas become points outside the labels.
 
     For a `typed` format, a text file's `measured` columns become numbers.
     """
@@ -81,19 +92,20 @@ def echoed(table: Table, measured: Sequence[str], typed: bool) -> list[Column]:
     # In a table with decimal points, 1,2 in a column that nobody reads may be two answers.
     is_comma_table = marks.prefers_commas and ("," in own_marks or table.delimiter != ",")
     is_from_text = table.delimiter is not None
+    labels = [id(table.column(name)) for name in labelled]
     for column in table.columns:
         is_measured = id(column) in used
         if typed and is_from_text and is_measured and column.is_text:
             columns.append(_as_numbers(column, table, marks))
             continue
-        is_kept_whole = typed and not is_from_text and not is_measured
+        is_kept_whole = id(column) in labels or (typed and not is_from_text and not is_measured)
         if (
             (is_measured or is_comma_table)
             and not is_kept_whole
             and _has_decimal_commas(column, marks)
         ):
             column = _with_points(column)
-        columns.append(
-            _typed_if_exact(column) if typed and is_from_text and column.is_text else column
-        )
+        if is_from_text and column.is_text:
+            column = _typed_if_exact(column) if typed else _unguarded(column)
+        columns.append(column)
     return columns
