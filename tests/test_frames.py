@@ -6,6 +6,7 @@ import unicodedata
 import numpy as np
 import pandas as pd
 import polars as pl
+import pyarrow as pa
 import pytest
 
 from svskde import BlockKDE
@@ -112,3 +113,13 @@ def test_the_fitted_rows_keep_their_index(rng, index):
     table, weights = pd.DataFrame({"x": rng.normal(size=30)}, index), np.arange(30) != 4
     model = pickle.loads(pickle.dumps(BlockKDE().fit(table, sample_weight=weights)))
     pd.testing.assert_index_equal(model.outliers().index, index[weights], exact=False)
+
+
+def test_an_ordered_arrow_dictionary_keeps_its_order_inside_pandas(rng):
+    codes = pa.array(rng.integers(0, 3, 120), pa.int8())
+    sizes = pa.DictionaryArray.from_arrays(codes, ["S", "M", "L"], ordered=True)
+    table = pa.table({"size": sizes}).to_pandas(types_mapper=pd.ArrowDtype)
+    model = BlockKDE(random_state=0).fit(table.assign(mass=rng.normal(size=120)))
+    assert model.probability({"size": ("S", "L")}) == pytest.approx(1)
+    with pytest.raises(ValueError, match="takes one value for 'size'"):
+        model.conditional({"size": ["S", "M"]})

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from svskde.columns import inputs
 from svskde.columns.clock import MOMENT, fit_clock, sort_of
@@ -66,6 +67,10 @@ def index_of(table: Any, places: Array) -> pd.Index | None:
 def coding_of(column: pd.Series, kind: str | None) -> Coding:
     """`kind` is the caller's word on the column, if there is one."""
     is_labels = None if kind is None else kind == CATEGORY
+    if isinstance(column.dtype, pd.ArrowDtype) and pa.types.is_dictionary(
+        column.dtype.pyarrow_dtype
+    ):
+        column = pa.array(column).to_pandas().rename(column.name)
     dtype = column.dtype
     keeps_type = dtype.kind in "iu" or (dtype.kind == "f" and _is_narrow(dtype))
     plain = Coding(str(dtype) if keeps_type and kind != CONTINUOUS else "float64")

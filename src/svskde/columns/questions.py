@@ -16,6 +16,7 @@ from svskde.numerics.types import OPEN, Array
 
 # A condition is far if it lies outside the data by this share of their range.
 _FAR = 0.25
+_SEVERAL = tuple | list | set | frozenset | np.ndarray
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,8 @@ def _place(value: Any, variable: Variable, coding: Coding, label: Any) -> float:
 
 def condition(value: Any, variable: Variable, coding: Coding, label: Any) -> float:
     """The number for a value to condition on, which must be a label that the column has."""
+    if isinstance(value, _SEVERAL) and (coding.labels or np.array(value).size != 1):
+        raise ValueError(f"A condition takes one value for {label!r}, and not {value!r}.")
     if coding.labels:
         return _place(value, variable, coding, label)
     number = coding.number_of(value, label)
@@ -58,7 +61,7 @@ def condition(value: Any, variable: Variable, coding: Coding, label: Any) -> flo
 
 def side(value: Any, variable: Variable, coding: Coding, label: Any) -> Side:
     """A range or a value for a column of numbers. For labels, a list, or a range in their order."""
-    is_several = isinstance(value, tuple | list | set | frozenset | np.ndarray)
+    is_several = isinstance(value, _SEVERAL)
     if coding.labels:
         return _label_side(value if is_several else [value], coding, label)
     if isinstance(value, set | frozenset):
