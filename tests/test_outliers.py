@@ -115,3 +115,11 @@ def test_the_callers_warning_filters_stay(curved):
     model, before = BlockKDE(n_jobs=2).fit(curved), list(warnings.filters)
     model.outliers(curved + 1)
     assert warnings.filters == before
+
+
+def test_a_constant_is_blamed_only_where_it_differs(rng):
+    table = pd.DataFrame({"site": "north", "depth": rng.normal(size=80), "flow": rng.random(80)})
+    with pytest.warns(UserWarning, match="constant"):
+        model = BlockKDE(random_state=0).fit(table)
+    assert "site" not in set(model.outliers()["column"])
+    assert set(model.outliers(table[:5].assign(site="south"))["column"]) == {"site"}

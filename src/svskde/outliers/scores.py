@@ -66,7 +66,9 @@ class OutlierScorer:
             rows, (scores, cells, is_fitted) = points, self._scored(points)
         as_high = len(self._scores) - np.searchsorted(np.sort(self._scores), scores)
         p_values = (as_high + ~is_fitted) / (len(self._scores) + ~is_fitted)
-        return scores, p_values, np.where(np.isnan(rows), -np.inf, cells).argmax(axis=1)
+        constants = [v.levels[0] if v.is_constant else np.nan for v in self._density.variables]
+        is_blameless = np.isnan(rows) | (rows == constants)
+        return scores, p_values, np.where(is_blameless, -np.inf, cells).argmax(axis=1)
 
     def _scored(self, points: Array) -> tuple[Array, Array, Array]:
         """A point that equals a fitted row is that row, which most detectors have seen."""
