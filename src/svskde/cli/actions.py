@@ -7,6 +7,7 @@ import sys
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -48,6 +49,11 @@ class Source:
 
     def table(self, keep_text: bool = False) -> Table:
         return read_table(self.path, self.options, keep_text)
+
+    def table_for(self, model: DensityMethods) -> Table:
+        schema = fitted_table(model).schema
+        words = [*schema.labels, *map(str, chain(*schema.known_labels.values()))]
+        return read_table(self.path, replace(self.options, known_words=words), True)
 
     def numbers(
         self,
@@ -202,7 +208,8 @@ def _beside(columns: list[Column], new: list[Column]) -> list[Column]:
 def score(model_path: Path, source: Source, output: Path | None) -> None:
     _check_outputs([model_path, source.path], [output])
     check_format(output)
-    model, table = load(model_path), source.table(keep_text=True)
+    model = load(model_path)
+    table = source.table_for(model)
     frame = _model_columns(model, source, table).values
     logs = np.full(len(table.lines), np.nan)
     logs[frame.index] = model.score_samples(_by_position(frame, model))
@@ -254,7 +261,8 @@ def impute(
 ) -> None:
     _check_outputs([model_path, source.path], [output])
     check_format(output)
-    model, table = _block_model(model_path, "impute"), source.table(keep_text=True)
+    model = _block_model(model_path, "impute")
+    table = source.table_for(model)
     numbers = _model_columns(model, source, table)
     frame = numbers.values
     if len(empty := table.lines[frame.isna().all(axis=1).to_numpy()]):
@@ -284,7 +292,7 @@ def outliers(model_path: Path, source: Source | None, count: int, output: Path |
     model = _block_model(model_path, "outliers")
     names = fitted_table(model).schema.labels
     if source:
-        table = source.table(keep_text=True)
+        table = source.table_for(model)
         frame = _model_columns(model, source, table).values
         found, columns = model.outliers(_by_position(frame, model)), _echo(table, frame, output)
         places, lines = frame.index.to_numpy(), table.lines

@@ -45,6 +45,6 @@ def read_table(path: str | Path, options: Options | None = None, keep_text: bool
             return typed.read_r(file, not _R_DATA.match(start), options, notices)
         if _STATA.match(start):
             return typed.read_stata(file, options, notices)
-        text = decoded(file, options.encoding, notices, stack)
+        text = decoded(file, options, notices, stack)
         arguments = text, options, keep_text, notices
         return read_arff(*arguments) or read_delimited(*arguments)

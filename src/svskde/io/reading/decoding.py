@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, suppress
 
 from svskde.io.reading.encodings import likely_encodings
+from svskde.io.reading.table import Options
 from svskde.io.reading.unpacking import File, blocks, spooled, start_of
 
 _MARKS = (
@@ -112,9 +113,9 @@ def _as_utf8(file: File, encoding: str, stack: ExitStack) -> File:
     return spooled(_cleaned(_transcoded(file, encoding), returns), stack)
 
 
-def decoded(file: File, encoding: str | None, notices: list[str], stack: ExitStack) -> File:
+def decoded(file: File, options: Options, notices: list[str], stack: ExitStack) -> File:
     start = start_of(file)
-    chosen = encoding or _marked_encoding(start)
+    chosen = options.encoding or _marked_encoding(start)
     try:
         is_wide = len("ab".encode(chosen or "utf-8")) - len("a".encode(chosen or "utf-8")) > 1
     except LookupError:
@@ -123,7 +124,7 @@ def decoded(file: File, encoding: str | None, notices: list[str], stack: ExitSta
         _check_is_text(start)
     with suppress(UnicodeError):
         return _as_utf8(file, chosen or "utf-8", stack)
-    likely = [] if chosen else likely_encodings(file)[:_NAMED_ENCODINGS]
+    likely = [] if chosen else likely_encodings(file, options.known_words)[:_NAMED_ENCODINGS]
     with suppress(UnicodeError):
         if likely:
             text = _as_utf8(file, likely[0], stack)

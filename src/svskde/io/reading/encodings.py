@@ -2,9 +2,10 @@
 
 import codecs
 import re
+from collections.abc import Sequence
 from itertools import islice
 
-from svskde.io.reading.unpacking import File, blocks
+from svskde.io.reading.unpacking import File, blocks, start_of
 
 WESTERN = "cp1252"
 # Those that programs on Windows and Unix commonly saved. The detector knows many rarer ones.
@@ -12,7 +13,7 @@ _COMMON = {WESTERN, "cp874", "cp932", "cp949", "gb18030", "big5", "big5hkscs", "
 _COMMON |= {"euc_jp", "koi8-r", "iso8859-2", *(f"cp125{digit}" for digit in "0134567")}
 _FOREIGN_WORD = re.compile(rb"[A-~]{0,20}[\x80-\xff][@-~\x80-\xff]*")
 _MOST_WORDS = 500
-# Units and signs are no evidence of a language.
+# Units and signs, like lone letters, are no evidence of a language.
 _SYMBOLS = "°µ²³±×÷‰¼½¾£€¥§©®·–—“”‘’\xa0".encode(WESTERN)
 # Another encoding must seem this much likelier, and read so many characters as other letters.
 _MARGIN, _OTHER_LETTERS = 1.1, 3
@@ -28,12 +29,25 @@ def _foreign_words(file: File) -> bytes:
             for line in islice(lines, 10 * _MOST_WORDS):
                 words |= dict.fromkeys(_FOREIGN_WORD.findall(line))
             break
-    telling = [word for word in words if not word.translate(None, _SYMBOLS).isascii()]
-    return b" ".join(telling[:_MOST_WORDS])
+    lettered = (word for word in words if not word.translate(None, _SYMBOLS).isascii())
+    return b" ".join([word for word in lettered if len(word) > 1][:_MOST_WORDS])
 
 
-def likely_encodings(file: File) -> list[str]:
-    """The likeliest first. That is the Western one, unless the words clearly speak against it."""
+def likely_encodings(file: File, known_words: Sequence[str]) -> list[str]:
+    """The likeliest first. If the words of a model show in some, those lead."""
+    ranked, start = _by_language(file), start_of(file, 2**16)
+    foreign = [word for word in known_words if not word.isascii()][:_MOST_WORDS]
+    hits = {
+        name: sum(word.encode(name, "backslashreplace") in start for word in foreign)
+        for name in (*ranked, *sorted(_COMMON))
+    }
+    return sorted(
+        (name for name in hits if hits[name] or name in ranked), key=lambda name: -hits[name]
+    )
+
+
+def _by_language(file: File) -> list[str]:
+    """The Western one leads, unless the words clearly speak against it."""
     import chardet  # Few files need it.
 
     words = _foreign_words(file)

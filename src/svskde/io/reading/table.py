@@ -33,6 +33,8 @@ class Options:
     missing: Sequence[str] = ()
     not_missing: Sequence[str] = ()
     date_order: str | None = None
+    # This is no flag: a model's names and labels help to tell the encoding.
+    known_words: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
