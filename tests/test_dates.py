@@ -126,6 +126,14 @@ def test_the_calendars_own_ends_come_back_as_they_are(rng, name, end):
     assert (drawn == end).mean() == pytest.approx(0.4, abs=0.06)
 
 
+def test_a_few_dates_can_be_listed_and_a_tuple_is_their_range():
+    days = list(DAYS.date[:3])
+    model = fit(pd.DataFrame({"day": days * 40}))
+    asked = days[::2], set(days[::2]), tuple(days[::2]), days
+    found = [model.probability({"day": own}) for own in asked]
+    assert found == pytest.approx([2 / 3, 2 / 3, 1, 1], abs=0.01)
+
+
 def test_the_days_between_two_dates_are_a_rule(rng):
     start, nights = DAYS[rng.integers(0, COUNT, 300)], rng.poisson(5, 300)
     table = pl.from_pandas(

@@ -204,9 +204,27 @@ def test_rarer_patterns_are_read_if_the_column_is_declared(labelled, pattern):
     ] == cells
 
 
-@pytest.mark.parametrize("cells", [["2007-08", "2008-09"], ["3.1.12", "3.10.15"], ["1:16", "1:32"]])
+@pytest.mark.parametrize(
+    "cells", [["2007-08", "2008-09"], ["20-11-04", "30-12-05"], ["1:16", "1:32"]]
+)
 def test_labels_that_pass_for_dates_get_a_notice(labelled, cells):
     assert f"took {cells[1]!r} for" in (said := labelled(csv(v=cells))[1]) and "v=category" in said
+
+
+def test_versions_are_labels(labelled):
+    assert set(labelled(csv(v=["3.1.12", "3.10.15"]))[0]["v"]) == {"3.1.12", "3.10.15"}
+
+
+def test_a_column_with_bounds_is_kept_as_numbers(svskde):
+    Path("t.csv").write_text(csv(account=(4e7 + 1e5 * MASS).astype(int), mark=["1", "2", "3*"]))
+    svskde("fit t.csv -o m --categories --bounds account=0: --bounds mark=0:5")
+    assert list(json.loads(svskde("show m --json").out)["kinds"].values())[:2] == ["integer"] * 2
+
+
+def test_a_code_can_be_given_by_its_number(svskde):
+    Path("t.csv").write_text(csv(zip=["01003", "90210"]))
+    svskde("fit t.csv -o m --kinds zip=category")
+    assert svskde("sample m -n 1 --given zip=1003").out.splitlines()[1].startswith("01003,")
 
 
 def test_a_short_year_gets_a_notice_even_if_the_column_is_declared(labelled):

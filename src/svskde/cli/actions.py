@@ -18,7 +18,7 @@ from svskde.cli import values
 from svskde.cli.console import plain_warnings, progress_bar, say
 from svskde.columns.filling import written_like
 from svskde.columns.kinds import are_whole
-from svskde.columns.variable import DATE
+from svskde.columns.variable import CONTINUOUS, DATE
 from svskde.estimators.base import Estimator, fit_with_progress
 from svskde.estimators.block import BlockKDE
 from svskde.estimators.fitted import DensityMethods, fitted_table
@@ -135,7 +135,9 @@ def fit(
     # A column of declared labels must never pass through floats.
     table = source.table(keep_text=any(word.endswith("=category") for word in choice.kinds))
     is_block, kinds = method != "svs", values.kinds(choice.kinds, table)
-    declared = kinds if isinstance(kinds, dict) else {}
+    # A column with bounds holds numbers, however like an ID or a label it looks.
+    declared = dict.fromkeys(values.bounded_numbers(choice.bounds, table), CONTINUOUS)
+    declared |= kinds if isinstance(kinds, dict) else {}
     tolerance = Tolerance(is_block, is_block, choice.categories, declared=declared)
     wanted, exclude = _split(choice.columns, table), _split(choice.exclude, table)
     if choice.groups and choice.groups not in wanted:

@@ -8,6 +8,7 @@ import pandas as pd
 import pyarrow as pa
 
 from svskde.columns.clock import sort_of
+from svskde.io.reading.cells import is_number
 from svskde.io.reading.table import Column, Table
 from svskde.numerics.errors import listed
 from svskde.numerics.types import Array
@@ -42,6 +43,18 @@ def bounds(words: Sequence[str], frame: pd.DataFrame) -> dict[str, tuple[Any, ..
             ) from None
         found[name] = (low, high)
     return found or None
+
+
+def bounded_numbers(words: Sequence[str], table: Table) -> list[str]:
+    """The columns that --bounds gives numbers for."""
+    pairs = (word.rpartition("=") for word in words)
+    return [
+        name
+        for name, _, ends in pairs
+        if name in table.names
+        and all(is_number(end) for end in ends.split(":") if end)
+        and any(ends.split(":"))
+    ]
 
 
 def kinds(words: Sequence[str], table: Table) -> Any:

@@ -3,6 +3,7 @@
 import math
 import warnings
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -32,8 +33,19 @@ class Side:
         return is_within if self.values is None else is_within & np.isin(values, self.values)
 
 
+def _number(label: Any) -> Decimal:
+    try:
+        return Decimal(str(label).replace(",", ".")) + 0
+    except ArithmeticError:
+        return Decimal("NaN")
+
+
 def _place(value: Any, variable: Variable, coding: Coding, label: Any) -> float:
     place = coding.place_of(value)
+    # A code such as 007, or 1,5, may be asked for by its number.
+    alike = [k for k, own in enumerate(coding.labels) if _number(own) == _number(value)]
+    if place == UNSEEN and len(alike) == 1:
+        place = float(alike[0])
     if place not in variable.levels:
         known = listed(coding.labels[int(k)] for k in variable.levels)
         raise ValueError(f"Column {label!r} has no label {value!r} in the data. It has {known}.")
@@ -64,6 +76,9 @@ def side(value: Any, variable: Variable, coding: Coding, label: Any) -> Side:
     is_several = isinstance(value, _SEVERAL)
     if coding.labels:
         return _label_side(value if is_several else [value], coding, label)
+    if coding.clock and not variable.is_measured and is_several and not isinstance(value, tuple):
+        # A few dates that recur can be listed, as labels can.
+        return Side(values=tuple(coding.number_of(own, label) for own in value))
     if isinstance(value, set | frozenset):
         raise ValueError(f"Column {label!r} holds numbers, so give a value or (low, high).")
     if is_several:

@@ -54,7 +54,7 @@ def _broad_chance(density: TableDensity, column: int, side: Side) -> float:
         block = density.packed_with(column).block
         axis = block.measured.index(column)
         centre, scale = block.offset[axis], block.scale[axis]
-    elif variable.kind == INTEGER:
+    elif variable.kind == INTEGER and side.values is None:
         centre, scale = variable.levels.mean(), max(variable.levels.std(), 1.0)
         variable = replace(variable, step=1.0)
     else:

@@ -25,7 +25,8 @@ _FLAG = re.compile(
     r"| ?[(\[][A-Za-z][)\]]| ?[*†‡]{1,3})$"
 )
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
-_IN_DIGITS = r"\d{4}-\d\d|\d{1,4}[-./]\d\d?[-./]\d{1,4}"
+# With points, 1.2.10 is likelier to be a version.
+_IN_DIGITS = r"\d{4}-\d\d|(?!\d\.\d\d?\.\d\d?\b)\d{1,4}[-./]\d\d?[-./]\d{1,4}"
 _IN_WORDS = rf"(\d\d?[- ./])?{_MONTH}[- ./](\d\d?,? )?\d{{2,4}}"
 _TIME = r"\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[ap]m)?"
 _DATE = re.compile(rf"(?i)({_IN_DIGITS}|{_IN_WORDS})(,?[ T]{_TIME} ?(Z|UTC|[+-][\d:]+)?)?|{_TIME}")
