@@ -234,6 +234,21 @@ def test_weights_move_a_mixed_density(survey):
         assert drawn[name].mean() == pytest.approx(expected, abs=0.04 * survey[name].std())
 
 
+@pytest.mark.parametrize("factor", [1, 10**6])
+def test_the_counts_of_a_frequency_table_are_its_shares(factor):
+    table = pd.DataFrame({"arm": list("aaabbb"), "outcome": [0, 1, 2] * 2})
+    counts = np.array([700, 40, 10, 30, 90, 130])
+    model = BlockKDE(random_state=0).fit(table, sample_weight=counts * factor)
+    found = [model.probability(row) for row in table.to_dict("records")]
+    assert found == pytest.approx(counts / 1000, abs=0.005) and "uneven" not in model.summary()
+
+
+def test_whole_weights_on_sampled_rows_matter_only_by_their_ratios(survey, rng):
+    rows, weights = survey[["height"]][:60].round(3), rng.integers(200, 900, 60)
+    models = [BlockKDE(random_state=0).fit(rows, None, own) for own in (weights, weights / 1024)]
+    assert models[0].score(rows) == models[1].score(rows)
+
+
 def test_kinds_can_be_overridden(survey):
     model = fit(survey[:300], kinds={"visits": "continuous", 2: "category"})
     assert (model.kinds_["visits"], model.kinds_["rating"]) == ("continuous", "category")

@@ -1,8 +1,10 @@
 """Telling copies of a row, which say nothing new, from rows that are equal by chance."""
 
+import math
+
 import numpy as np
 
-from svskde.columns.kinds import rounding_step
+from svskde.columns.kinds import are_whole, rounding_step
 from svskde.columns.ties import row_keys
 from svskde.numerics.types import Array
 
@@ -10,6 +12,8 @@ from svskde.numerics.types import Array
 _GRID_ROOM = 4
 # Fewer distinct values, or rows, than this are a list of levels, however they are spaced.
 _FEWEST_MEASURED = 20
+# A larger frequency table is scaled down to about this many rows.
+_MOST_COUNTED = 20_000
 
 
 def merge_copies(rows: Array, mass: Array, generator: np.random.Generator) -> tuple[Array, Array]:
@@ -28,6 +32,26 @@ def merge_copies(rows: Array, mass: Array, generator: np.random.Generator) -> tu
     owners = _originals(first, group, counts)
     kept = np.unique(owners)
     return kept, np.bincount(owners, mass)[kept]
+
+
+def is_frequency_table(rows: Array, weights: Array) -> bool:
+    """Whether the weights count rows: they are whole, and each cell of a grid has just one row.
+
+    Among rows that were sampled from so few cells, some would be equal.
+    """
+    if not are_whole(weights) or np.ptp(weights) == 0 or len(np.unique(row_keys(rows))) < len(rows):
+        return False
+    is_coarse = all(
+        len(own) < 2 or (rounding_step(own) and not _is_fine(own)) for own in _distinct_values(rows)
+    )
+    return is_coarse and math.prod(_sizes(rows).tolist()) <= _GRID_ROOM * len(rows)
+
+
+def counted_out(counts: Array, generator: np.random.Generator) -> tuple[Array, Array]:
+    """The positions of a frequency table's rows, each as often as it counts, and their weights."""
+    repeats = np.ceil(counts * min(1, _MOST_COUNTED / counts.sum())).astype(np.int64)
+    kept = generator.permutation(np.arange(len(counts)).repeat(repeats))
+    return kept, (counts / repeats)[kept] / counts.sum()
 
 
 def copy_units(rows: Array, generator: np.random.Generator) -> Array | None:
@@ -62,14 +86,19 @@ def _have_one_key(distinct: Array) -> bool:
     return bool(sizes.max() == len(distinct) and (sizes > len(distinct) / 3).sum() == 1)
 
 
+def _distinct_values(rows: Array) -> list[Array]:
+    return [np.unique(column[~np.isnan(column)]) for column in rows.T]
+
+
+def _is_fine(values: Array) -> bool:
+    """Whether these distinct values are many, and far from filling a grid."""
+    gaps = np.diff(values)
+    return len(values) >= _FEWEST_MEASURED and bool(np.median(gaps) > 4 * gaps.min())
+
+
 def _are_measurements(distinct: Array) -> bool:
     """Whether they are too fine to recur. One rounded column may just list prices or doses."""
-    columns = (np.unique(column[~np.isnan(column)]) for column in distinct.T)
-    fine = [
-        values
-        for values in columns
-        if len(values) >= _FEWEST_MEASURED and np.median(gaps := np.diff(values)) > 4 * gaps.min()
-    ]
+    fine = list(filter(_is_fine, _distinct_values(distinct)))
     return len(fine) > 1 or any(not rounding_step(values) for values in fine)
 
 

@@ -15,6 +15,8 @@ class Training:
     """`labels` are the columns' names, or else their positions."""
 
     rows: Array
+    # The weights as they were given, and scaled to sum to one.
+    weights: Array
     mass: Array
     labels: list[Any]
     codings: list[Coding]

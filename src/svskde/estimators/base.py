@@ -61,12 +61,14 @@ class Estimator(DensityMethods, DensityMixin, BaseEstimator):
         codings = self._codings_of(table, names or titles)
         rows = frames.coded(table, codings, self._allows_gaps)
         labels, codings = list(names or range(rows.shape[1])), codings or [Coding()] * rows.shape[1]
-        places = np.flatnonzero(inputs.row_weights(sample_weight, len(rows)) > 0)
+        weights = inputs.row_weights(sample_weight, len(rows))
+        places = np.flatnonzero(weights > 0)
         numbers = inputs.group_numbers(groups, len(rows), places)
         rows, mass = inputs.weighted_rows(rows, sample_weight, labels)
         generator, threads = inputs.generator_from(self.random_state), thread_count(self.n_jobs)
         training = Training(
             rows,
+            weights[places],
             mass,
             labels,
             codings,

@@ -108,9 +108,10 @@ class BlockKDE(Estimator):
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None, groups: Any = None) -> Self:
         """Fit the density to the rows of X. y is ignored.
 
-        Only the ratios of `sample_weight` matter. A row of weight zero is left out. `groups` has a
-        label for each row, such as its subject or chain. One group's rows never straddle a fold.
-        Without it, rows that form a series are detected, and folded by runs.
+        Only the ratios of `sample_weight` matter, unless they are the counts of a frequency table.
+        A row of weight zero is left out. `groups` has a label for each row, such as its subject or
+        chain. One group's rows never straddle a fold. Without it, rows that form a series are
+        detected, and folded by runs.
         """
         return self._fit_showing(X, sample_weight, None, groups)
 

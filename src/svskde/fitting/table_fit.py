@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from svskde.columns import kinds, smoothing, ties
+from svskde.columns import copies, kinds, smoothing, ties
 from svskde.columns.association import code_columns
-from svskde.columns.copies import merge_copies
 from svskde.columns.declarations import check_declaration
 from svskde.columns.kinds import Declaration
 from svskde.columns.presence import find_presences
@@ -40,7 +39,7 @@ def fit_table(
     training: Training, declarations: Sequence[Declaration], recipe: Recipe
 ) -> tuple[TableDensity, dict[str, Any], Folds]:
     """The density, the estimator's fitted attributes, and the folds that were used."""
-    given, training = training, _without_copies(training)
+    given, training = training, _as_observed(training)
     variables = [_sketched(training, j, declared) for j, declared in enumerate(declarations)]
     numbers = [
         j
@@ -117,11 +116,14 @@ def _warn_of_ties(training: Training, variables: list[Variable]) -> None:
             ties.warn_of_ties(rows, [training.labels[j] for j in varied], _TIES)
 
 
-def _without_copies(training: Training) -> Training:
-    """Equal rows would give the likelihood something to spike on."""
-    kept, mass = merge_copies(training.rows, training.mass, training.generator)
+def _as_observed(training: Training) -> Training:
+    """One row for each observation. Copies would give the likelihood something to spike on."""
+    if training.groups is None and copies.is_frequency_table(training.rows, training.weights):
+        kept, mass = copies.counted_out(training.weights, training.generator)
+    else:
+        kept, mass = copies.merge_copies(training.rows, training.mass, training.generator)
     groups = None if training.groups is None else training.groups[kept]
-    return replace(training, rows=training.rows[kept], mass=mass, groups=groups)
+    return replace(training, rows=training.rows[kept], weights=mass, mass=mass, groups=groups)
 
 
 def _codes(
