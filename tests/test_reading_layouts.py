@@ -309,3 +309,8 @@ def test_a_name_is_found_with_the_comment_mark_that_an_older_model_kept(read):
 def test_a_name_that_ends_where_a_later_column_does_is_not_shifted(read):
     found = read("Weight Waist Pulse\n191 36 50\n189 37 52\n193 38 58\n")
     assert list(found.values) == ["Weight", "Waist", "Pulse"]
+
+
+def test_a_markdown_fence_around_a_table_is_no_part_of_it(read):
+    found = read("```\nlength,mass\n1.5,20\n2.5,31\n4.0,38\n```\n").values
+    assert list(found) == ["length", "mass"] and len(found) == 3
