@@ -42,10 +42,12 @@ def _number(label: Any) -> Decimal:
 
 def _place(value: Any, variable: Variable, coding: Coding, label: Any) -> float:
     place = coding.place_of(value)
-    # A code such as 007, or 1,5, may be asked for by its number.
-    alike = [k for k, own in enumerate(coding.labels) if _number(own) == _number(value)]
-    if place == UNSEEN and len(alike) == 1:
-        place = float(alike[0])
+    if place == UNSEEN:
+        # A code such as 007, or 1,5, may be asked for by its number.
+        number = _number(value)
+        alike = [k for k, own in enumerate(coding.labels) if _number(own) == number]
+        if len(alike) == 1:
+            place = float(alike[0])
     if place not in variable.levels:
         known = listed(coding.labels[int(k)] for k in variable.levels)
         raise ValueError(f"Column {label!r} has no label {value!r} in the data. It has {known}.")
