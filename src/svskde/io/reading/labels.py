@@ -45,7 +45,7 @@ def convert(
     is_typed = pa.types.is_dictionary(column.cells.type)
     plain = column.cells.cast(column.cells.type.value_type) if is_typed else column.cells
     if not known or any(str(label).startswith("0") and len(str(label)) > 1 for label in known):
-        plain = zero_padded(replace(column, cells=plain))
+        plain = zero_padded(plain, column.number_format)
     encoded = plain.combine_chunks().dictionary_encode()
     usual_gaps = set() if is_typed else _GAPS - {*known, *options.not_missing}
     gaps = {text.strip() for text in options.missing} | usual_gaps

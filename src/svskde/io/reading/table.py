@@ -118,12 +118,12 @@ class Table:
         )
 
 
-def zero_padded(column: Column) -> pa.ChunkedArray:
-    """Its cells, as text if a sheet shows whole numbers with leading zeros."""
-    form = column.number_format or ""
-    if not (re.fullmatch("00+", form) and pa.types.is_integer(column.cells.type)):
-        return column.cells
-    texts = column.cells.cast(pa.string())
+def zero_padded(cells: pa.ChunkedArray, number_format: str | None) -> pa.ChunkedArray:
+    """The cells, as text if a sheet shows whole numbers with leading zeros."""
+    form = number_format or ""
+    if not (re.fullmatch("00+", form) and pa.types.is_integer(cells.type)):
+        return cells
+    texts = cells.cast(pa.string())
     return pc.if_else(pc.ascii_is_decimal(texts), pc.ascii_lpad(texts, len(form), "0"), texts)
 
 

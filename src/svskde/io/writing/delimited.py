@@ -6,7 +6,6 @@ import lzma
 import zipfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import IO, Any
@@ -26,7 +25,7 @@ _PACKERS: dict[str, Callable[[IO[bytes]], Any]] = {
 
 
 def _texts(column: Column, rows: slice) -> pa.ChunkedArray:
-    cells = zero_padded(replace(column, cells=column.cells[rows]))
+    cells = zero_padded(column.cells[rows], column.number_format)
     if cells.type in (pa.string(), pa.large_string()):
         return cells.cast(pa.string()).fill_null("")
     return pa.chunked_array([[as_text(value) for value in values_of(cells)]], pa.string())
