@@ -39,9 +39,8 @@ def worth_notes(folds: Folds, mass: Array, is_grouped: bool) -> list[str]:
         )
     elif is_grouped and folds.units is not None:
         notes.append(f"The {rows} are in {len(np.unique(folds.units)):,} groups, and are {worth}.")
-    if (by_weight := effective_size(mass)) < len(mass) / 2 and max(
-        by_weight, folds.worth
-    ) < FEW_ROWS:
+    by_weight = effective_size(mass)
+    if by_weight < len(mass) / 2 and max(by_weight, folds.worth) < FEW_ROWS:
         notes.append(
             f"The weights are so uneven that the {rows} are worth only {by_weight:.0f} effective "
             "rows. The density is a rough one. If they count rows, repeat the rows instead."
