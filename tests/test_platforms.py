@@ -104,11 +104,20 @@ def test_a_target_installs_only_what_it_needs(tmp_path, words, extras):
     assert re.findall(r"tools/install.py (.*)", plan) == extras
 
 
-def test_an_install_in_a_folder_with_accents_starts_in_the_c_locale(tmp_path):
-    (tmp_path / "Zoë's").mkdir()
-    (tmp_path / "Zoë's/marker.py").write_text("print('found')")
-    (tmp_path / "_svskde.pth").write_bytes(os.fsencode(tmp_path / "Zoë's"))
-    install.escape_accents(tmp_path)
-    start = "import site, sys; site.addsitedir(sys.argv[1]); import marker"
-    env = os.environ | {"LC_ALL": "C"}
-    assert run(sys.executable, "-S", "-c", start, tmp_path, env=env).stdout == "found\n"
+@pytest.mark.parametrize(
+    "start", ["#!{}\n", "#!/bin/sh\n'''exec' \"{}\" \"$0\" \"$@\"\n' '''\n"], ids=["short", "long"]
+)
+def test_an_environment_follows_its_clone_even_to_accents_in_the_c_locale(tmp_path, start):
+    old, new = tmp_path / "old", tmp_path / "Zoë's new"
+    run(sys.executable, "-m", "venv", "--without-pip", old / ".venv")
+    (old / "src").mkdir()
+    (old / "src/marker.py").write_text("print('found')")
+    (next(old.glob(".venv/lib/*/site-packages")) / "_svskde.pth").write_text(str(old / "src"))
+    (old / ".venv/bin/tool").write_text(start.format(old / ".venv/bin/python") + "import marker")
+    (old / ".venv/bin/tool").chmod(0o755)
+    for _ in range(2):
+        install.make_movable(old / ".venv")
+    old.rename(new)
+    (tmp_path / "link").symlink_to(new / ".venv/bin/tool")
+    for program in (new / ".venv/bin/tool", tmp_path / "link"):
+        assert run(program, env=os.environ | {"LC_ALL": "C"}).stdout == "found\n"

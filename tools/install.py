@@ -17,6 +17,12 @@ LOCK, ENVIRONMENT = Path("requirements.lock"), Path(".venv")
 PLAIN = "connection-pool"
 # It has no wheel for Python 3.14, but needs only a C compiler.
 SMALL_C = "immutables"
+# How pip starts a program. It takes the second form if Python's path is long or has a space.
+FIXED_PYTHON = re.compile(rb"#!/.*/python[\d.]*\n|#!/bin/sh\n'''exec' .*\n' '''\n")
+PYTHON_BESIDE = b"""#!/bin/sh
+'''exec' "$(dirname -- "$(readlink -f -- "$0")")/python" "$0" "$@"
+' '''
+"""
 HELP = """
 svskde was not installed. If pip speaks of a conflict, or of no matching version, a package has no
 wheel for this machine. There are wheels for Python 3.11 to 3.14, on Linux (glibc 2.28) and macOS.
@@ -59,14 +65,18 @@ def _with_fitting_rpy2(extras: list[str]) -> list[str]:
     return [r_extra(banner) if extra == "r" else extra for extra in extras]
 
 
-def escape_accents(packages: Path) -> None:
-    """Python reads the path of an editable install in the locale's encoding, and dies if it can't.
+def make_movable(environment: Path) -> None:
+    """pip writes absolute paths, which tie a copied clone to the original and break a moved one.
 
-    So under LC_ALL=C, as in many batch jobs, that path must be written in ASCII.
+    A relative path to src/ is also plain ASCII, which Python needs under LC_ALL=C.
     """
-    for file in packages.glob("*svskde*.pth"):
-        if not (content := file.read_bytes().strip()).isascii():
-            file.write_text(f"import sys; sys.path.append({os.fsdecode(content)!a})\n", "ascii")
+    for link in environment.glob("lib/*/site-packages/*svskde*.pth"):
+        link.write_text(os.path.relpath(environment.parent / "src", link.parent) + "\n", "ascii")
+    for program in environment.glob("bin/*"):
+        if not program.is_symlink() and program.is_file():
+            content = program.read_bytes()
+            if start := FIXED_PYTHON.match(content):
+                program.write_bytes(PYTHON_BESIDE + content[start.end() :])
 
 
 def install(extras: list[str]) -> None:
@@ -83,8 +93,7 @@ def install(extras: list[str]) -> None:
             sys.exit(f"Python could not create {ENVIRONMENT}.")
         if subprocess.call([*pip, "--editable", project]):
             sys.exit(HELP)
-        for packages in ENVIRONMENT.glob("lib/*/site-packages"):
-            escape_accents(packages)
+        make_movable(ENVIRONMENT)
         done = True
     finally:
         # Left in place, it would tie the next try to this Python.
