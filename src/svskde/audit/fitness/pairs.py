@@ -96,15 +96,17 @@ def _adder(width: int) -> Any:
                 return _at(builder, table, builder.mul(place, place.type(width)), width)
 
             own = builder.load(entry(weights, row), align=4)
+            # All is read before the first bin is written, so that no read waits for a write.
+            additions = []
             for step in range(_GROUP):
                 other = builder.add(first, first.type(step))
                 pair = builder.fadd(own, builder.load(entry(weights, other), align=4))
                 factors = _filled(builder, builder.load(builder.gep(u, [other])), width, width // 2)
                 key = builder.zext(builder.load(builder.gep(keys, [other])), first.type)
-                total = builder.fadd(
-                    builder.load(entry(bins, key), align=4), builder.fmul(pair, factors)
-                )
-                builder.store(total, entry(bins, key), align=4)
+                additions.append((entry(bins, key), builder.fmul(pair, factors)))
+            for address, amount in additions:
+                total = builder.fadd(builder.load(address, align=4), amount)
+                builder.store(total, address, align=4)
 
         return types.none(bins, keys, u, weights, types.intp, types.intp), generate
 
