@@ -93,15 +93,14 @@ verify-portable: $(FOR_CLUSTER) $(FOR_WORKFLOW)
 have-micromamba:
 	@command -v micromamba >/dev/null || { echo "The conda route needs micromamba on the PATH." >&2; exit 1; }
 
-$(IN_CONDA): environment.lock.yml pyproject.toml | have-micromamba
+$(IN_CONDA): environment.lock.yml | have-micromamba
 	$(call NEW_CONDA_ENVIRONMENT,$(@D)/env,environment.lock.yml)
-	micromamba run --prefix $(@D)/env pip install --quiet --no-deps --editable .
 	@touch $@
 
 verify-conda: $(IN_CONDA)
 	rm -rf $(<D)/run
 	micromamba run --prefix $(<D)/env snakemake --cores 8 paper --directory $(<D)/run $(ARGS)
-	micromamba run --prefix $(<D)/env svskde verify $(<D)/run paper
+	PYTHONPATH=src micromamba run --prefix $(<D)/env python -m svskde verify $(<D)/run paper
 
 reference: results
 	$(BIN)/python -m svskde.running.verify update

@@ -3,10 +3,6 @@
 
 from snakemake.utils import min_version
 
-from svskde.running.lock import hold_folder
-from svskde.running.sources import export_package_path
-from svskde.running.workarounds import calm_scheduler, name_python_plainly
-
 min_version("9.0")
 
 
@@ -16,6 +12,7 @@ configfile: f"{workflow.basedir}/config.yaml"
 report: "workflow/report/workflow.rst"
 
 
+include: "workflow/rules/library.smk"
 include: "workflow/rules/common.smk"
 
 

@@ -4,6 +4,7 @@ import os
 import re
 import shutil
 import sys
+import sysconfig
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,7 @@ import yaml
 
 from support import ROOT, SMALL, edited, run
 from svskde.cli.reproduce import lay_out
+from tools.install import make_movable
 
 pytestmark = pytest.mark.workflow
 MINE = "results/datasets/mine/table.csv"
@@ -24,13 +26,13 @@ def merged(config, changes):
 
 
 class Project:
-    """A folder with the small config as its own, and a copy of the library."""
+    """A clone, with the small config as its own."""
 
     def __init__(self, folder):
         self.folder = folder
         # R's own libraries are hidden, in case scar is installed there.
         hidden = dict.fromkeys(["R_LIBS", "R_LIBS_USER", "R_LIBS_SITE"], str(folder))
-        self.env = os.environ | hidden | {"PYTHONPATH": str(folder / "library")}
+        self.env = os.environ | hidden
 
     def call(self, *arguments, check=True):
         done = run(sys.executable, "-m", *arguments, cwd=self.folder, env=self.env, check=check)
@@ -52,7 +54,7 @@ class Project:
 def built(tmp_path_factory, scar_folder):
     folder = tmp_path_factory.mktemp("built") / "project"
     lay_out(folder)
-    shutil.copytree(ROOT / "src", folder / "library")
+    shutil.copytree(ROOT / "src", folder / "src")
     shutil.copytree(scar_folder, folder / "resources/scar")
     config = merged(*(yaml.safe_load(file.read_text()) for file in (ROOT / "config.yaml", SMALL)))
     config["datasets"] = {"mine": {"path": "mine.csv", "budget": 3}}
@@ -80,6 +82,39 @@ def test_fresh_results_pass_wherever_they_are_moved(project, tmp_path):
     assert "The results match" in done.stdout and "21 files" in done.stdout
 
 
+def test_a_copied_clone_runs_and_answers_for_its_own_source(project, tmp_path):
+    copy = Project(shutil.copytree(project.folder, tmp_path / "copy"))
+    # As in an environment where the original is installed.
+    copy.env["PYTHONPATH"] = str(project.folder / "src")
+    source = copy.folder / "src/svskde/svs/bandwidths.py"
+    source.write_text(source.read_text().replace("1.06", "2.12"))
+    assert f"{source}: is not what results/" in copy.refusal()
+    runs = "results/simulation/J1/N60/runs.csv"
+    copy.build(runs)
+    assert (copy.folder / runs).read_text() != (project.folder / runs).read_text()
+
+
+def environment_without_svskde(folder):
+    """It borrows our packages. Python reads no .pth file among them, so it misses svskde's."""
+    run(sys.executable, "-m", "venv", "--without-pip", folder)
+    (packages,) = folder.glob("lib/*/site-packages")
+    (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    assert run(folder / "bin/python", "-c", "import svskde", check=False).returncode
+    return packages
+
+
+def test_a_moved_clone_builds_with_no_install_and_passes_with_one(project, tmp_path):
+    folder = shutil.copytree(project.folder, tmp_path / "first")
+    packages = environment_without_svskde(folder / ".venv").relative_to(folder)
+    moved = folder.rename(tmp_path / "second")
+    run("make", "-f", ROOT / "Makefile", "paper", "FOR_PAPER=", cwd=moved, env=project.env)
+    (moved / packages / "_svskde.pth").write_text(str(moved / "src"))
+    make_movable(moved / ".venv")
+    moved = moved.rename(tmp_path / "third")
+    done = run(".venv/bin/python", "-m", "svskde", "verify", ".", "paper", cwd=moved)
+    assert "The results match" in done.stdout
+
+
 def test_an_override_that_changes_no_value_reruns_nothing(project):
     same = "svs={elite_fraction: 0.1}", "designs={AR1: {rho: 0.60}}", "seed=7"
     assert "Nothing to be done" in project.build("paper", MINE, "--config", *same)
@@ -89,8 +124,8 @@ def test_an_override_that_changes_no_value_reruns_nothing(project):
     ("file", "rule"),
     [
         ("mine.csv", "read_dataset"),
-        ("library/svskde/replication/oracle.py", "oracle_table"),
-        ("library/svskde/baselines/__init__.py", "baselines"),
+        ("src/svskde/replication/oracle.py", "oracle_table"),
+        ("src/svskde/baselines/__init__.py", "baselines"),
         ("workflow/scripts/sample.py", "sample"),
     ],
 )

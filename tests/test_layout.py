@@ -20,7 +20,7 @@ MAY_IMPORT = {
     "outliers": {"numerics", "columns", "model", "fitting"},
     "estimators": LIBRARY | {"outliers", "legacy"},
     "cli": LIBRARY | {"running", "plots", "pictures", "diagnosis_picture", "__version__"},
-    "running": {"numerics", "io"},
+    "running": {"numerics", "io", "__version__"},
     "replication": UNDER_THE_PAPER,
     "audit": UNDER_THE_PAPER | {"replication"},
     "comparison": LIBRARY | {"running", "replication"},

@@ -59,7 +59,7 @@ def bare(tmp_path_factory):
     """A whole run with no decathlon data to be had, on an editable copy of the library."""
     folder = tmp_path_factory.mktemp("a folder's name")
     lay_out(folder)
-    shutil.copytree(ROOT / "src", folder / "library")
+    shutil.copytree(ROOT / "src", folder / "src")
     config = yaml.safe_load((folder / "config.yaml").read_text())
     reading = {"header_row": 1, "rows": "2:", "delimiter": ",", "missing": [-999, "BDL"]}
     config["datasets"] = {"mine": {"path": "my $data; x.csv", "budget": 3, **reading}}
@@ -71,7 +71,7 @@ def bare(tmp_path_factory):
     pd.DataFrame(rows, columns=AWKWARD_NAMES).assign(who="x").to_csv(folder / "my $data; x.csv")
     # R's own libraries are hidden, in case scar is installed there.
     hidden = dict.fromkeys(["R_LIBS", "R_LIBS_USER", "R_LIBS_SITE"], str(folder))
-    env = os.environ | hidden | {"PYTHONPATH": str(folder / "library")}
+    env = os.environ | hidden
 
     def call(*arguments):
         return snakemake(folder, *arguments, "--cores", "8", env=env)[1]
@@ -200,15 +200,15 @@ def test_the_papers_own_results_come_first(bare):
             "baselines simulation_table simulation_curves",
         ),
         (
-            "library/svskde/baselines/ppde.py",
+            "src/svskde/baselines/ppde.py",
             "A baseline",
             "One baseline",
             "baselines simulation_table simulation_curves",
         ),
-        ("library/svskde/replication/oracle.py", "Tables 1 and 2", "two tables", "oracle_table"),
-        ("library/svskde/replication/style.py", "8.5", "9.5", "draw_figure"),
-        ("library/svskde/estimators/block.py", "nothing to tune", "no settings", ""),
-        ("library/svskde/columns/clock.py", "import numpy", "import  numpy", ""),
+        ("src/svskde/replication/oracle.py", "Tables 1 and 2", "two tables", "oracle_table"),
+        ("src/svskde/replication/style.py", "8.5", "9.5", "draw_figure"),
+        ("src/svskde/estimators/block.py", "nothing to tune", "no settings", ""),
+        ("src/svskde/columns/clock.py", "import numpy", "import  numpy", ""),
     ],
 )
 def test_an_edit_reruns_what_depends_on_it_and_no_more(whole, file, old, new, rules):
@@ -268,10 +268,12 @@ def test_a_bad_config_stops_before_any_job(tmp_path, setting, message):
     assert status != 0 and message in printed and not (tmp_path / "results").exists()
 
 
-def test_a_path_with_braces_is_refused_by_name(tmp_path):
-    lay_out(tmp_path / "a {b}")
-    status, printed = snakemake(tmp_path / "a {b}", "paper", "--cores", "1", check=False)
-    assert status != 0 and "path with braces" in printed
+@pytest.mark.parametrize(("name", "sign"), [("a {b}", "braces"), ("a:b", "':'")])
+def test_a_path_that_cannot_work_is_refused_by_name(tmp_path, name, sign):
+    lay_out(tmp_path / name)
+    (tmp_path / name / "src").symlink_to(ROOT / "src")
+    status, printed = snakemake(tmp_path / name, "paper", "--cores", "1", check=False)
+    assert status != 0 and f"path with {sign}" in printed
 
 
 def test_a_users_dataset_keeps_its_names_as_text(bare):

@@ -1,16 +1,16 @@
 # What several stages share.
 
 import json
-from pathlib import Path
 
 from svskde.running import defaults
 from svskde.running.config import SCHEMA, config_problems
+from svskde.running.lock import hold_folder
 from svskde.running.origins import job_words, origins
 from svskde.running.rule_text import RuleText
-from svskde.running.sources import library_sources, templates
+from svskde.running.sources import export_package_path, library_sources, templates
 from svskde.running.stamps import stamp
+from svskde.running.workarounds import calm_scheduler, name_python_plainly
 
-HOME = Path(workflow.basedir)
 PAPER_VALUES = str(HOME.joinpath("resources", "paper_values.csv"))
 SETTINGS = str(HOME.joinpath("config.yaml"))
 ENVIRONMENT = str(HOME.joinpath("environment.yml"))

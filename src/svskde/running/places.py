@@ -19,7 +19,9 @@ class Places:
     folder: Path = Path()
 
     def _roots(self) -> dict[str, Path]:
-        return {"<workflow>": self.home, "<svskde>": PACKAGE}
+        """A clone answers for its own source, whichever copy of svskde is asking."""
+        own = self.home / "src" / "svskde"
+        return {"<workflow>": self.home, "<svskde>": own if own.is_dir() else PACKAGE}
 
     def label(self, file: str) -> str:
         """A job names its results by relative paths, and its code by absolute ones."""

@@ -8,7 +8,9 @@ from collections.abc import Iterable
 from importlib.metadata import distributions
 from pathlib import Path
 
-_PACKAGES = "svskde", "numpy", "scipy", "pandas", "numba", "scikit-learn", "matplotlib", "snakemake"
+from svskde import __version__
+
+_PACKAGES = "numpy", "scipy", "pandas", "numba", "scikit-learn", "matplotlib", "snakemake"
 _OTHERS = "statsmodels", "pyvinecopulib", "rdata"
 
 
@@ -30,9 +32,10 @@ def _commit() -> str:
 
 
 def _versions(names: Iterable[str]) -> str:
-    """The peers are absent where only the audit was installed."""
+    """The peers may be absent. So may svskde itself, since a clone needs no install."""
     found = (next(iter(distributions(name=name)), None) for name in names)
-    return ", ".join(f"{package.name} {package.version}" for package in found if package)
+    others = (f"{package.name} {package.version}" for package in found if package)
+    return ", ".join([f"svskde {__version__}", *others])
 
 
 def made_with() -> str:
