@@ -23,5 +23,5 @@ def test_slurm_gives_the_same_tables_as_a_local_run(tmp_path, scar_folder):
     arguments = "paper", "--profile", "workflow/profiles/slurm", *tuning.split()
     _, printed = snakemake(cluster, *arguments, python=python_in(cluster), timeout=1500)
     jobs = run("squeue", "--noheader", "--states=all", "--format=%T %C %m %l").stdout.splitlines()
-    assert printed.count("SLURM jobid") > 20 and jobs.count("COMPLETED 1 1000M 30:00") == 2
+    assert printed.count("SLURM jobid") > 20 and jobs.count("COMPLETED 1 2000M 30:00") == 2
     assert len(table_bytes(local)) == 15 and table_bytes(cluster) == table_bytes(local)

@@ -44,7 +44,7 @@ from svskde.running.seeds import seed_for
 from svskde.running.sources import library_sources
 
 pytestmark = pytest.mark.workflow
-MEMORY_MB = 1000
+MEMORY_MB = 2000
 # The small config has one N, so nothing can grow with it. Its budget cannot hold the paper's τ.
 NOT_RUN = {"spreads_with_n", "budget_grows", "decathlon_improves"}
 
@@ -476,20 +476,23 @@ def test_snakemakes_own_report(whole):
 def test_every_job_keeps_well_within_the_memory_that_it_declares(whole):
     logs = list(whole.folder.glob("logs/**/*.log"))
     peaks = [int(re.search(r"Peak memory: (\d+) MB", log.read_text())[1]) for log in logs]
-    assert len(peaks) > 60 and min(peaks) > 30 and max(peaks) < 0.8 * MEMORY_MB
+    assert len(peaks) > 60 and min(peaks) > 30 and max(peaks) < 0.4 * MEMORY_MB
 
 
 @pytest.mark.parametrize(
-    ("options", "memory", "minutes"),
+    ("options", "wanted"),
     [
-        ([], MEMORY_MB, 15),
-        (["--default-resources", "mem_mb=200", "runtime=2"], MEMORY_MB, 15),
-        (["--default-resources", "mem=200M"], MEMORY_MB, 15),
-        (["--set-resources", "oracle_table:mem_mb=77", "oracle_table:runtime=3"], 77, 3),
+        ([], {f"mem_mb={MEMORY_MB}", "runtime=15", "runtime=30", "slurm_partition=PARTITION"}),
+        (["--set-resources", "sample:mem_mb=77", "sample:runtime=3"], {"mem_mb=77", "runtime=3"}),
     ],
 )
-def test_a_rule_gets_the_usual_resources_unless_told_otherwise(tmp_path, options, memory, minutes):
+def test_a_rule_gets_the_usual_resources_unless_told_otherwise(tmp_path, options, wanted):
     lay_out(tmp_path)
-    plan = "results/tables/table1.csv", "--dry-run", "--workflow-profile", "none"
-    printed = snakemake(tmp_path, *plan, *options)[1]
-    assert {f"mem_mb={memory}", f"runtime={minutes}"} <= set(re.split(r"[,\s]+", printed))
+    profile = tmp_path / "workflow/profiles/slurm"
+    plan = "results/simulation/J1/N60/runs.csv", "--dry-run", "--profile", profile
+    # Snakemake shows the resources only of a rule that has no message.
+    for path in tmp_path.glob("workflow/rules/*.smk"):
+        path.write_text(re.sub(r"    message:\n.*\n", "", path.read_text()))
+    with edited(profile / "config.yaml", "# slurm_partition", "slurm_partition"):
+        printed = snakemake(tmp_path, *plan, "--quiet", "reason", *options)[1]
+    assert wanted <= set(re.split(r"[,\s]+", printed))

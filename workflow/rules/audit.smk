@@ -21,8 +21,6 @@ rule draw_study:
         "logs/draw_study/{name}.log",
     conda:
         ENVIRONMENT
-    resources:
-        **limits(),
     params:
         notice=notice_of(defaults.AUDIT_SECTIONS),
     script:
@@ -41,8 +39,6 @@ rule summary:
         "logs/{variant}summary.log",
     conda:
         ENVIRONMENT
-    resources:
-        **limits(),
     params:
         config=json.dumps(config),
         notice=notice_of(defaults.AUDIT_SECTIONS),

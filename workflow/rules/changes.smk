@@ -22,8 +22,6 @@ rule changes:
         "logs/changes.log",
     conda:
         ENVIRONMENT
-    resources:
-        **limits(),
     params:
         changed=changed_settings(defaults.PAPER_SECTIONS),
     script:

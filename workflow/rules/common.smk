@@ -52,11 +52,6 @@ def check_config():
         raise WorkflowError("The config is not valid:\n  " + "\n  ".join(problems))
 
 
-def limits(minutes=15):
-    """What a job asks of a cluster. At the default sizes none needs more memory."""
-    return {"mem_mb": 1000, "runtime": minutes}
-
-
 def code(script, *others):
     """A script, the modules that it runs, and a stamp of their content.
 

@@ -15,8 +15,6 @@ rule agreement:
         "logs/agreement.log",
     conda:
         ENVIRONMENT
-    resources:
-        **limits(),
     script:
         "../scripts/agreement.py"
 
@@ -33,8 +31,6 @@ rule oracles_vs_paper:
         "logs/oracles_vs_paper.log",
     conda:
         ENVIRONMENT
-    resources:
-        **limits(),
     script:
         "../scripts/oracles_vs_paper.py"
 
@@ -53,8 +49,6 @@ rule curves_vs_paper:
         number="[123]",
     conda:
         ENVIRONMENT
-    resources:
-        **limits(),
     params:
         reading=chosen_reading,
         budgets=table_budgets,
@@ -75,8 +69,6 @@ rule claim_figures:
         "logs/claim_figures.log",
     conda:
         ENVIRONMENT
-    resources:
-        **limits(),
     params:
         reading=chosen_reading,
     script:
@@ -102,8 +94,6 @@ rule draw_audit:
         name=r"agreement|overview|specification|trajectory|\w+_vs_paper",
     conda:
         ENVIRONMENT
-    resources:
-        **limits(),
     params:
         notice=notice_of(defaults.AUDIT_SECTIONS),
     script:

@@ -20,7 +20,7 @@ rule compare:
     conda:
         ENVIRONMENT
     resources:
-        **limits(minutes=60),
+        runtime=60,
     params:
         seed=config["seed"],
         design=design_settings,
@@ -49,8 +49,6 @@ rule comparison_summary:
         "logs/comparison_summary.log",
     conda:
         ENVIRONMENT
-    resources:
-        **limits(),
     params:
         real=config["comparison"]["real"],
     script:
@@ -69,7 +67,7 @@ rule recover:
     conda:
         ENVIRONMENT
     resources:
-        **limits(minutes=60),
+        runtime=60,
     params:
         seed=config["seed"],
         design=design_settings,
@@ -93,8 +91,6 @@ rule recovery_summary:
         "logs/recovery_summary.log",
     conda:
         ENVIRONMENT
-    resources:
-        **limits(),
     script:
         "../scripts/recovery_summary.py"
 
@@ -116,8 +112,6 @@ rule draw_comparison:
         "logs/draw_comparison/{name}.log",
     conda:
         ENVIRONMENT
-    resources:
-        **limits(),
     params:
         caption=caption_text,
         notice=notice_of(defaults.COMPARISON_SECTIONS),

@@ -36,8 +36,6 @@ rule decathlon_reading:
     priority: PAPER
     conda:
         ENVIRONMENT
-    resources:
-        **limits(),
     script:
         "../scripts/decathlon_reading.py"
 
@@ -56,7 +54,5 @@ rule whiten:
     priority: PAPER
     conda:
         ENVIRONMENT
-    resources:
-        **limits(),
     script:
         "../scripts/whiten.py"

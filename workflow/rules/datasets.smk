@@ -16,8 +16,6 @@ rule read_dataset:
         "logs/read_dataset/{name}.log",
     conda:
         ENVIRONMENT
-    resources:
-        **limits(),
     params:
         seed=config["seed"],
         options=reader_options,
@@ -39,7 +37,7 @@ rule dataset_search:
     conda:
         ENVIRONMENT
     resources:
-        **limits(minutes=60),
+        runtime=60,
     params:
         seed=config["seed"],
         whitening=dataset_whitening,
@@ -62,7 +60,7 @@ rule dataset_diagnosis:
     conda:
         ENVIRONMENT
     resources:
-        **limits(minutes=240),
+        runtime=240,
     params:
         seed=config["seed"],
         notice=notice_of(defaults.DATASET_SECTIONS),

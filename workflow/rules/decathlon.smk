@@ -18,7 +18,7 @@ rule case_search:
     conda:
         ENVIRONMENT
     resources:
-        **limits(minutes=60),
+        runtime=60,
     params:
         seed=config["seed"],
         svs=lambda wildcards: decathlon_svs(**variant_changes(wildcards)),
@@ -39,8 +39,6 @@ rule case_table:
     priority: PAPER
     conda:
         ENVIRONMENT
-    resources:
-        **limits(),
     params:
         generations=config["decathlon"]["table_generations"],
     script:
@@ -60,7 +58,5 @@ rule case_curves:
     priority: PAPER
     conda:
         ENVIRONMENT
-    resources:
-        **limits(),
     script:
         "../scripts/case_curves.py"

@@ -10,8 +10,6 @@ rule compile_kernels:
     priority: FIRST
     conda:
         ENVIRONMENT
-    resources:
-        **limits(),
     script:
         "../scripts/compile_kernels.py"
 
@@ -25,8 +23,6 @@ rule compile_ppde:
     priority: PAPER
     conda:
         ENVIRONMENT
-    resources:
-        **limits(),
     script:
         "../scripts/compile_ppde.py"
 
@@ -41,8 +37,6 @@ rule compile_table:
         "logs/compile_table.log",
     conda:
         ENVIRONMENT
-    resources:
-        **limits(),
     script:
         "../scripts/compile_table.py"
 
@@ -58,7 +52,5 @@ rule compile_blocks:
     priority: PAPER
     conda:
         ENVIRONMENT
-    resources:
-        **limits(),
     script:
         "../scripts/compile_blocks.py"

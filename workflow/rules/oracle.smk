@@ -14,8 +14,6 @@ rule oracle_table:
     priority: EARLY
     conda:
         ENVIRONMENT
-    resources:
-        **limits(),
     params:
         name=design_of,
         design=lambda wildcards: config["designs"][design_of(wildcards)],

@@ -22,8 +22,6 @@ rule render_table:
     priority: PAPER
     conda:
         ENVIRONMENT
-    resources:
-        **limits(),
     params:
         notice=notice_of(defaults.PAPER_SECTIONS),
     script:
@@ -48,8 +46,6 @@ rule draw_figure:
     priority: PAPER
     conda:
         ENVIRONMENT
-    resources:
-        **limits(),
     params:
         caption=caption_text,
         notice=notice_of(defaults.PAPER_SECTIONS),

@@ -15,8 +15,6 @@ rule sample:
     priority: PAPER
     conda:
         ENVIRONMENT
-    resources:
-        **limits(),
     params:
         seed=config["seed"],
         design=design_settings,
@@ -38,7 +36,7 @@ rule monte_carlo:
     conda:
         ENVIRONMENT
     resources:
-        **limits(minutes=30),
+        runtime=30,
     params:
         seed=config["seed"],
         design=design_settings,
@@ -61,8 +59,6 @@ rule baselines:
     priority: PAPER
     conda:
         ENVIRONMENT
-    resources:
-        **limits(),
     params:
         seed=config["seed"],
         design=design_settings,
@@ -87,8 +83,6 @@ rule simulation_table:
     priority: PAPER
     conda:
         ENVIRONMENT
-    resources:
-        **limits(),
     params:
         budgets=config["simulation"]["table_budgets"],
         generations=config["simulation"]["table_generations"],
@@ -111,8 +105,6 @@ rule simulation_curves:
     priority: PAPER
     conda:
         ENVIRONMENT
-    resources:
-        **limits(),
     params:
         budget=config["simulation"]["figure_budget"],
         budgets=lambda wildcards: figure_budgets(design_of(wildcards)),

@@ -13,8 +13,6 @@ rule decode:
         "logs/decode.log",
     conda:
         ENVIRONMENT
-    resources:
-        **limits(),
     script:
         "../scripts/decode.py"
 
@@ -33,8 +31,6 @@ rule decoded_scores:
         "logs/decoded_scores.log",
     conda:
         ENVIRONMENT
-    resources:
-        **limits(),
     params:
         svs=decathlon_svs(),
         decathlon=decathlon_choices(),
@@ -56,8 +52,6 @@ rule trajectory:
         "logs/trajectory.log",
     conda:
         ENVIRONMENT
-    resources:
-        **limits(),
     params:
         seed=config["seed"],
         svs=decathlon_svs(),
@@ -81,7 +75,7 @@ rule fragility:
     conda:
         ENVIRONMENT
     resources:
-        **limits(minutes=30),
+        runtime=30,
     params:
         seed=config["seed"],
         svs=decathlon_svs(),

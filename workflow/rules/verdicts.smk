@@ -28,8 +28,6 @@ rule value_verdicts:
         "logs/{variant}value_verdicts.log",
     conda:
         ENVIRONMENT
-    resources:
-        **limits(),
     params:
         reading=chosen_reading,
     script:
@@ -50,8 +48,6 @@ rule screening:
         "logs/screening.log",
     conda:
         ENVIRONMENT
-    resources:
-        **limits(),
     script:
         "../scripts/screening.py"
 
@@ -73,8 +69,6 @@ rule reading_verdicts:
         "logs/reading_verdicts.log",
     conda:
         ENVIRONMENT
-    resources:
-        **limits(),
     script:
         "../scripts/reading_verdicts.py"
 
@@ -98,8 +92,6 @@ rule claim_verdicts:
         "logs/{variant}claim_verdicts.log",
     conda:
         ENVIRONMENT
-    resources:
-        **limits(),
     params:
         reading=chosen_reading,
     script:
@@ -125,8 +117,6 @@ rule errata:
         "logs/errata.log",
     conda:
         ENVIRONMENT
-    resources:
-        **limits(),
     params:
         config=json.dumps(config),
     script:

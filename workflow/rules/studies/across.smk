@@ -16,7 +16,7 @@ rule across_samples:
     conda:
         ENVIRONMENT
     resources:
-        **limits(minutes=120),
+        runtime=120,
     params:
         seed=config["seed"],
         design=design_settings,
@@ -52,8 +52,6 @@ rule across_summary:
         "logs/across_summary.log",
     conda:
         ENVIRONMENT
-    resources:
-        **limits(),
     params:
         svs=config["svs"],
     script:

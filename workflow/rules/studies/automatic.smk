@@ -17,7 +17,7 @@ rule automatic_samples:
     conda:
         ENVIRONMENT
     resources:
-        **limits(minutes=60),
+        runtime=60,
     params:
         seed=config["seed"],
         designs=config["designs"],
@@ -43,8 +43,6 @@ rule automatic_summary:
         "logs/automatic_summary.log",
     conda:
         ENVIRONMENT
-    resources:
-        **limits(),
     params:
         seed=config["seed"],
         svs=config["svs"],

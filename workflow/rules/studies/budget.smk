@@ -13,7 +13,7 @@ rule budget_errors:
     conda:
         ENVIRONMENT
     resources:
-        **limits(minutes=120),
+        runtime=120,
     params:
         seed=config["seed"],
         design=design_settings,
@@ -39,7 +39,5 @@ rule budget_summary:
         "logs/budget_summary.log",
     conda:
         ENVIRONMENT
-    resources:
-        **limits(),
     script:
         "../../scripts/budget_summary.py"

@@ -17,7 +17,7 @@ rule dimension_samples:
     conda:
         ENVIRONMENT
     resources:
-        **limits(minutes=60),
+        runtime=60,
     params:
         seed=config["seed"],
         design=lambda wildcards: config["designs"]["J1"] | {"dimension": int(wildcards.d)},
@@ -43,7 +43,5 @@ rule dimension_summary:
         "logs/dimension_summary.log",
     conda:
         ENVIRONMENT
-    resources:
-        **limits(),
     script:
         "../../scripts/dimension_summary.py"

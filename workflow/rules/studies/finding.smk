@@ -14,7 +14,7 @@ rule null_shuffles:
     conda:
         ENVIRONMENT
     resources:
-        **limits(minutes=60),
+        runtime=60,
     params:
         seed=config["seed"],
         svs=decathlon_svs(n_runs=config["studies"]["test_runs"]),
@@ -36,8 +36,6 @@ rule null_gains:
         "logs/null_gains.log",
     conda:
         ENVIRONMENT
-    resources:
-        **limits(),
     script:
         "../../scripts/join.py"
 
@@ -56,7 +54,7 @@ rule rank_tests:
     conda:
         ENVIRONMENT
     resources:
-        **limits(minutes=30),
+        runtime=30,
     params:
         seed=config["seed"],
         decathlon=decathlon_choices(),
@@ -79,8 +77,6 @@ rule direct_dependence:
         "logs/direct_dependence.log",
     conda:
         ENVIRONMENT
-    resources:
-        **limits(),
     params:
         seed=config["seed"],
         whitening=config["decathlon"]["whitening"],
@@ -104,7 +100,7 @@ rule held_out:
     conda:
         ENVIRONMENT
     resources:
-        **limits(minutes=60),
+        runtime=60,
     params:
         seed=config["seed"],
         svs=decathlon_svs(n_runs=config["studies"]["test_runs"]),

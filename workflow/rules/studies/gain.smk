@@ -14,7 +14,7 @@ rule gain_of_design:
     conda:
         ENVIRONMENT
     resources:
-        **limits(minutes=30),
+        runtime=30,
     params:
         seed=config["seed"],
         design=design_settings,
@@ -34,7 +34,5 @@ rule gain:
         "logs/gain.log",
     conda:
         ENVIRONMENT
-    resources:
-        **limits(),
     script:
         "../../scripts/join.py"

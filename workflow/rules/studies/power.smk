@@ -19,7 +19,7 @@ rule planted_searches:
     conda:
         ENVIRONMENT
     resources:
-        **limits(minutes=60),
+        runtime=60,
     params:
         seed=config["seed"],
         svs=decathlon_svs(n_runs=config["studies"]["test_runs"]),
@@ -47,8 +47,6 @@ rule power_summary:
         "logs/power_summary.log",
     conda:
         ENVIRONMENT
-    resources:
-        **limits(),
     params:
         seed=config["seed"],
         reading=chosen_reading,

@@ -18,7 +18,7 @@ rule repeats:
     conda:
         ENVIRONMENT
     resources:
-        **limits(minutes=30),
+        runtime=30,
     params:
         seed=config["seed"],
         svs=decathlon_svs(),
@@ -43,7 +43,7 @@ rule wrong_whitening:
     conda:
         ENVIRONMENT
     resources:
-        **limits(minutes=30),
+        runtime=30,
     params:
         seed=config["seed"],
         svs=decathlon_svs(),
@@ -68,7 +68,7 @@ rule other_reading:
     conda:
         ENVIRONMENT
     resources:
-        **limits(minutes=30),
+        runtime=30,
     params:
         seed=config["seed"],
         svs=decathlon_svs(),
@@ -89,7 +89,5 @@ rule sensitivity:
         "logs/sensitivity.log",
     conda:
         ENVIRONMENT
-    resources:
-        **limits(),
     script:
         "../../scripts/join.py"

@@ -17,7 +17,7 @@ rule exhaustive:
     conda:
         ENVIRONMENT
     resources:
-        **limits(minutes=60),
+        runtime=60,
     params:
         svs=criterion_settings,
         decathlon=lambda wildcards: decathlon_choices() if wildcards.name == "decathlon" else None,
@@ -37,8 +37,6 @@ rule ranking:
         "logs/ranking.log",
     conda:
         ENVIRONMENT
-    resources:
-        **limits(),
     script:
         "../../scripts/ranking.py"
 
@@ -57,7 +55,7 @@ rule searches:
     conda:
         ENVIRONMENT
     resources:
-        **limits(minutes=30),
+        runtime=30,
     params:
         seed=config["seed"],
         svs={name: problem_svs(name) for name in [*DESIGNS, "decathlon"]},

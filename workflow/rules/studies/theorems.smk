@@ -13,7 +13,7 @@ rule theorems:
     conda:
         ENVIRONMENT
     resources:
-        **limits(minutes=30),
+        runtime=30,
     params:
         seed=config["seed"],
         designs=config["designs"],
@@ -36,7 +36,7 @@ rule dependence:
     conda:
         ENVIRONMENT
     resources:
-        **limits(minutes=30),
+        runtime=30,
     params:
         seed=config["seed"],
         design=config["designs"]["AR1"],
