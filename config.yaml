@@ -105,9 +105,7 @@ studies:
     samples: 20
   power: # dependence that is planted among three shuffled decathlon columns
     strengths: [0.1, 0.2, 0.4, 0.8] # the share of one column's variance that the other two set
-    rank_samples: 100 # for the rank test, for each form and strength
-    searched_strengths: [0.4] # the GA costs far more, so it gets only these
-    samples: 20 # for the GA, for each form and strength; at most studies.shuffles
+    rank_samples: 100 # for each form and strength
   dimensions: # J1 with more variables
     variables: [5, 10, 20, 50, 100]
     rows: 250

@@ -56,6 +56,11 @@ def test_a_config_from_before_the_newer_keys_gets_their_values():
     assert config_problems(old, SCHEMA) == [] and old == overridden({})
 
 
+def test_a_stored_config_may_hold_the_keys_of_a_study_that_is_gone():
+    old = overridden({"studies": {"power": {"searched_strengths": [0.4], "samples": 20}}})
+    assert config_problems(old, SCHEMA) == []
+
+
 def on_the_command_line(*settings):
     """Snakemake puts the keys of --config first, and reads their nested values as text."""
     changes = parse_config(settings)
@@ -70,7 +75,7 @@ def on_the_command_line(*settings):
     [
         "svs={elite_fraction: 0.1}",
         "svs={elite_fraction: 1e-1, mutation: uniform}",
-        "studies={power: {samples: 20}}",
+        "studies={power: {rank_samples: 100}}",
         "data={timeout_seconds: 30.0}",
         "designs={AR1: {rho: 0.40}}",
         "seed=1",

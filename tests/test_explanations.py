@@ -6,24 +6,15 @@ import pytest
 import yaml
 
 from support import ROOT, library_fit
-from svskde.audit.readings import Reading, configured
+from svskde.audit.readings import Reading
 from svskde.audit.studies.across import Plan, replicate, sample
-from svskde.audit.studies.finding import null_gains
 from svskde.audit.studies.gain import gain_table, oracle_errors
-from svskde.audit.studies.power import (
-    dependent_normals,
-    planted,
-    planted_searches,
-    planted_tests,
-    power_summary,
-    rank_power,
-)
+from svskde.audit.studies.power import dependent_normals, planted, planted_tests, rank_power
 from svskde.audit.studies.ranks import rank_tests
 from svskde.audit.studies.theorems import approximation_error
 from svskde.replication.designs import ar1, j1
 from svskde.replication.ise import ExactIse
 from svskde.replication.oracle import optimum
-from svskde.svs.whitening import fit_map
 
 CONFIG = yaml.safe_load((ROOT / "config.yaml").read_text("utf-8"))
 SVS = CONFIG["svs"] | {"n_runs": 3, "generations": 20}
@@ -92,15 +83,6 @@ def test_planting_keeps_each_columns_values(rng):
     white = rng.exponential(size=(50, 5))
     rows, columns = planted(white, "curve", 0.5, rng)
     assert (np.sort(rows, axis=0) == np.sort(white, axis=0)).all() and len(set(columns)) == 3
-
-
-def test_strong_dependence_is_seen_and_none_is_not(rng):
-    rows, svs = rng.normal(size=(400, 5)), SVS | {"budget": 5}
-    white, base = fit_map(rows, "zca-cor").forward(rows), configured(svs, CONFIG["decathlon"])
-    null = null_gains(white, base, range(20), svs, 0).query("mutation == 'uniform'")
-    searches = (planted_searches(white, base, "curve", s, range(10), svs, 0) for s in (0, 0.9))
-    table = power_summary(pd.concat(searches), null).set_index(["strength", "quantity"])["value"]
-    assert table[0][["found", "rejected"]].max() <= 0.2 and table[0.9].min() >= 0.8
 
 
 @pytest.mark.parametrize(("rho", "slope"), [(0.5, -2 / 5), (0.0, -4 / 7)])

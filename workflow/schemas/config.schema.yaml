@@ -152,8 +152,9 @@ properties:
         properties:
           strengths: {type: array, minItems: 1, uniqueItems: true, items: *rate, default: [0.1, 0.2, 0.4, 0.8]}
           rank_samples: {<<: *count, default: 100}
-          searched_strengths: {type: array, minItems: 1, uniqueItems: true, items: *rate, default: [0.4]}
-          samples: {<<: *count, default: 20}
+          # Nothing reads these two, but a stored config may hold them.
+          searched_strengths: {deprecated: true}
+          samples: {deprecated: true}
       dimensions:
         <<: *section
         default: {}

@@ -182,6 +182,6 @@ class Decathlon:
         error, log = held_out_gains(row)
         return {"error": error, "log": log, "median_log": row["median_gain"]}
 
-    def power(self, form: str, strength: float, quantity: str = "singled_out") -> Estimate:
-        """Of the rank test, or with `rejected` of the GA's gain."""
-        return self.results.estimate("power", form=form, strength=strength, quantity=quantity)
+    def power(self, form: str, strength: float) -> Estimate:
+        """How often the rank test singles out columns that were made dependent in this way."""
+        return self.results.estimate("power", form=form, strength=strength)

@@ -23,11 +23,6 @@ _BARS = {
 _STEPS = {"independence": "independence", "block": "the block", "search": "the search"}
 _DESIGNS = {"J1": "One dependent pair (J1)", "AR1": "All correlated (AR1)"}
 _FORMS = {"curve": "A curve in its mean", "spread": "Its spread", "wave": "A wave in its mean"}
-_OUTCOMES = {
-    "singled_out": ("The rank test singles out the three", colours.BLUE, "o-"),
-    "rejected": ("The GA's gain stands out", colours.RED, "s-"),
-    "found": ("The GA picks exactly the three", colours.GREY, "^:"),
-}
 _SEARCHES = {
     "paper": ("The paper", "black"),
     "uniform": ("Our search", colours.BLUE),
@@ -68,20 +63,16 @@ def gain(table: pd.DataFrame) -> Figure:
 
 
 def power(table: pd.DataFrame) -> Figure:
-    figure, grid = panels(1, len(_FORMS), 1.7)
+    figure, grid = panels(1, len(_FORMS), 1.45)
     for (form, title), axes in zip(_FORMS.items(), grid.flat, strict=True):
-        for k, (quantity, (label, colour, marks)) in enumerate(_OUTCOMES.items()):
-            line = table[(table["form"] == form) & (table["quantity"] == quantity)]
-            # Shifted a little, so that equal values do not hide each other.
-            places = line["strength"] + 0.025 * (0, -1, 1)[k]
-            style = {"color": colour, "label": label, "elinewidth": 0.7}
-            axes.errorbar(places, line["value"], _errors(line), fmt=marks, **style)
-        axes.set(title=title, xlabel="Strength (%)", ylabel="Data sets", ylim=(-0.03, 1.03))
+        line = table[table["form"] == form]
+        style = {"color": colours.BLUE, "elinewidth": 0.7}
+        axes.errorbar(line["strength"], line["value"], _errors(line), fmt="o-", **style)
+        axes.set(title=title, xlabel="Strength (%)", ylabel="Singled out", ylim=(-0.03, 1.03))
         axes.set_xticks(table["strength"].unique())
         axes.label_outer()
         axes.xaxis.set_major_formatter(PercentFormatter(1, 0, symbol=""))
         axes.yaxis.set_major_formatter(PercentFormatter(1, 0))
-    shared_legend(figure, grid.flat, 3)
     return figure
 
 

@@ -35,7 +35,7 @@ def shuffled(white: Array, whitening: str, shuffle: int, root: int) -> Array:
     return fit_map(rows, whitening).forward(rows)
 
 
-def best_found(
+def _best_found(
     rows: Array, readings: Sequence[Reading], svs: Section, generator: np.random.Generator
 ) -> Iterator[tuple[Reading, Array, float, float]]:
     """By reading: the runs' best τ, its gain, and the best gain with two or more variables."""
@@ -54,7 +54,7 @@ def null_gains(
     records = []
     for shuffle in shuffles:
         rows = shuffled(white, base.whitening, shuffle, root)
-        found = best_found(rows, crossed(base), svs, stream(root, "null", shuffle))
+        found = _best_found(rows, crossed(base), svs, stream(root, "null", shuffle))
         for reading, tau, gain, joint in found:
             records.append((*reading, shuffle, gain, np.count_nonzero(tau), joint))
     return pd.DataFrame(records, columns=[*CHOICES, "shuffle", "gain", "subset_size", "joint_gain"])

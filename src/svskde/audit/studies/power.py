@@ -8,14 +8,11 @@ import pandas as pd
 
 from svskde.audit import intervals
 from svskde.audit.joint import LEVEL
-from svskde.audit.readings import Reading
-from svskde.audit.studies.finding import best_found
-from svskde.audit.studies.ranks import rank_test
+from svskde.audit.studies.ranks import rank_test, simulated_p
 from svskde.numerics.types import Array
-from svskde.replication.sections import Section
 from svskde.running.seeds import stream
-from svskde.svs.whitening import fit_map
 
+FORMS = "curve", "spread", "wave"
 # In radians for each S.D., so that the data span between two and three waves.
 _FREQUENCY = 3.0
 
@@ -54,31 +51,10 @@ def planted(
     return rows, columns
 
 
-def planted_searches(
-    white: Array,
-    base: Reading,
-    form: str,
-    strength: float,
-    repeats: Iterable[int],
-    svs: Section,
-    root: int,
-) -> pd.DataFrame:
-    """The null's whitening and search, on each planted copy."""
-    records = []
-    for repeat in repeats:
-        generator = stream(root, "power", form, strength, repeat)
-        rows, columns = planted(white, form, strength, generator)
-        rows = fit_map(rows, base.whitening).forward(rows)
-        ((_, tau, gain, _),) = best_found(rows, [base], svs, generator)
-        found = set(np.flatnonzero(tau)) == set(columns)
-        records.append((form, strength, gain, found, np.count_nonzero(tau[columns]) > 1))
-    return pd.DataFrame(records, columns=["form", "strength", "gain", "found", "partly_found"])
-
-
 def planted_tests(
     white: Array, whitening: str, form: str, strength: float, repeats: Iterable[int], root: int
 ) -> pd.DataFrame:
-    """The rank test's strongest link among the planted columns. The copies are the searches'."""
+    """The rank test's strongest link among the planted columns."""
     records = []
     for repeat in repeats:
         generator = stream(root, "power", form, strength, repeat)
@@ -88,29 +64,11 @@ def planted_tests(
     return pd.DataFrame(records, columns=["form", "strength", "log_p"])
 
 
-def _rejected(statistics: pd.Series, shuffled: pd.Series) -> Array:
-    """A large statistic is evidence of dependence."""
-    as_large = (shuffled.to_numpy() >= statistics.to_numpy()[:, None]).sum(axis=1)
-    return (1 + as_large) / (1 + len(shuffled)) <= LEVEL
-
-
-def _shares(outcomes: pd.DataFrame, quantities: Iterable[str]) -> pd.DataFrame:
-    records = [
-        (*key, len(part), quantity, *astuple(intervals.share(part[quantity].mean(), len(part))))
-        for key, part in outcomes.groupby(["form", "strength"])
-        for quantity in quantities
-    ]
-    columns = ["form", "strength", "samples", "quantity", "value", "low", "high"]
-    return pd.DataFrame(records, columns=columns)
-
-
-def power_summary(searches: pd.DataFrame, null: pd.DataFrame) -> pd.DataFrame:
-    """How often the search finds the columns, and how often its gain stands out from `null`."""
-    rejected = _rejected(searches["gain"], null.loc[null["shuffle"] > 0, "gain"])
-    return _shares(searches.assign(rejected=rejected), ["found", "partly_found", "rejected"])
-
-
 def rank_power(tests: pd.DataFrame, null: pd.DataFrame) -> pd.DataFrame:
     """How often the rank test singles out the columns, against the shuffles' strongest links."""
-    singled_out = _rejected(-tests["log_p"], -null["log_p"])
-    return _shares(tests.assign(singled_out=singled_out), ["singled_out"])
+    records = []
+    for key, part in tests.groupby(["form", "strength"]):
+        p_values = [simulated_p(null["log_p"] <= log_p).value for log_p in part["log_p"]]
+        share = intervals.share(float(np.mean(np.less_equal(p_values, LEVEL))), len(part))
+        records.append((*key, len(part), *astuple(share)))
+    return pd.DataFrame(records, columns=["form", "strength", "samples", "value", "low", "high"])
