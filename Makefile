@@ -31,6 +31,7 @@ endif
 # Two installs, or two runs, cannot share the folder.
 .NOTPARALLEL:
 .PHONY: install install-r data paper audit comparison results verify verify-portable reference what-if
+.PHONY: datasets verify-comparison reference-comparison
 .PHONY: test test-quick test-slow test-wheel test-oldest test-platforms test-slurm
 .PHONY: lint format bench lock lock-conda verify-conda have-micromamba
 
@@ -70,9 +71,9 @@ comparison: $(FOR_CLUSTER) $(FOR_WORKFLOW)
 	$(SNAKEMAKE) -- $@
 	@echo "Open results/comparison.html."
 
-results: $(FOR_CLUSTER) $(FOR_WORKFLOW)
+results: $(FOR_CLUSTER) $(FOR_PAPER)
 	$(SNAKEMAKE)
-	@echo "Open results/article.pdf first, or results/report.html. BlockKDE is in results/comparison.html."
+	@echo "Open results/article.pdf first, or results/report.html."
 
 # The name reaches the shell as a variable, never as text. Some systems set NAME themselves.
 unexport NAME
@@ -86,6 +87,9 @@ what-if: $(FOR_CLUSTER) $(FOR_PAPER)
 
 verify: results
 	$(BIN)/python -m svskde verify .
+
+verify-comparison: comparison
+	$(BIN)/python -m svskde verify . comparison
 
 verify-portable: $(FOR_CLUSTER) $(FOR_WORKFLOW)
 	$(BIN)/python -m svskde.running.portable $(ARGS) --cores $(CORES)
@@ -104,6 +108,9 @@ verify-conda: $(IN_CONDA)
 
 reference: results
 	$(BIN)/python -m svskde.running.verify update
+
+reference-comparison: comparison
+	$(BIN)/python -m svskde.running.verify update --target comparison
 
 test: $(READY)
 	$(PARALLEL_PYTEST) -m "$(USUAL_TESTS)"

@@ -1,5 +1,5 @@
 # Regenerates the tables and figures of Nishida's SVS paper, and audits them.
-# `snakemake --cores 8` builds everything. docs/workflow.md lists the other targets.
+# `snakemake --cores 8` does both. docs/workflow.md lists the other targets.
 
 from snakemake.utils import min_version
 
@@ -87,7 +87,6 @@ rule all:
     default_target: True
     input:
         rules.audit.input,
-        rules.comparison.input,
         rules.index.input,
         dataset_files(),
     localrule: True

@@ -64,7 +64,3 @@ manifest:
   - {file: results/studies/folds.csv, comment: "The index's entry studies/folds"}
   - {file: results/studies/direct.csv, comment: "The index's entry studies/direct"}
   - {file: results/audit/readings.csv, comment: "The index's entry audit/readings"}
-  - {file: results/extension/comparison.png, comment: "The index's entry extension/comparison"}
-  - {file: results/extension/ablation.png, comment: "The index's entry extension/ablation"}
-  - {file: results/extension/standings.csv, comment: "The index's entry extension/standings"}
-  - {file: results/extension/recovery.csv, comment: "The index's entry extension/recovery"}

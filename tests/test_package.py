@@ -209,11 +209,12 @@ def test_the_wheel_works_alone_and_reproduces_with_its_extra(tmp_path, scar_fold
     lend_compiled_code(programs.parent)
     run_command_example(tmp_path, programs)
     reproduce = programs / "svskde", "reproduce", "empty", "--configfile", SMALL
-    assert "workflow extra" in run(*reproduce, cwd=tmp_path, check=False).stderr
+    assert "paper extra" in run(*reproduce, cwd=tmp_path, check=False).stderr
 
     install(tmp_path, f"{wheel}[paper]")
     shutil.copytree(scar_folder, tmp_path / "empty/resources/scar")
-    refusal = run(*reproduce, cwd=tmp_path, check=False).stderr
+    comparison = *reproduce[:3], "comparison", *reproduce[3:]
+    refusal = run(*comparison, cwd=tmp_path, check=False).stderr
     assert "needs pyvinecopulib and statsmodels" in refusal and "Finished" not in refusal
     run(*reproduce[:3], "paper", *reproduce[3:], cwd=tmp_path)
     # The wheel has the reference, and the small config does not give it.
@@ -223,10 +224,10 @@ def test_the_wheel_works_alone_and_reproduces_with_its_extra(tmp_path, scar_fold
     assert "is not what" not in verify.stderr and "receipt" not in verify.stderr
     # Other tests run the studies. Here it is enough that the extras bring all that those import.
     assert "installed package" in run(programs / "python", "-c", IMPORTS, "audit").stdout
-    run(*reproduce[:3], "audit", "--dry-run", *reproduce[3:], cwd=tmp_path)
+    run(*reproduce, "--dry-run", cwd=tmp_path)
     install(tmp_path, f"{wheel}[workflow]")
     run(programs / "python", "-c", IMPORTS, "comparison")
-    run(*reproduce, "--dry-run", cwd=tmp_path)
+    run(*comparison, "--dry-run", cwd=tmp_path)
 
 
 @pytest.mark.wheel
@@ -262,5 +263,5 @@ def test_the_oldest_versions_that_we_allow_work(tmp_path, scar_folder):
     run_command_example(tmp_path, programs)
     assert run(programs / "python", "-c", ARROW_IN_AND_OUT).stdout == "Table 0\n"
     shutil.copytree(scar_folder, tmp_path / "run/resources/scar")
-    run(programs / "svskde", "reproduce", "run", "--configfile", SMALL, cwd=tmp_path)
+    run(programs / "svskde", "reproduce", "run", "all", "comparison", "--configfile", SMALL, cwd=tmp_path)
     assert (tmp_path / "run/results/comparison.html").exists()

@@ -93,7 +93,8 @@ def test_a_browser_that_aborts_is_passed_over(tmp_path, working):
     [
         (["paper"], ["paper"]),
         (["audit", "ARGS=--profile mine"], ["slurm-plugin", "paper"]),
-        (["verify"], ["workflow"]),
+        (["verify"], ["paper"]),
+        (["verify-comparison"], ["workflow"]),
         (["test"], ["slurm dev"]),
     ],
 )

@@ -14,6 +14,7 @@ from PIL import Image, ImageChops, PngImagePlugin
 from support import REFERENCE, run
 from svskde.running import verify
 from svskde.running.comparing import texts
+from svskde.running.kept import EVERYTHING
 
 
 @pytest.fixture
@@ -75,13 +76,23 @@ def test_each_tolerance_can_be_exceeded(results, file, row, column, factor, caug
     path = results / f"{file}.csv"
     line = next(k for k, text in enumerate(path.read_text().splitlines(), 1) if re.match(row, text))
     edit(path, line, column, lambda value: float(value) * factor)
-    assert len(verify.problems(results)) == caught
+    assert len(verify.problems(results, targets=EVERYTHING)) == caught
 
 
 def test_updating_accepts_a_change(results):
     edit(results / "tables/table1.csv", 4, "value", lambda _: 1.0)
     verify.update(results)
     assert verify.problems(results) == []
+
+
+def test_updating_one_part_leaves_the_others_reference_alone(results):
+    edit(results / "extension/recovery.csv", 2, "median_ise", lambda _: 1.0)
+    verify.update(results)
+    assert len(verify.problems(results, targets=["comparison"])) == 1
+    shutil.rmtree(results / "tables")
+    verify.update(results, ["comparison"])
+    assert verify.problems(results, targets=["comparison"]) == []
+    assert (results / "reference/tables/table1.csv").exists()
 
 
 def test_the_results_under_the_printed_rule_are_checked_too(results):

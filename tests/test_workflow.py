@@ -76,7 +76,7 @@ def bare(tmp_path_factory):
     def call(*arguments):
         return snakemake(folder, *arguments, "--cores", "8", env=env)[1]
 
-    printed = call()
+    printed = call("all", "comparison")
     made = {path.name: path.read_text() for path in folder.glob("results/[at]*/*.csv")}
     page = (folder / "results/report.html").read_text()
     article = pdf_pages((folder / "results/article.pdf").read_bytes())
@@ -100,7 +100,7 @@ def bare(tmp_path_factory):
 def whole(bare, scar_folder):
     """The same folder, after the data are supplied and the same command is run again."""
     shutil.copytree(scar_folder, bare.folder / "resources/scar")
-    return SimpleNamespace(**vars(bare) | {"printed": bare.call()})
+    return SimpleNamespace(**vars(bare) | {"printed": bare.call("all", "comparison")})
 
 
 def test_without_data_all_else_is_built(bare):
@@ -408,13 +408,13 @@ def test_a_what_if_leaves_the_results_alone_and_shows_its_changes(whole, tmp_pat
     assert "Table 1 moved in" in page["text"] and "studies.samples" not in page["text"]
 
 
-def test_the_audit_does_not_wait_for_the_comparison(whole):
+def test_neither_the_audit_nor_the_default_target_waits_for_the_comparison(whole):
     def rules(*target):
         return set(re.findall(r'label = "(\w+)', whole.call(*target, "--rulegraph")))
 
     audit, comparison = rules("audit"), {"compare", "recover", "comparison_page"}
     assert {"draw_figure", "across_samples", "claim_verdicts", "report_page"} <= audit
-    assert not audit & comparison and audit - {"audit"} | comparison <= rules()
+    assert audit - {"audit"} <= rules() and comparison <= rules("comparison") - rules()
 
 
 def modules_behind(whole, target):

@@ -30,8 +30,7 @@ wheel for this machine. There are wheels for Python 3.11 to 3.14, on Linux (glib
   Python 3.15     This and later ones have none yet. Use another: make paper PYTHON=python3.13
   immutables      On Python 3.14, install a C compiler and Python's headers, or use another
                   Python: make paper PYTHON=python3.13
-  pyvinecopulib   It has none for Linux on ARM. Only BlockKDE's comparison needs it: `make paper`
-                  and `make audit` do not.
+  pyvinecopulib   It has none for Linux on ARM. Only `make comparison` and the tests need it.
   any other       Use conda with environment.yml, or build from source: make paper COMPILE=1
 
 docs/workflow.md has the details, under Platforms."""

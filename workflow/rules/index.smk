@@ -20,6 +20,6 @@ rule index_page:
     params:
         config=json.dumps(config),
         origins=lambda wildcards, input: origins_of(input.kept),
-        notice=notice_of([*defaults.AUDIT_SECTIONS, *defaults.COMPARISON_SECTIONS]),
+        notice=notice_of(defaults.AUDIT_SECTIONS),
     script:
         "../scripts/index_page.py"

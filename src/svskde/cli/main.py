@@ -287,7 +287,7 @@ def reproduce(
 def verify(
     folder: Annotated[Path, Argument(metavar="FOLDER", help="Where the workflow ran.")],
     target: Annotated[
-        Target | None, Argument(help="The part to check. Without it, all are checked.")
+        Target | None, Argument(help="The part to check. The default is all but `comparison`.")
     ] = None,
 ) -> None:
     """Check that FOLDER's results are up to date, and match the published ones."""

@@ -75,8 +75,8 @@ def lay_out(folder: Path) -> None:
 def _need(*modules: str) -> None:
     if missing := [name for name in modules if not find_spec(name)]:
         raise ValueError(
-            f"This needs {', '.join(missing)}. Install svskde with its workflow extra: "
-            'in a clone, pip install ".[workflow]".'
+            f"This needs {', '.join(missing)}. Install svskde with its paper extra: "
+            'in a clone, pip install ".[paper]".'
         )
 
 
@@ -101,4 +101,4 @@ def verify(folder: Path, target: str | None) -> None:
     _need("jsonschema", "pypdf", "yaml")
     from svskde.running import kept, verify
 
-    verify.verify(folder, [target] if target else kept.EVERYTHING)
+    verify.verify(folder, [target] if target else kept.DEFAULT_TARGETS)

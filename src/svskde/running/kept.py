@@ -9,7 +9,9 @@ _PAPER = ("tables/*", "figures/*")
 _AUDIT = (*_PAPER, "audit/*", "studies/*", "as_printed/tables/*", "as_printed/figures/*",
           "as_printed/audit/*", "README.md", "as_printed/README.md", "article.pdf")  # fmt: skip
 _FILES = {"paper": _PAPER, "audit": _AUDIT, "comparison": ("extension/*",), "index": ("index.md",)}
-EVERYTHING = ("audit", "comparison", "index")
+# What Snakemake builds if it is given no target.
+DEFAULT_TARGETS = ("audit", "index")
+EVERYTHING = (*DEFAULT_TARGETS, "comparison")
 # Times are not results, and the errata hold only prose.
 _UNKEPT = ("fit_times.csv", "errata.csv")
 
@@ -27,6 +29,6 @@ def is_kept(file: Path) -> bool:
     return is_compared and file.name not in _UNKEPT and file.name[0] != "."
 
 
-def kept_in(root: Path, targets: Iterable[str] = EVERYTHING) -> set[Path]:
+def kept_in(root: Path, targets: Iterable[str] = DEFAULT_TARGETS) -> set[Path]:
     files = (file for target in targets for each in _FILES[target] for file in root.glob(each))
     return {file.relative_to(root) for file in files if is_kept(file)}

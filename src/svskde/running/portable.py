@@ -68,7 +68,7 @@ def main() -> None:
     reference = Path("results/reference")
     if others:
         reference = _recompute(Path("build/native"), arguments, {})
-    verify.check(results, reference)
+    verify.check(results, reference, EVERYTHING)
 
 
 if __name__ == "__main__":

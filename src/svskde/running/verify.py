@@ -1,6 +1,7 @@
 """Comparing regenerated results with the committed reference, and updating that reference.
 
-Run as ``python -m svskde.running.verify check`` or ``update``.
+Run as ``python -m svskde.running.verify check`` or ``update``, and with
+``--target comparison`` for the part that the default target leaves out.
 """
 
 import argparse
@@ -14,7 +15,7 @@ import pandas as pd
 
 from svskde.io.atomic import replacing
 from svskde.running.comparing import cells, pictures, texts
-from svskde.running.kept import EVERYTHING, kept_in, reference_of
+from svskde.running.kept import DEFAULT_TARGETS, kept_in, reference_of
 from svskde.running.places import Places, own_workflow
 from svskde.running.plans import staleness
 
@@ -34,7 +35,7 @@ def _differences(name: Path, reference: Path, result: Path) -> list[str]:
 
 
 def problems(
-    results: Path, reference: Path | None = None, targets: Sequence[str] = EVERYTHING
+    results: Path, reference: Path | None = None, targets: Sequence[str] = DEFAULT_TARGETS
 ) -> list[str]:
     """Every cell, text and picture that moved, and every part that was not run."""
     reference = reference or results / "reference"
@@ -70,7 +71,7 @@ def _doubts(folder: Path, targets: Sequence[str]) -> list[str]:
 def check(
     results: Path,
     reference: Path,
-    targets: Sequence[str] = EVERYTHING,
+    targets: Sequence[str] = DEFAULT_TARGETS,
     doubts: Sequence[str] = (),
 ) -> None:
     """Exit with the problems, if there are any."""
@@ -82,9 +83,11 @@ def check(
         print(
             "Where PPDE's fit is chaotic, only its side of BlockKDE counts: see docs/workflow.md."
         )
+    elif (results / "extension").is_dir():
+        print("The comparison was not checked. Add `comparison` to the command for that.")
 
 
-def verify(folder: Path, targets: Sequence[str] = EVERYTHING) -> None:
+def verify(folder: Path, targets: Sequence[str] = DEFAULT_TARGETS) -> None:
     """Exit unless today's code and config made the folder's results, and these match."""
     results = folder / "results"
     if not results.is_dir():
@@ -92,11 +95,11 @@ def verify(folder: Path, targets: Sequence[str] = EVERYTHING) -> None:
     check(results, reference_of(folder), targets, _doubts(folder, targets))
 
 
-def update(results: Path) -> None:
+def update(results: Path, targets: Sequence[str] = DEFAULT_TARGETS) -> None:
     """Copy the results over the reference, unless a part of them is missing."""
-    if cells.not_run(pd.read_csv(results / "audit" / "values.csv")):
+    if "audit" in targets and cells.not_run(pd.read_csv(results / "audit" / "values.csv")):
         sys.exit("Some values were not run, so the reference was left as it is.")
-    reference, present = results / "reference", kept_in(results)
+    reference, present = results / "reference", kept_in(results, targets)
     for name in present:
         (reference / name).parent.mkdir(parents=True, exist_ok=True)
         content = (results / name).read_bytes()
@@ -105,7 +108,7 @@ def update(results: Path) -> None:
             content = content.replace(b"](../", b"](../../")
         with replacing(reference / name) as scratch:
             Path(scratch).write_bytes(content)
-    for name in kept_in(reference) - present:
+    for name in kept_in(reference, targets) - present:
         (reference / name).unlink()
 
 
@@ -113,12 +116,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("action", choices=["check", "update"])
     parser.add_argument("results", type=Path, nargs="?", default=Path("results"))
+    parser.add_argument("--target", choices=["comparison"])
     arguments = parser.parse_args()
-    results = arguments.results
-    doubts = _doubts(results.absolute().parent, EVERYTHING)
+    results, targets = arguments.results, [arguments.target] if arguments.target else DEFAULT_TARGETS
+    doubts = _doubts(results.absolute().parent, targets)
     if arguments.action == "update" and not doubts:
-        update(results)
-    check(results, results / "reference", doubts=doubts)
+        update(results, targets)
+    check(results, results / "reference", targets, doubts)
 
 
 if __name__ == "__main__":

@@ -11,8 +11,8 @@ def check_peers():
     missing = [name for name in ("pyvinecopulib", "statsmodels") if not find_spec(name)]
     if missing:
         raise WorkflowError(
-            f"BlockKDE's comparison needs {' and '.join(missing)}. `make results` installs them, "
-            'as does pip install ".[workflow]". The targets `paper` and `audit` need neither.'
+            f"BlockKDE's comparison needs {' and '.join(missing)}. `make comparison` installs them, "
+            'as does pip install ".[workflow]". No other target needs them.'
         )
 
 

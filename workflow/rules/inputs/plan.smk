@@ -17,8 +17,7 @@ def comparison_files(wildcards):
 
 
 def kept_files(wildcards):
-    files = result_files(wildcards) + EXTENSION_FILES
-    return [file for file in files if is_kept(Path(file))]
+    return [file for file in result_files(wildcards) if is_kept(Path(file))]
 
 
 def target_files(wildcards):

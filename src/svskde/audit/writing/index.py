@@ -20,7 +20,6 @@ from svskde.running.origins import Origin, computed_by
 _PAPERS, _OURS = "The paper's tables and figures", "The article's own figures and tables"
 _PRINTED, _OTHERS = "Under the printed mutation rule", "Other results"
 _PRINTED_VALUES = "resources/paper_values.csv"
-_EXTENSION = "BlockKDE against other estimators"
 
 
 class _Entry(NamedTuple):
@@ -64,7 +63,7 @@ def _elsewhere(shown: list[_Entry], purposes: Mapping[Path, str]) -> Iterator[_E
                 _PRINTED, f"{twin.title}, with the printed mutation", twin.purpose, [table]
             )
         else:
-            part = {"as_printed": _PRINTED, "extension": _EXTENSION}.get(table.parts[1], _OTHERS)
+            part = _PRINTED if table.parts[1] == "as_printed" else _OTHERS
             yield _Entry(part, title, purposes[table], [table])
 
 
@@ -120,7 +119,7 @@ def index_page(
     entries += list(_elsewhere(entries, purposes))
     parts = {
         part: [_traced(entry, known, links) for entry in entries if entry.part == part]
-        for part in (_PAPERS, _OURS, _PRINTED, _OTHERS, _EXTENSION)
+        for part in (_PAPERS, _OURS, _PRINTED, _OTHERS)
     }
     papers = (known[path] for path in known if path.parts[1] in ("tables", "figures"))
     edges = sorted({edge for origin in papers for edge in origin["edges"]})
