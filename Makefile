@@ -18,7 +18,7 @@ TOO_OLD := sys.version_info < (3, 11) and "svskde needs Python 3.11 to 3.14. Set
 INSTALL = @$(PYTHON) -c 'import sys; sys.exit($(TOO_OLD))' && $(PYTHON) tools/install.py
 # A file's tests share their fixtures, so each file stays with one worker.
 PARALLEL_PYTEST := $(BIN)/python -m pytest --numprocesses auto --maxprocesses 8 --dist loadfile
-USUAL_TESTS := not (slurm or wheel or oldest or platforms)
+USUAL_TESTS := not (comparison or slurm or wheel or oldest or platforms)
 
 IN_CONDA := build/conda/.installed
 NEW_CONDA_ENVIRONMENT = rm -rf $(1) && micromamba create --yes --quiet --prefix $(1) --file $(2)
@@ -32,7 +32,7 @@ endif
 .NOTPARALLEL:
 .PHONY: install install-r data paper audit comparison results verify verify-portable reference what-if
 .PHONY: datasets verify-comparison reference-comparison
-.PHONY: test test-quick test-slow test-wheel test-oldest test-platforms test-slurm
+.PHONY: test test-quick test-slow test-comparison test-wheel test-oldest test-platforms test-slurm
 .PHONY: lint format bench lock lock-conda verify-conda have-micromamba
 
 install: $(READY)
@@ -120,6 +120,9 @@ test-quick: $(READY)
 
 test-slow: $(READY)
 	$(PARALLEL_PYTEST) -m "workflow or slow"
+
+test-comparison: $(READY)
+	$(BIN)/python -m pytest -m comparison
 
 test-wheel: $(READY)
 	$(BIN)/python -m pytest -m wheel

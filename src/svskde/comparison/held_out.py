@@ -13,12 +13,15 @@ from scipy.stats import multivariate_normal
 
 from svskde.baselines.ppde import PPDE
 from svskde.comparison import peers
-from svskde.comparison.real_data import SERIES
+from svskde.comparison.designs import SAMPLERS
+from svskde.comparison.real_data import SERIES, real_rows
 from svskde.estimators.block import BlockKDE
 from svskde.estimators.svs import SVSKDE
 from svskde.fitting.block_fit import Recipe
 from svskde.numerics.jitter import jittered
 from svskde.numerics.types import Array
+from svskde.replication.designs import design
+from svskde.replication.sections import Section
 from svskde.running.seeds import seed_for, stream
 from svskde.svs.whitening import fit_map
 
@@ -65,6 +68,18 @@ def prepared(name: str, rows: Array, most: int, root: int) -> Array:
     rows = jittered(rows, generator)
     rows = (rows if name in SERIES else generator.permutation(rows))[:most]
     return fit_map(rows, "standardize").forward(rows)
+
+
+def rows_of(
+    name: str, parameters: Section | None, supplied: Array | None, settings: Section, root: int
+) -> Array:
+    """Only the paper's designs have `parameters`, and only its data are `supplied`."""
+    draw = design(name, parameters).sample if parameters else SAMPLERS.get(name)
+    if draw:
+        rows = draw(settings["simulated_rows"], stream(root, "comparison", name, "rows"))
+    else:
+        rows = real_rows(name) if supplied is None else supplied
+    return prepared(name, rows, settings["most_rows"], root)
 
 
 def held_out_logs(
