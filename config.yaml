@@ -70,6 +70,7 @@ decathlon:
 #       columns: [height, width, mass] # optional, like all that follow
 #       whitening: standardize # default: decathlon.whitening
 #       budget: 4 # or auto; default: the number of columns
+#       bandwidth_grid: wide # default: svs.bandwidth_grid
 #       drop_missing: true
 #       jitter: true
 #       sheet: Data

@@ -45,6 +45,9 @@ def test_a_grid_that_overrides_ours_keeps_its_meaning(svs, steps):
 def test_a_bad_grid_is_named(grid):
     (problem,) = config_problems(overridden({"svs": {"bandwidth_grid": grid}}), SCHEMA)
     assert problem.startswith("svs.bandwidth_grid")
+    datasets = {"mine": {"path": "mine.csv", "bandwidth_grid": grid}}
+    (problem,) = config_problems(overridden({"datasets": datasets}), SCHEMA)
+    assert problem.startswith("datasets.mine.bandwidth_grid")
 
 
 def test_a_config_from_before_the_newer_keys_gets_their_values():

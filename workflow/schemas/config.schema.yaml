@@ -16,6 +16,14 @@ $defs:
   sizes: &sizes {type: array, items: {type: integer, minimum: 20}, minItems: 1, uniqueItems: true}
   texts: &texts {type: array, items: {type: string}}
   whitening: &whitening {enum: [zca-cor, zca, pca, pca-cor, cholesky, standardize]}
+  grid: &grid
+    type: [string, object]
+    pattern: "^(scott|scott_scaled|wide)$"
+    additionalProperties: false
+    properties:
+      low: {<<: *positive, default: 0.05}
+      high: {<<: *positive, default: 2.0}
+      count: {<<: *count, default: 25}
   section: &section {type: object, additionalProperties: false}
 
 <<: *section
@@ -55,15 +63,7 @@ properties:
         items: *positive
         minItems: 1
         default: nrd
-      bandwidth_grid:
-        type: [string, object]
-        pattern: "^(scott|scott_scaled|wide)$"
-        default: scott
-        additionalProperties: false
-        properties:
-          low: {<<: *positive, default: 0.05}
-          high: {<<: *positive, default: 2.0}
-          count: {<<: *count, default: 25}
+      bandwidth_grid: {<<: *grid, default: scott}
       n_runs: {<<: *count, default: 10}
       population_size: {type: integer, minimum: 2, multipleOf: 2, default: 50}
       generations: {<<: *count, default: 100}
@@ -109,6 +109,7 @@ properties:
         columns: *texts
         whitening: *whitening
         budget: {<<: *budget, type: [integer, string], pattern: "^auto$"}
+        bandwidth_grid: *grid
         drop_missing: {type: boolean}
         jitter: {type: boolean}
         sheet: {type: string}

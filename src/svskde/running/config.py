@@ -51,9 +51,11 @@ def _joint_problems(config: Mapping[str, Any]) -> Iterator[str]:
     for section in ("svs", "decathlon"):
         if config[section]["crossover_rate"] + svs["mutation_rate"] > 1 + 1e-12:
             yield f"{section}.crossover_rate and svs.mutation_rate sum to more than 1"
-    grid = svs["bandwidth_grid"]
-    if not isinstance(grid, str) and grid["low"] > grid["high"]:
-        yield "svs.bandwidth_grid: low is above high"
+    datasets = {f"datasets.{name}": own for name, own in (config.get("datasets") or {}).items()}
+    for key, settings in ({"svs": svs} | datasets).items():
+        grid = settings.get("bandwidth_grid")
+        if isinstance(grid, dict) and grid["low"] > grid["high"]:
+            yield f"{key}.bandwidth_grid: low is above high"
     if config["comparison"]["ablation_folds"] > config["comparison"]["folds"]:
         yield "comparison.ablation_folds is more than comparison.folds"
     given = svs["marginal_bandwidth"]

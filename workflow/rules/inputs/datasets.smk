@@ -7,7 +7,8 @@ DATASET_STAMPS = {name: stamp([entry["path"]]) for name, entry in datasets().ite
 
 def reader_options(wildcards):
     entry = datasets()[wildcards.name]
-    return {key: entry[key] for key in entry if key not in ("path", "whitening", "budget")}
+    others = "path", "whitening", "budget", "bandwidth_grid"
+    return {key: entry[key] for key in entry if key not in others}
 
 
 def dataset_files():
@@ -21,5 +22,7 @@ def dataset_whitening(wildcards):
 
 
 def dataset_svs(wildcards):
-    budget = datasets()[wildcards.name].get("budget")
-    return decathlon_svs(budget=budget, **variant_changes(wildcards))
+    entry = datasets()[wildcards.name]
+    grid = entry.get("bandwidth_grid", config["svs"]["bandwidth_grid"])
+    own = {"budget": entry.get("budget"), "bandwidth_grid": grid}
+    return decathlon_svs(**own, **variant_changes(wildcards))
