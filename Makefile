@@ -71,6 +71,9 @@ comparison: $(FOR_CLUSTER) $(FOR_WORKFLOW)
 	$(SNAKEMAKE) -- $@
 	@echo "Open results/comparison.html."
 
+datasets: $(FOR_CLUSTER) $(FOR_PAPER)
+	$(SNAKEMAKE) -- $@
+
 results: $(FOR_CLUSTER) $(FOR_PAPER)
 	$(SNAKEMAKE)
 	@echo "Open results/article.pdf first, or results/report.html."

@@ -75,6 +75,13 @@ rule comparison:
     localrule: True
 
 
+rule datasets:
+    """The decathlon analysis and the diagnosis, for each of the user's own files."""
+    input:
+        required_dataset_files,
+    localrule: True
+
+
 rule index:
     """The page that traces each table and figure."""
     input:
@@ -99,3 +106,4 @@ onstart:
 
 onsuccess:
     report_missing_data()
+    report_on_datasets()

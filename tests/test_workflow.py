@@ -65,6 +65,7 @@ def bare(tmp_path_factory):
     config["datasets"] = {"mine": {"path": "my $data; x.csv", "budget": 3, **reading}}
     config["datasets"]["mine"]["whitening"] = "standardize"
     config["datasets"]["auto"] = config["datasets"]["mine"] | {"budget": "auto", "whitening": "zca"}
+    config["datasets"]["mine"]["bandwidth_grid"] = {"low": 3, "high": 9, "count": 4}
     (folder / "config.yaml").write_text(yaml.safe_dump(config))
     rows = np.random.default_rng(0).normal(size=(60, 4))
     rows[:, 3] = rows[:, 3].round()
@@ -454,8 +455,23 @@ def test_the_public_estimator_gives_the_workflows_runs_to_the_last_bit(whole, va
         pd.testing.assert_frame_equal(made, history, check_exact=True)
 
 
-def test_a_users_dataset_is_checked_like_any_other_input(bare):
-    assert "many ties" in (bare.folder / "logs/dataset_search/mine.log").read_text()
+def test_a_users_table_and_the_terminal_say_what_bears_on_it(bare):
+    folder = bare.folder / "results/datasets/mine"
+    texts = [(folder / name).read_text() for name in ("table.md", "table.tex")]
+    assert all("N = 60, and the whitening is standardize" in text for text in texts)
+    for text in (*texts, bare.printed):
+        for words in ("many ties", "smallest bandwidth of the grid, 3.", "shuffled copies", "who"):
+            assert words in text
+    assert "Open results/datasets/mine/table.md" in bare.printed
+    assert set(read_csv(folder / "history.csv")["bandwidth"]) == {3}
+
+
+def test_the_target_datasets_builds_those_alone_or_says_that_there_are_none(bare, tmp_path):
+    rules = set(re.findall(r'label = "(\w+)', bare.call("datasets", "--rulegraph")))
+    assert {"dataset_diagnosis", "draw_dataset_figure"} <= rules and "acquire" not in rules
+    lay_out(tmp_path)
+    status, printed = snakemake(tmp_path, "datasets", "--cores", "1", check=False)
+    assert status != 0 and "names no data set" in printed
 
 
 @pytest.mark.parametrize("target", ["paper", "audit", "comparison", "results"])

@@ -11,7 +11,8 @@ rule read_dataset:
         content=lambda wildcards: DATASET_STAMPS[wildcards.name],
         code=code("read_dataset"),
     output:
-        "results/data/datasets/{name}/rows.csv",
+        rows="results/data/datasets/{name}/rows.csv",
+        notes="results/datasets/{name}/notes/reading.txt",
     log:
         "logs/read_dataset/{name}.log",
     conda:
@@ -32,6 +33,7 @@ rule dataset_search:
     output:
         history="results/{variant}datasets/{name}/history.csv",
         model="results/{variant}datasets/{name}/model.svskde",
+        notes="results/{variant}datasets/{name}/notes/search.txt",
     log:
         "logs/{variant}dataset_search/{name}.log",
     conda:
@@ -55,6 +57,7 @@ rule dataset_diagnosis:
         evidence="results/datasets/{name}/diagnosis.csv",
         png="results/datasets/{name}/diagnosis.png",
         text="results/datasets/{name}/diagnosis.md",
+        notes="results/datasets/{name}/notes/diagnosis.txt",
     log:
         "logs/dataset_diagnosis/{name}.log",
     conda:
@@ -90,17 +93,25 @@ use rule case_curves as dataset_curves with:
         "logs/dataset_curves/{name}.log",
 
 
-use rule render_table as render_dataset_table with:
+rule render_dataset_table:
+    """A user's table, under all that bears on how to read it."""
     input:
         table="results/datasets/{name}/table.csv",
-        code=code("render_table"),
+        notes=[f"results/datasets/{{name}}/{file}" for file in NOTES],
+        code=code("render_dataset_table"),
     output:
         tex="results/datasets/{name}/table.tex",
         md="results/datasets/{name}/table.md",
     log:
         "logs/render_dataset_table/{name}.log",
+    conda:
+        ENVIRONMENT
     params:
+        whitening=dataset_whitening,
+        svs=dataset_svs,
         notice=notice_of(defaults.DATASET_SECTIONS),
+    script:
+        "../scripts/render_dataset_table.py"
 
 
 use rule draw_figure as draw_dataset_figure with:

@@ -8,7 +8,7 @@ from svskde.io import escape
 from svskde.io.atomic import write_text
 from svskde.replication.style import render
 from svskde.replication.tables import markdown_table
-from svskde.replication.tidy import write_csv
+from svskde.replication.tidy import write_csv, write_notes
 from svskde.running.job import begin
 from svskde.running.seeds import stream
 
@@ -25,6 +25,7 @@ else:
     sentences, tables, evidence = sentences_of(found), list(tables_of(found)), evidence_of(found)
 
 write_csv(outputs.evidence, evidence)
+write_notes(outputs.notes, [f"Diagnosis: {' '.join(sentences)}"])
 render(diagnosis_figure, outputs.evidence, [outputs.png], params.notice, lettered=False)
 parts = [
     escape.markdown(" ".join([*sentences, params.notice])) + "\n",

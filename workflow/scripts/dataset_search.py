@@ -2,8 +2,8 @@ import pandas as pd
 
 from svskde.estimators.svs import SVSKDE
 from svskde.replication.bandwidths import grid_for
-from svskde.replication.tidy import read_rows, write_csv
-from svskde.running.job import begin
+from svskde.replication.tidy import read_rows, write_csv, write_notes
+from svskde.running.job import begin, noting_warnings
 from svskde.running.seeds import seed_for
 from svskde.svs.whitening import fit_map
 
@@ -15,7 +15,11 @@ model = SVSKDE(
     **params.svs | {"bandwidth_grid": grid_for(white, params.svs["bandwidth_grid"])},
     scaling=params.whitening,
     random_state=seed_for(params.seed, "case", wildcards.name),
-).fit(pd.DataFrame(rows, columns=names))
+)
+notes: list[str] = []
+with noting_warnings(notes):
+    model.fit(pd.DataFrame(rows, columns=names))
+write_notes(outputs.notes, notes)
 model.save(outputs.model)
 history = model.history_.assign(design=wildcards.name, N=len(rows), b=model.tau_.sum())
 write_csv(outputs.history, history)

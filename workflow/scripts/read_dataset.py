@@ -5,7 +5,7 @@ from svskde.io.columns import numeric_columns
 from svskde.io.reading.table import Options
 from svskde.io.tables import read_table
 from svskde.numerics.jitter import jittered
-from svskde.replication.tidy import write_rows
+from svskde.replication.tidy import write_notes, write_rows
 from svskde.running.job import begin
 from svskde.running.seeds import stream
 
@@ -17,7 +17,8 @@ reading["missing"] = [str(value) for value in options.get("missing", [])]
 table = read_table(inputs.table, Options(**reading))
 numbers = numeric_columns(table, options.get("columns"), options.get("drop_missing", False))
 print(*numbers.notices, sep="\n")
+write_notes(outputs.notes, numbers.notices)
 rows = training_rows(numbers.values, None)[0]
 if options.get("jitter"):
     rows = jittered(rows, stream(params.seed, "jitter", wildcards.name))
-write_rows(outputs[0], rows, numbers.values.columns)
+write_rows(outputs.rows, rows, numbers.values.columns)

@@ -26,6 +26,8 @@ class Grid:
     caption: str
     header: list[Label]
     rows: list[list[Cell]]
+    #: Remarks that follow the caption, each as a paragraph of its own where the format allows.
+    notes: Sequence[str] = ()
 
 
 _LABELS = {
@@ -155,7 +157,8 @@ def markdown_table(lines: Sequence[Sequence[str]], rule: str = "---") -> str:
 
 def to_markdown(grid: Grid) -> str:
     lines = _lines(grid, lambda label: escape.markdown(label.text), str)
-    return f"{escape.markdown(grid.caption)}\n\n{markdown_table(lines, '--:')}"
+    paragraphs = map(escape.markdown, [grid.caption, *grid.notes])
+    return "\n\n".join([*paragraphs, markdown_table(lines, "--:")])
 
 
 def to_latex(grid: Grid) -> str:
@@ -166,10 +169,11 @@ def to_latex(grid: Grid) -> str:
         lambda number: escape.latex(number).replace("-", "$-$"),
     )
     body = "".join(" & ".join(row) + " \\\\\n" for row in rows)
+    caption = escape.latex(" ".join([grid.caption, *grid.notes]))
     return (
         "% Needs \\usepackage{booktabs,adjustbox}\n"
         "\\begin{table}\n\\centering\n\\begin{adjustbox}{max width=\\textwidth}\n"
         f"\\begin{{tabular}}{{l{'r' * (len(header) - 1)}}}\n\\toprule\n"
         f"{' & '.join(header)} \\\\\n\\midrule\n{body}\\bottomrule\n\\end{{tabular}}\n"
-        f"\\end{{adjustbox}}\n\\caption{{{escape.latex(grid.caption)}}}\n\\end{{table}}\n"
+        f"\\end{{adjustbox}}\n\\caption{{{caption}}}\n\\end{{table}}\n"
     )

@@ -92,3 +92,8 @@ def read_rows(path: StrPath) -> tuple[Array, list[str]]:
 def write_rows(path: StrPath, rows: Array, names: Iterable[str]) -> None:
     table = pd.DataFrame(rows, columns=[guard_formula(name) for name in names])
     write_text(path, table.to_csv(index=False, lineterminator="\n"))
+
+
+def write_notes(path: StrPath, notes: Iterable[str]) -> None:
+    """One on each line, whatever line breaks a user's names bring."""
+    write_text(path, "".join(f"{' '.join(note.split())}\n" for note in dict.fromkeys(notes)))

@@ -4,6 +4,9 @@ import atexit
 import gc
 import os
 import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -72,3 +75,15 @@ def begin(script_globals: dict[str, Any]) -> tuple[Any, Any, Any, Any]:
     _check_library(job)
     _keep_receipts(job)
     return job.input, job.output, job.params, job.wildcards
+
+
+@contextmanager
+def noting_warnings(notes: list[str]) -> Iterator[None]:
+    """Add to `notes` what the library says about a user's data. The log gets every warning."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        yield
+    for each in caught:
+        print(f"{each.category.__name__}: {each.message}")
+        if issubclass(each.category, UserWarning):
+            notes.append(f"Warning: {each.message}")

@@ -1,3 +1,8 @@
+import atexit
+
+from svskde.running.announcements import NOTES, dataset_news
+
+
 def datasets():
     return config.get("datasets") or {}
 
@@ -15,6 +20,20 @@ def dataset_files():
     files = expand("table.{ext}", ext=TABLE_FORMATS) + expand("figure.{ext}", ext=FIGURE_FORMATS)
     files += ["model.svskde", "diagnosis.csv", "diagnosis.png", "diagnosis.md"]
     return expand("results/datasets/{name}/{file}", name=datasets(), file=files)
+
+
+def required_dataset_files(wildcards):
+    if not datasets():
+        raise WorkflowError("The config names no data set. See `datasets` in config.yaml.")
+    return dataset_files()
+
+
+def report_on_datasets():
+    """A job's own output reaches only its log, which on a cluster is all that it can reach."""
+    made = {str(file) for job in workflow.dag.jobs for file in job.output}
+    folders = (Path("results/datasets", name) for name in datasets())
+    if lines := [line for folder in folders for line in dataset_news(folder, made)]:
+        atexit.register(print, "", *lines, sep="\n", file=sys.stderr)
 
 
 def dataset_whitening(wildcards):

@@ -1,0 +1,18 @@
+from dataclasses import replace
+from pathlib import Path
+
+from svskde.io.atomic import write_text
+from svskde.replication.tables import arrange, to_latex, to_markdown
+from svskde.replication.tidy import read_tidy
+from svskde.running.defaults import as_yaml
+from svskde.running.job import begin
+
+inputs, outputs, params, _ = begin(globals())
+table = read_tidy(inputs.table)
+settings = f"N = {table['N'].iloc[0]:,}, and the whitening is {params.whitening}."
+if params.svs["budget"] != "auto":
+    settings += f" The grid for h is {as_yaml(params.svs['bandwidth_grid'])}."
+notes = [line for path in inputs.notes for line in Path(path).read_text("utf-8").splitlines()]
+grid = replace(arrange(table, f"{settings} {params.notice}"), notes=notes)
+write_text(outputs.tex, to_latex(grid))
+write_text(outputs.md, to_markdown(grid))
