@@ -55,6 +55,8 @@ rule paper:
         SIMULATED_FILES,  # These start at once. The rest wait for the search for the data.
         paper_files,
         "results/plans/paper.json",
+    message:
+        "Done. Open results/figures/figure1.png first. The tables are in results/tables/."
     localrule: True
 
 
@@ -64,6 +66,8 @@ rule audit:
         rules.paper.input,
         audit_files,
         "results/plans/audit.json",
+    message:
+        "Done. Open results/article.pdf first, or results/report.html."
     localrule: True
 
 
@@ -72,6 +76,8 @@ rule comparison:
     input:
         comparison_files,
         "results/plans/comparison.json",
+    message:
+        "Done. Open results/comparison.html."
     localrule: True
 
 
@@ -79,6 +85,8 @@ rule datasets:
     """The decathlon analysis and the diagnosis, for each of the user's own files."""
     input:
         required_dataset_files,
+    message:
+        "Done. The results are in results/datasets/."
     localrule: True
 
 
@@ -87,6 +95,8 @@ rule index:
     input:
         "results/index.md",
         "results/plans/index.json",
+    message:
+        "Done. Open results/index.md."
     localrule: True
 
 
@@ -96,12 +106,15 @@ rule all:
         rules.audit.input,
         rules.index.input,
         dataset_files(),
+    message:
+        "Done. Open results/article.pdf first, or results/report.html."
     localrule: True
 
 
 onstart:
     hold_folder(workflow.local_exec)
     calm_scheduler(workflow)
+    announce_time()
 
 
 onsuccess:

@@ -180,6 +180,18 @@ def test_each_claims_verdict_is_one_of_its_readings(whole):
         assert set(claims.index) - set(own.index) == NOT_RUN
 
 
+def test_a_run_says_how_long_it_takes_and_each_job_what_it_does(bare, whole):
+    before_the_first_job = bare.printed.partition("Execute")[0]
+    assert re.search(r"`all` takes about \d+ minutes", before_the_first_job)
+    for printed in (bare.printed, whole.printed):
+        started, finished = (
+            set(re.findall(pattern, printed, re.M))
+            for pattern in (r"^Job (\d+): \w", r"^Finished jobid: (\d+)")
+        )
+        assert started == finished and len(started) > 50
+    assert "The GA on AR1, N = 60, with elite mutation" in bare.printed
+
+
 def test_the_papers_own_results_come_first(bare):
     finished = re.findall(r"Finished jobid: \d+ \(Rule: (\w+)\)", bare.printed)
     assert finished.index("render_table") < finished.index("across_summary")

@@ -19,6 +19,8 @@ rule draw_study:
         ),
     log:
         "logs/draw_study/{name}.log",
+    message:
+        "Drawing {output.png}"
     conda:
         ENVIRONMENT
     params:
@@ -37,6 +39,8 @@ rule summary:
         "results/{variant}README.md",
     log:
         "logs/{variant}summary.log",
+    message:
+        "Writing {output}"
     conda:
         ENVIRONMENT
     params:
@@ -64,6 +68,8 @@ rule report_page:
         "results/report.html",
     log:
         "logs/report_page.log",
+    message:
+        "Writing {output}"
     localrule: True
     conda:
         ENVIRONMENT
@@ -93,6 +99,8 @@ rule article:
         ),
     log:
         "logs/article.log",
+    message:
+        "Typesetting {output}"
     localrule: True
     conda:
         ENVIRONMENT

@@ -20,6 +20,8 @@ rule changes:
         "changes.html",
     log:
         "logs/changes.log",
+    message:
+        "Setting the tables and figures beside the published ones"
     conda:
         ENVIRONMENT
     params:

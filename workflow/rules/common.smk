@@ -3,6 +3,7 @@
 import json
 
 from svskde.running import defaults
+from svskde.running.announcements import expected_times
 from svskde.running.config import SCHEMA, config_problems
 from svskde.running.lock import hold_folder
 from svskde.running.origins import job_words, origins
@@ -50,6 +51,11 @@ def check_config():
     problems = config_problems(config, HOME / SCHEMA)
     if problems:
         raise WorkflowError("The config is not valid:\n  " + "\n  ".join(problems))
+
+
+def announce_time():
+    for line in expected_times(job.rule.name for job in workflow.dag.targetjobs):
+        logger.info(line)
 
 
 def code(script, *others):

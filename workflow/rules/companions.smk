@@ -13,6 +13,8 @@ rule agreement:
         "results/audit/agreement.csv",
     log:
         "logs/agreement.log",
+    message:
+        "Computing {output}"
     conda:
         ENVIRONMENT
     script:
@@ -29,6 +31,8 @@ rule oracles_vs_paper:
         "results/audit/tables_vs_paper.csv",
     log:
         "logs/oracles_vs_paper.log",
+    message:
+        "Setting Tables 1 and 2 against the paper's"
     conda:
         ENVIRONMENT
     script:
@@ -45,6 +49,8 @@ rule curves_vs_paper:
         "results/audit/figure{number}_vs_paper.csv",
     log:
         "logs/curves_vs_paper/{number}.log",
+    message:
+        "Setting Figure {wildcards.number} against the printed values"
     wildcard_constraints:
         number="[123]",
     conda:
@@ -67,6 +73,8 @@ rule claim_figures:
         specification="results/audit/specification.csv",
     log:
         "logs/claim_figures.log",
+    message:
+        "Computing {output.overview} and {output.specification}"
     conda:
         ENVIRONMENT
     params:
@@ -90,6 +98,8 @@ rule draw_audit:
         ),
     log:
         "logs/draw_audit/{name}.log",
+    message:
+        "Drawing {output.png}"
     wildcard_constraints:
         name=r"agreement|overview|specification|trajectory|\w+_vs_paper",
     conda:

@@ -15,6 +15,8 @@ rule compare:
         "results/extension/raw/{kind}/{name}.csv",
     log:
         "logs/compare/{kind}-{name}.log",
+    message:
+        "Scoring the comparison's {wildcards.kind} on {wildcards.name}"
     wildcard_constraints:
         kind="methods|ablations",
     conda:
@@ -47,6 +49,8 @@ rule comparison_summary:
         fit_times="results/extension/fit_times.csv",
     log:
         "logs/comparison_summary.log",
+    message:
+        "Computing the comparison's tables"
     conda:
         ENVIRONMENT
     params:
@@ -64,6 +68,8 @@ rule recover:
         "results/extension/raw/recovery/{name}-{n}.csv",
     log:
         "logs/recover/{name}-{n}.log",
+    message:
+        "Fitting BlockKDE to {params.samples} samples of {wildcards.name}, N = {wildcards.n}"
     conda:
         ENVIRONMENT
     resources:
@@ -89,6 +95,8 @@ rule recovery_summary:
         "results/extension/recovery.csv",
     log:
         "logs/recovery_summary.log",
+    message:
+        "Computing {output}"
     conda:
         ENVIRONMENT
     script:
@@ -110,6 +118,8 @@ rule draw_comparison:
         ),
     log:
         "logs/draw_comparison/{name}.log",
+    message:
+        "Drawing {output.png}"
     conda:
         ENVIRONMENT
     params:
@@ -131,6 +141,8 @@ rule comparison_page:
         "results/comparison.html",
     log:
         "logs/comparison_page.log",
+    message:
+        "Writing {output}"
     localrule: True
     conda:
         ENVIRONMENT

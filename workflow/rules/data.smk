@@ -13,6 +13,8 @@ checkpoint acquire:
         tables=directory(f"{SCAR}/tables"),
     log:
         "logs/acquire.log",
+    message:
+        "Looking for the decathlon data"
     priority: FIRST
     localrule: True
     conda:
@@ -33,6 +35,8 @@ rule decathlon_reading:
         "results/data/decathlon/{reading}.csv",
     log:
         "logs/decathlon_reading/{reading}.log",
+    message:
+        "Reading the decathlon data as {wildcards.reading}"
     priority: PAPER
     conda:
         ENVIRONMENT
@@ -49,6 +53,8 @@ rule whiten:
         "results/data/{rows}.{whitening}.csv",
     log:
         "logs/whiten/{rows}.{whitening}.log",
+    message:
+        "Whitening {wildcards.rows} by {wildcards.whitening}"
     wildcard_constraints:
         rows="[^.]+",
     priority: PAPER

@@ -15,6 +15,8 @@ rule read_dataset:
         notes="results/datasets/{name}/notes/reading.txt",
     log:
         "logs/read_dataset/{name}.log",
+    message:
+        "Reading the data set {wildcards.name}"
     conda:
         ENVIRONMENT
     params:
@@ -36,6 +38,8 @@ rule dataset_search:
         notes="results/{variant}datasets/{name}/notes/search.txt",
     log:
         "logs/{variant}dataset_search/{name}.log",
+    message:
+        "Fitting SVS to the data set {wildcards.name}"
     conda:
         ENVIRONMENT
     resources:
@@ -60,6 +64,8 @@ rule dataset_diagnosis:
         notes="results/datasets/{name}/notes/diagnosis.txt",
     log:
         "logs/dataset_diagnosis/{name}.log",
+    message:
+        "Diagnosing the block of the data set {wildcards.name}, by many more fits"
     conda:
         ENVIRONMENT
     resources:
@@ -80,6 +86,8 @@ use rule case_table as dataset_table with:
         "results/datasets/{name}/table.csv",
     log:
         "logs/dataset_table/{name}.log",
+    message:
+        "Computing the table of the data set {wildcards.name}"
 
 
 use rule case_curves as dataset_curves with:
@@ -91,6 +99,8 @@ use rule case_curves as dataset_curves with:
         "results/datasets/{name}/figure.csv",
     log:
         "logs/dataset_curves/{name}.log",
+    message:
+        "Computing the curves of the data set {wildcards.name}"
 
 
 rule render_dataset_table:
@@ -104,6 +114,8 @@ rule render_dataset_table:
         md="results/datasets/{name}/table.md",
     log:
         "logs/render_dataset_table/{name}.log",
+    message:
+        "Writing {output.md}"
     conda:
         ENVIRONMENT
     params:
@@ -123,6 +135,8 @@ use rule draw_figure as draw_dataset_figure with:
         png="results/datasets/{name}/figure.png",
     log:
         "logs/draw_dataset_figure/{name}.log",
+    message:
+        "Drawing {output.png}"
     params:
         caption=None,
         notice=notice_of(defaults.DATASET_SECTIONS),

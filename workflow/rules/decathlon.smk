@@ -14,6 +14,8 @@ rule case_search:
         "results/{variant}decathlon/history.csv",
     log:
         "logs/{variant}case_search.log",
+    message:
+        "The GA on the decathlon data, with {params.svs[mutation]} mutation"
     priority: PAPER
     conda:
         ENVIRONMENT
@@ -36,6 +38,8 @@ rule case_table:
         "results/{variant}tables/table5.csv",
     log:
         "logs/{variant}case_table.log",
+    message:
+        "Computing {output}"
     priority: PAPER
     conda:
         ENVIRONMENT
@@ -55,6 +59,8 @@ rule case_curves:
         "results/{variant}figures/figure3.csv",
     log:
         "logs/{variant}case_curves.log",
+    message:
+        "Computing {output}"
     priority: PAPER
     conda:
         ENVIRONMENT

@@ -14,6 +14,8 @@ rule index_page:
         "results/index.md",
     log:
         "logs/index_page.log",
+    message:
+        "Writing {output}"
     localrule: True
     conda:
         ENVIRONMENT

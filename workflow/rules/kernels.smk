@@ -7,6 +7,8 @@ rule compile_kernels:
         touch(COMPILED),
     log:
         "logs/compile_kernels.log",
+    message:
+        "Compiling SVS's sums, unless that is done already"
     priority: FIRST
     conda:
         ENVIRONMENT
@@ -20,6 +22,8 @@ rule compile_ppde:
         touch(COMPILED_PPDE),
     log:
         "logs/compile_ppde.log",
+    message:
+        "Compiling PPDE, unless that is done already"
     priority: PAPER
     conda:
         ENVIRONMENT
@@ -35,6 +39,8 @@ rule compile_table:
         touch(COMPILED_TABLE),
     log:
         "logs/compile_table.log",
+    message:
+        "Compiling the audit's GA, unless that is done already"
     conda:
         ENVIRONMENT
     script:
@@ -49,6 +55,8 @@ rule compile_blocks:
         touch(COMPILED_BLOCKS),
     log:
         "logs/compile_blocks.log",
+    message:
+        "Compiling BlockKDE, unless that is done already"
     priority: PAPER
     conda:
         ENVIRONMENT

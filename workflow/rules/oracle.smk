@@ -9,6 +9,8 @@ rule oracle_table:
         "results/tables/table{number}.csv",
     log:
         "logs/oracle_table/{number}.log",
+    message:
+        "Table {wildcards.number}: the oracle's MISE on {params.name}"
     wildcard_constraints:
         number="[12]",
     priority: EARLY

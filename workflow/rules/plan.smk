@@ -14,6 +14,8 @@ rule plan:
         "results/plans/{target}.json",
     log:
         "logs/plan/{target}.log",
+    message:
+        "Recording how `{wildcards.target}` was made"
     wildcard_constraints:
         target="paper|audit|comparison|index",
     localrule: True

@@ -19,6 +19,8 @@ rule render_table:
         ),
     log:
         "logs/{variant}render_table/{name}.log",
+    message:
+        "Writing {output.md}"
     priority: PAPER
     conda:
         ENVIRONMENT
@@ -43,6 +45,8 @@ rule draw_figure:
         ),
     log:
         "logs/{variant}draw_figure/{name}.log",
+    message:
+        "Drawing {output.png}"
     priority: PAPER
     conda:
         ENVIRONMENT

@@ -12,6 +12,8 @@ rule sample:
         "results/simulation/{design}/N{n}/sample.csv",
     log:
         "logs/sample/{design}-{n}.log",
+    message:
+        "Drawing the sample of {wildcards.design}, N = {wildcards.n}"
     priority: PAPER
     conda:
         ENVIRONMENT
@@ -32,6 +34,8 @@ rule monte_carlo:
         "results/{variant}simulation/{design}/N{n}/runs.csv",
     log:
         "logs/{variant}monte_carlo/{design}-{n}.log",
+    message:
+        "The GA on {wildcards.design}, N = {wildcards.n}, with {params.svs[mutation]} mutation"
     priority: PAPER
     conda:
         ENVIRONMENT
@@ -56,6 +60,8 @@ rule baselines:
         "results/simulation/{design}/N{n}/baselines.csv",
     log:
         "logs/baselines/{design}-{n}.log",
+    message:
+        "The full KDE and PPDE on {wildcards.design}, N = {wildcards.n}"
     priority: PAPER
     conda:
         ENVIRONMENT
@@ -78,6 +84,8 @@ rule simulation_table:
         "results/{variant}tables/table{number}.csv",
     log:
         "logs/{variant}simulation_table/{number}.log",
+    message:
+        "Computing {output}"
     wildcard_constraints:
         number="[34]",
     priority: PAPER
@@ -100,6 +108,8 @@ rule simulation_curves:
         "results/{variant}figures/figure{number}.csv",
     log:
         "logs/{variant}simulation_curves/{number}.log",
+    message:
+        "Computing {output}"
     wildcard_constraints:
         number="[12]",
     priority: PAPER

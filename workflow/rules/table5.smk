@@ -11,6 +11,8 @@ rule decode:
         last="results/audit/decoded.csv",
     log:
         "logs/decode.log",
+    message:
+        "Decoding the runs behind the paper's Table 5"
     conda:
         ENVIRONMENT
     script:
@@ -29,6 +31,8 @@ rule decoded_scores:
         "results/audit/decoded_scores.csv",
     log:
         "logs/decoded_scores.log",
+    message:
+        "Scoring the runs behind the paper's Table 5"
     conda:
         ENVIRONMENT
     params:
@@ -50,6 +54,8 @@ rule trajectory:
         "results/audit/trajectory.csv",
     log:
         "logs/trajectory.log",
+    message:
+        "Setting the course of our search against Table 5"
     conda:
         ENVIRONMENT
     params:
@@ -72,6 +78,8 @@ rule fragility:
         "results/audit/fragility.csv",
     log:
         "logs/fragility.log",
+    message:
+        "Testing Table 5 after small changes to the search, on {params.sets} sets of runs"
     conda:
         ENVIRONMENT
     resources:

@@ -26,6 +26,8 @@ rule value_verdicts:
         ),
     log:
         "logs/{variant}value_verdicts.log",
+    message:
+        "Judging the printed values, into {output.verdicts}"
     conda:
         ENVIRONMENT
     params:
@@ -46,6 +48,8 @@ rule screening:
         "results/studies/screening.csv",
     log:
         "logs/screening.log",
+    message:
+        "Finding the readings that the printed tables rule out"
     conda:
         ENVIRONMENT
     script:
@@ -67,6 +71,8 @@ rule reading_verdicts:
         ),
     log:
         "logs/reading_verdicts.log",
+    message:
+        "Judging each claim under each reading"
     conda:
         ENVIRONMENT
     script:
@@ -90,6 +96,8 @@ rule claim_verdicts:
         ),
     log:
         "logs/{variant}claim_verdicts.log",
+    message:
+        "Judging the claims, into {output}"
     conda:
         ENVIRONMENT
     params:
@@ -115,6 +123,8 @@ rule errata:
         ),
     log:
         "logs/errata.log",
+    message:
+        "Listing the paper's errata"
     conda:
         ENVIRONMENT
     params:

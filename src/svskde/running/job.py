@@ -26,7 +26,7 @@ def _log_peak_memory() -> None:
 
 
 def _send_output_to(log: str) -> None:
-    """A failure's cause also reaches the terminal, since a quiet Snakemake shows no failed log."""
+    """A failure's cause also reaches the terminal, in one line and however quiet Snakemake is."""
     terminal = os.dup(2)
     with Path(log).open("w") as file:
         for descriptor in (1, 2):

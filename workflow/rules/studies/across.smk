@@ -13,6 +13,8 @@ rule across_samples:
         "results/studies/raw/across/{design}-{n}-{first}-{last}.csv",
     log:
         "logs/across_samples/{design}-{n}-{first}-{last}.log",
+    message:
+        "Samples {wildcards.first} to {wildcards.last} of {wildcards.design}, N = {wildcards.n}"
     conda:
         ENVIRONMENT
     resources:
@@ -50,6 +52,8 @@ rule across_summary:
         points="results/studies/across.csv",
     log:
         "logs/across_summary.log",
+    message:
+        "Summing up the independent samples of Tables 3 and 4"
     conda:
         ENVIRONMENT
     params:

@@ -12,6 +12,8 @@ rule automatic_samples:
         "results/studies/raw/automatic/{hidden}.csv",
     log:
         "logs/automatic_samples/{hidden}.log",
+    message:
+        "The automatic budget against the GA, on {params.samples} samples of {wildcards.hidden}"
     wildcard_constraints:
         hidden="|".join(HIDDEN_BLOCKS),
     conda:
@@ -41,6 +43,8 @@ rule automatic_summary:
         "results/studies/automatic.csv",
     log:
         "logs/automatic_summary.log",
+    message:
+        "The automatic budget on the decathlon data, and {output}"
     conda:
         ENVIRONMENT
     params:

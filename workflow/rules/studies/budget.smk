@@ -10,6 +10,8 @@ rule budget_errors:
         "results/studies/raw/budget/{design}-{n}.csv",
     log:
         "logs/budget_errors/{design}-{n}.log",
+    message:
+        "The error at each budget on {wildcards.design}, N = {wildcards.n}"
     conda:
         ENVIRONMENT
     resources:
@@ -37,6 +39,8 @@ rule budget_summary:
         "results/studies/budget.csv",
     log:
         "logs/budget_summary.log",
+    message:
+        "Computing {output}"
     conda:
         ENVIRONMENT
     script:

@@ -12,6 +12,8 @@ rule dimension_samples:
         "results/studies/raw/dimensions/{d}-{first}-{last}.csv",
     log:
         "logs/dimension_samples/{d}-{first}-{last}.log",
+    message:
+        "J1 with {wildcards.d} variables, samples {wildcards.first} to {wildcards.last}"
     wildcard_constraints:
         d=r"\d+",
     conda:
@@ -41,6 +43,8 @@ rule dimension_summary:
         "results/studies/dimensions.csv",
     log:
         "logs/dimension_summary.log",
+    message:
+        "Computing {output}"
     conda:
         ENVIRONMENT
     script:

@@ -11,6 +11,8 @@ rule null_shuffles:
         "results/studies/raw/null/{first}-{last}.csv",
     log:
         "logs/null_shuffles/{first}-{last}.log",
+    message:
+        "Searching the decathlon's shuffled copies {wildcards.first} to {wildcards.last}"
     conda:
         ENVIRONMENT
     resources:
@@ -34,6 +36,8 @@ rule null_gains:
         "results/studies/null.csv",
     log:
         "logs/null_gains.log",
+    message:
+        "Collecting {output}"
     conda:
         ENVIRONMENT
     script:
@@ -51,6 +55,8 @@ rule rank_tests:
         null="results/studies/raw/rank_null.csv",
     log:
         "logs/rank_tests.log",
+    message:
+        "The rank test on the decathlon data, against {params.shuffles} shuffled copies"
     conda:
         ENVIRONMENT
     resources:
@@ -75,6 +81,8 @@ rule direct_dependence:
         "results/studies/direct.csv",
     log:
         "logs/direct_dependence.log",
+    message:
+        "Distance correlations on the decathlon data and {params.shuffles} shuffled copies"
     conda:
         ENVIRONMENT
     params:
@@ -97,6 +105,8 @@ rule held_out:
         subsets="results/studies/folds.csv",
     log:
         "logs/held_out.log",
+    message:
+        "Cross-validating the decathlon's search in {params.folds} folds"
     conda:
         ENVIRONMENT
     resources:

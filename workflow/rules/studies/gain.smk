@@ -11,6 +11,8 @@ rule gain_of_design:
         "results/studies/raw/gain/{design}.csv",
     log:
         "logs/gain_of_design/{design}.log",
+    message:
+        "Splitting SVS's gain on {wildcards.design} into its steps"
     conda:
         ENVIRONMENT
     resources:
@@ -32,6 +34,8 @@ rule gain:
         "results/studies/gain.csv",
     log:
         "logs/gain.log",
+    message:
+        "Collecting {output}"
     conda:
         ENVIRONMENT
     script:

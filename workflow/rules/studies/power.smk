@@ -11,6 +11,8 @@ rule power:
         "results/studies/power.csv",
     log:
         "logs/power.log",
+    message:
+        "Measuring the rank test's power on the decathlon data"
     conda:
         ENVIRONMENT
     params:

@@ -15,6 +15,8 @@ rule repeats:
         cells="results/studies/raw/repeat_cells.csv",
     log:
         "logs/repeats.log",
+    message:
+        "Repeating Table 5 on {params.sets} sets of runs"
     conda:
         ENVIRONMENT
     resources:
@@ -40,6 +42,8 @@ rule wrong_whitening:
         "results/studies/raw/wrong_whitening.csv",
     log:
         "logs/wrong_whitening.log",
+    message:
+        "Repeating Table 5 with a wrong whitening, as a control"
     conda:
         ENVIRONMENT
     resources:
@@ -65,6 +69,8 @@ rule other_reading:
         cells="results/studies/raw/sensitivity/{reading}.{whitening}.cells.csv",
     log:
         "logs/other_reading/{reading}.{whitening}.log",
+    message:
+        "Repeating Table 5 on {wildcards.reading}, whitened by {wildcards.whitening}"
     conda:
         ENVIRONMENT
     resources:
@@ -87,6 +93,8 @@ rule sensitivity:
         "results/studies/sensitivity.csv",
     log:
         "logs/sensitivity.log",
+    message:
+        "Collecting {output}"
     conda:
         ENVIRONMENT
     script:

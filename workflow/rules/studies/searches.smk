@@ -14,6 +14,8 @@ rule exhaustive:
         "results/studies/raw/exhaustive/{name}.pickle",
     log:
         "logs/exhaustive/{name}.log",
+    message:
+        "Scoring every candidate on {wildcards.name}, at b = {params.svs[budget]}"
     conda:
         ENVIRONMENT
     resources:
@@ -35,6 +37,8 @@ rule ranking:
         "results/studies/ranking.csv",
     log:
         "logs/ranking.log",
+    message:
+        "Ranking the block of the paper's Table 5 among all candidates"
     conda:
         ENVIRONMENT
     script:
@@ -52,6 +56,8 @@ rule searches:
         "results/studies/searches.csv",
     log:
         "logs/searches.log",
+    message:
+        "Setting {params.runs} runs of each search against the optimum"
     conda:
         ENVIRONMENT
     resources:

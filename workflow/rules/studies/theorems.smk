@@ -10,6 +10,8 @@ rule theorems:
         "results/studies/theorems.csv",
     log:
         "logs/theorems.log",
+    message:
+        "Checking Theorems 1 to 4"
     conda:
         ENVIRONMENT
     resources:
@@ -33,6 +35,8 @@ rule dependence:
         "results/studies/dependence.csv",
     log:
         "logs/dependence.log",
+    message:
+        "Table 2, with the dependence that it neglects"
     conda:
         ENVIRONMENT
     resources:
