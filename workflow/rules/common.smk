@@ -8,12 +8,18 @@ from svskde.running.config import SCHEMA, config_problems
 from svskde.running.lock import hold_folder
 from svskde.running.origins import job_words, origins
 from svskde.running.rule_text import RuleText
-from svskde.running.sources import export_package_path, library_sources, templates
+from svskde.running.sources import export_package_path, library_sources, template_files
 from svskde.running.stamps import stamp
 from svskde.running.workarounds import calm_scheduler, name_python_plainly
 
-PAPER_VALUES = str(HOME.joinpath("resources", "paper_values.csv"))
-SETTINGS = str(HOME.joinpath("config.yaml"))
+
+def named(files):
+    """As inputs. If the run is in HOME, no name says where that is, so a move reruns nothing."""
+    start = f"{HOME}{os.sep}" if HOME == Path.cwd() else ""
+    return [str(file).removeprefix(start) for file in files]
+
+
+PAPER_VALUES, SETTINGS = named(map(HOME.joinpath, ["resources/paper_values.csv", "config.yaml"]))
 ENVIRONMENT = str(HOME.joinpath("environment.yml"))
 COMPILED, COMPILED_PPDE = "results/data/compiled", "results/data/compiled_ppde"
 COMPILED_TABLE, COMPILED_BLOCKS = "results/data/compiled_table", "results/data/compiled_blocks"
@@ -24,7 +30,7 @@ READINGS = ["points", "marks", "all_marks"]
 VARIANTS = ["", "as_printed/"]
 TABLE_FORMATS = ["csv", "tex", "md"]
 FIGURE_FORMATS = ["csv", "pdf", "png"]
-CAPTIONS = sorted(map(str, (HOME / "workflow" / "report" / "captions").glob("*.txt")))
+CAPTIONS = sorted(named(HOME.glob("workflow/report/captions/*.txt")))
 # Priorities: what others wait for, what fills that wait, the rest of the paper, then the studies.
 FIRST, EARLY, PAPER = 30, 20, 10
 # Small enough to share out over cores, large enough that starting a job does not dominate.
@@ -64,8 +70,12 @@ def code(script, *others):
     `others` are the rule's further inputs that no job makes, such as templates.
     """
     path = HOME / "workflow" / "scripts" / f"{script}.py"
-    files = [str(path), *library_sources(path)]
+    files = named([path, *library_sources(path)])
     return [*files, stamp([*files, *others])]
+
+
+def templates(pattern="**/*.*"):
+    return named(template_files(pattern))
 
 
 def caption_text(wildcards):

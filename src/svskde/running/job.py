@@ -50,7 +50,7 @@ def _keep_receipts(job: Any) -> None:
     scripts = [file for file in map(Path, job.input) if file.match("workflow/scripts/*.py")]
     if not scripts:
         return  # The jobs that fill Numba's cache make no result.
-    places = Places(scripts[0].parents[2])
+    places = Places(scripts[0].absolute().parents[2])
     receipts.withdraw(job.output, places)
     # Before the script runs, since it may change its parameters in place.
     made_by, inputs = receipts.recipe(job, places), receipts.checked_inputs(job, places)

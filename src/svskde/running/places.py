@@ -1,6 +1,7 @@
 """Where the library, the workflow and a run's files lie, and names that hold wherever they do."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 PACKAGE = Path(__file__).parents[1]
@@ -18,21 +19,22 @@ class Places:
     home: Path
     folder: Path = Path()
 
+    @cached_property
     def _roots(self) -> dict[str, Path]:
         """A clone answers for its own source, whichever copy of svskde is asking."""
         own = self.home / "src" / "svskde"
         return {"<workflow>": self.home, "<svskde>": own if own.is_dir() else PACKAGE}
 
     def label(self, file: str) -> str:
-        """A job names its results by relative paths, and its code by absolute ones."""
-        path = Path(file)
-        inside = [(name, root) for name, root in self._roots().items() if path.is_relative_to(root)]
-        if not path.is_absolute() or not inside:
-            return path.as_posix()
+        """For a job, which runs in `folder`. Its results keep their names."""
+        path = Path(file).absolute()
+        inside = [(name, root) for name, root in self._roots.items() if path.is_relative_to(root)]
+        if file.startswith("results/") or not inside:
+            return Path(file).as_posix()
         # A checkout holds the package, and a wheel holds the workflow.
         name, root = max(inside, key=lambda each: len(each[1].parts))
         return f"{name}/{path.relative_to(root).as_posix()}"
 
     def path(self, label: str) -> Path:
         first, _, rest = label.partition("/")
-        return self._roots()[first] / rest if first in self._roots() else self.folder / label
+        return self._roots[first] / rest if first in self._roots else self.folder / label

@@ -51,5 +51,5 @@ def export_package_path() -> None:
     os.environ["SVSKDE_PACKAGE"] = str(PACKAGE)
 
 
-def templates(pattern: str = "**/*.*") -> list[str]:
+def template_files(pattern: str) -> list[str]:
     return sorted(map(str, (PACKAGE / "io" / "templates").glob(pattern)))

@@ -3,8 +3,7 @@ from svskde.running.places import Places
 from svskde.running.plans import recipes
 
 # All that the recipes come from, apart from the config.
-RULE_FILES = [str(HOME / "Snakefile"), *CAPTIONS]
-RULE_FILES += sorted(map(str, HOME.glob("workflow/rules/**/*.smk")))
+RULE_FILES = CAPTIONS + named([HOME / "Snakefile", *sorted(HOME.glob("workflow/rules/**/*.smk"))])
 
 
 def audit_files(wildcards):
