@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from svskde.numerics.simd import LANES, LOG2_E, compiled, exp2, larger, load, store
 from svskde.numerics.types import Array
 from svskde.replication.designs import Mixture
 from svskde.svs.lscv import log_roughness
@@ -11,17 +12,19 @@ from svskde.svs.lscv import log_roughness
 # The trapezoid rule's error on a Gaussian is exp(−2π² · this²): 3e-15 at 1.3 nodes an S.D.
 _NODES_PER_DEVIATION = 1.3
 _REACH = 8.0
-_NODE_STEP = 32
 _SCRAMBLES = 8
 
 
-def _normal(gaps: Array, deviation: float) -> Array:
-    """In place, which halves the time: most of the exact ISE is spent here."""
-    values = gaps * gaps
-    values *= -0.5 / deviation**2
-    # The floor keeps subnormals, which are slow, out of the matrix products.
-    np.exp(np.maximum(values, -200.0, out=values), out=values)
-    values *= 1 / (deviation * np.sqrt(2 * np.pi))
+@compiled
+def _normals(nodes: Array, centres: Array, deviation: float) -> Array:
+    """A row for each centre, with its normal density at the nodes. Those fill whole vectors."""
+    values = np.empty((len(centres), len(nodes)))
+    rate, peak = -0.5 * LOG2_E / deviation**2, 1 / (deviation * np.sqrt(2 * np.pi))
+    for row, centre in enumerate(centres):
+        for first in range(0, len(nodes), LANES):
+            gaps = load(nodes, first) - centre
+            # The floor keeps subnormals, which are slow, out of the matrix products.
+            store(values, row * len(nodes) + first, exp2(larger(gaps * gaps * rate, -288.0)) * peak)
     return values
 
 
@@ -39,6 +42,7 @@ class ExactIse:
         if np.abs(np.triu(precisions, 2)).max() > 1e-9 * np.abs(precisions).max():
             raise ValueError("The exact ISE needs components that are Markov chains.")
         self._truth, self._rows, self._widths = truth, rows, marginal_bandwidths
+        self._columns = np.ascontiguousarray(rows.T)
         self._mass = np.full(len(rows), 1 / len(rows))
         self._log_roughness = np.array(
             [log_roughness(rows[:, [j]], self._widths[[j]], self._mass) for j in range(truth.size)]
@@ -67,11 +71,11 @@ class ExactIse:
         needed = (
             np.ptp(self._ends) * _NODES_PER_DEVIATION * np.sqrt(narrowest**-2 + self._top_precision)
         )
-        count = _NODE_STEP * int(np.ceil(needed / _NODE_STEP))
+        count = LANES * int(np.ceil(needed / LANES))
         if count not in self._grids:
             nodes = np.linspace(*self._ends, count)
-            columns = zip(self._rows.T, self._widths, strict=True)
-            marginals = np.array([_normal(nodes - x[:, None], h).mean(axis=0) for x, h in columns])
+            columns = zip(self._columns, self._widths, strict=True)
+            marginals = np.array([_normals(nodes, x, h).mean(axis=0) for x, h in columns])
             components = zip(self._truth.means, self._truth.covariances, strict=True)
             self._grids[count] = nodes, marginals, [_transitions(nodes, *c) for c in components]
         return self._grids[count]
@@ -79,7 +83,7 @@ class ExactIse:
     def _cross(self, widths: dict[int, float]) -> float:
         nodes, marginals, chains = self._grid(min([*widths.values(), self._widths.min()]))
         factors = [
-            _normal(nodes - self._rows[:, [j]], widths[j]) if j in widths else marginal[None]
+            _normals(nodes, self._columns[j], widths[j]) if j in widths else marginal[None]
             for j, marginal in enumerate(marginals)
         ]
         last = max(widths, default=0)
@@ -106,9 +110,9 @@ def _transitions(nodes: Array, mean: Array, covariance: Array) -> list[Array]:
     chain = []
     for j in range(len(mean)):
         slope = covariance[j, j - 1] / covariance[j - 1, j - 1] if j else 0.0
-        centres = mean[j] + (slope * (nodes[:, None] - mean[j - 1]) if slope else np.zeros((1, 1)))
+        centres = mean[j] + (slope * (nodes - mean[j - 1]) if slope else np.zeros(1))
         deviation = np.sqrt(covariance[j, j] - slope * covariance[j, j - 1])
-        chain.append(_normal(nodes - centres, deviation) * (nodes[1] - nodes[0]))
+        chain.append(_normals(nodes, centres, deviation) * (nodes[1] - nodes[0]))
     return chain
 
 
