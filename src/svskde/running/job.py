@@ -15,14 +15,15 @@ from svskde.running.lock import end_with_snakemake
 from svskde.running.places import PACKAGE, Places
 
 
-def _log_peak_memory() -> None:
+def _log_usage() -> None:
     """What to ask of a cluster, for whoever changes the sizes."""
     if sys.platform == "win32":
         return
     import resource
 
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    print(f"Peak memory: {peak // (2**20 if sys.platform == 'darwin' else 2**10)} MB")
+    usage = resource.getrusage(resource.RUSAGE_SELF)
+    print(f"CPU time: {usage.ru_utime + usage.ru_stime:.1f} s")
+    print(f"Peak memory: {usage.ru_maxrss // (2**20 if sys.platform == 'darwin' else 2**10)} MB")
 
 
 def _send_output_to(log: str) -> None:
@@ -69,7 +70,7 @@ def begin(script_globals: dict[str, Any]) -> tuple[Any, Any, Any, Any]:
     end_with_snakemake()
     job = script_globals["snakemake"]
     _send_output_to(job.log[0])
-    atexit.register(_log_peak_memory)
+    atexit.register(_log_usage)
     # Spares the exit a search for garbage among all that was imported.
     atexit.register(gc.freeze)
     _check_library(job)
