@@ -64,7 +64,10 @@ def test_blockkde_scores_each_data_set_as_it_did(name, scar_folder):
 def test_each_peer_and_ablation_scores_a_small_set_as_it_did(name, moved):
     logs = logs_of(name, held_out.METHODS, SETTINGS["folds"])
     ablated = logs_of(name, held_out.ABLATIONS, SETTINGS["ablation_folds"])
-    parts = {"comparison": logs, "ablation": pd.concat([logs.query("method == 'BlockKDE'"), ablated])}
+    parts = {
+        "comparison": logs,
+        "ablation": pd.concat([logs.query("method == 'BlockKDE'"), ablated]),
+    }
     for file, own in parts.items():
         table = summaries.paired(own, SETTINGS["real"])
         assert moved(file, table, f"dataset == '{name}'") == [], ADVICE

@@ -263,5 +263,14 @@ def test_the_oldest_versions_that_we_allow_work(tmp_path, scar_folder):
     run_command_example(tmp_path, programs)
     assert run(programs / "python", "-c", ARROW_IN_AND_OUT).stdout == "Table 0\n"
     shutil.copytree(scar_folder, tmp_path / "run/resources/scar")
-    run(programs / "svskde", "reproduce", "run", "all", "comparison", "--configfile", SMALL, cwd=tmp_path)
+    run(
+        programs / "svskde",
+        "reproduce",
+        "run",
+        "all",
+        "comparison",
+        "--configfile",
+        SMALL,
+        cwd=tmp_path,
+    )
     assert (tmp_path / "run/results/comparison.html").exists()

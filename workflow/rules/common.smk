@@ -51,6 +51,9 @@ wildcard_constraints:
 def check_folder():
     if set("{}") & set(str(HOME)):
         raise WorkflowError(f"Snakemake cannot run in a path with braces. Rename or move {HOME}.")
+    # It would cut PYTHONPATH in two.
+    if os.pathsep in str(HOME) and HOME.joinpath("src", "svskde").is_dir():
+        raise WorkflowError(f"A clone cannot run in a path with {os.pathsep!r}. Move {HOME}.")
 
 
 def check_config():

@@ -21,7 +21,7 @@ NOTES = ("notes/reading.txt", "notes/diagnosis.txt", "notes/search.txt")
 def expected_times(targets: Iterable[str]) -> list[str]:
     """A line for each target that has a name. Single files vary too much."""
     return [
-        f"On two cores and at the default sizes, a first build of `{name}` takes {_DURATIONS[name]}."
+        f"On two cores, at the default sizes, a first build of `{name}` takes {_DURATIONS[name]}."
         for name in sorted(set(targets) & set(_DURATIONS))
     ]
 

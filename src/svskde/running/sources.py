@@ -47,8 +47,12 @@ def library_sources(script: Path) -> list[str]:
 
 
 def export_package_path() -> None:
-    """Under --sdm conda, the jobs load this copy. See environment.post-deploy.sh."""
+    """Make the jobs load this copy of svskde. A clone's may not be installed, or another may be."""
+    # Snakemake clears PYTHONPATH under --sdm conda, so environment.post-deploy.sh reads this.
     os.environ["SVSKDE_PACKAGE"] = str(PACKAGE)
+    if PACKAGE.parent.name == "src":
+        paths = str(PACKAGE.parent), os.environ.get("PYTHONPATH")
+        os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
 
 
 def template_files(pattern: str) -> list[str]:
