@@ -16,8 +16,9 @@ ELSEWHERE := $(SNAKEMAKE_PROFILE)$(filter --profile% --workflow-profile% --execu
 FOR_CLUSTER := $(if $(ELSEWHERE),$(SLURM_PLUGIN))
 TOO_OLD := sys.version_info < (3, 11) and "svskde needs Python 3.11 to 3.14. Set PYTHON=..."
 INSTALL = @$(PYTHON) -c 'import sys; sys.exit($(TOO_OLD))' && $(PYTHON) tools/install.py
-# A file's tests share their fixtures, so each file stays with one worker.
-PARALLEL_PYTEST := $(BIN)/python -m pytest --numprocesses auto --maxprocesses 8 --dist loadfile
+# The workers fill the cores, so idle threads of BLAS would only spin in their way.
+PARALLEL_PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 \
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 8 --dist worksteal
 USUAL_TESTS := not (comparison or slurm or wheel or oldest or platforms)
 
 IN_CONDA := build/conda/.installed

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 from hypothesis import settings
 
+from projects import bare, editable, project, whole  # noqa: F401
 from skips import pytest_make_collect_report, pytest_runtest_makereport  # noqa: F401
 from support import ACQUIRED, OURS, PAPER, REFERENCE, ROOT, survey_rows
 from svskde import BlockKDE

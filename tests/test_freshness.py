@@ -7,12 +7,10 @@ import sys
 import sysconfig
 from pathlib import Path
 
-import numpy as np
 import pytest
-import yaml
 
-from support import ROOT, SMALL, edited, run
-from svskde.cli.reproduce import lay_out
+from projects import MY_FILE
+from support import ROOT, edited, run
 from tools.install import make_movable
 
 pytestmark = pytest.mark.workflow
@@ -20,77 +18,36 @@ MINE = "results/datasets/mine/table.csv"
 LONG_AGO = 1e9, 1e9
 
 
-def merged(config, changes):
-    nested = {key for key in changes if isinstance(changes[key], dict)}
-    return config | changes | {key: merged(config[key], changes[key]) for key in nested}
-
-
-class Project:
-    """A clone, with the small config as its own."""
-
-    def __init__(self, folder):
-        self.folder = folder
-        # R's own libraries are hidden, in case scar is installed there.
-        hidden = dict.fromkeys(["R_LIBS", "R_LIBS_USER", "R_LIBS_SITE"], str(folder))
-        self.env = os.environ | hidden
-
-    def call(self, *arguments, check=True):
-        done = run(sys.executable, "-m", *arguments, cwd=self.folder, env=self.env, check=check)
-        return done.returncode, done.stdout + done.stderr
-
-    def build(self, *arguments, **options):
-        return self.call("snakemake", *arguments, "--cores", "2", **options)[1]
-
-    def planned(self, *arguments):
-        return set(re.findall(r"^(\w+) +\d+$", self.build(*arguments, "--dry-run"), re.M))
-
-    def refusal(self):
-        status, printed = self.call("svskde", "verify", ".", "paper", check=False)
-        assert status == 1 and "Traceback" not in printed
-        return printed
-
-
-@pytest.fixture(scope="module")
-def built(tmp_path_factory, scar_folder):
-    folder = tmp_path_factory.mktemp("built") / "project"
-    lay_out(folder)
-    shutil.copytree(ROOT / "src", folder / "src")
-    shutil.copytree(scar_folder, folder / "resources/scar")
-    config = merged(*(yaml.safe_load(file.read_text()) for file in (ROOT / "config.yaml", SMALL)))
-    config["datasets"] = {"mine": {"path": "mine.csv", "budget": 3}}
-    (folder / "config.yaml").write_text(yaml.safe_dump(config))
-    rows = np.random.default_rng(0).normal(size=(60, 3))
-    np.savetxt(folder / "mine.csv", rows, "%.6f", ",", header="a,b,c", comments="")
-    Project(folder).build("paper", MINE)
+def make_reference(project):
     for name in ("tables", "figures"):
-        shutil.copytree(folder / "results" / name, folder / "results/reference" / name)
-    return shutil.copytree(folder, folder.with_name("untouched"))
-
-
-@pytest.fixture
-def project(built):
-    """The same path for each test, since Snakemake's records hold it."""
-    shutil.rmtree(folder := built.with_name("project"))
-    return Project(shutil.copytree(built, folder))
+        shutil.copytree(
+            project.folder / "results" / name, project.folder / "results/reference" / name
+        )
 
 
 def test_fresh_results_pass_wherever_they_are_moved(project, tmp_path):
-    shutil.copytree(project.folder, tmp_path / "moved", copy_function=shutil.copyfile)
-    shutil.rmtree(tmp_path / "moved/.snakemake")
+    make_reference(project)
+    shutil.copytree(
+        project.folder / "results", tmp_path / "moved/results", copy_function=shutil.copyfile
+    )
+    for name in ("Snakefile", "config.yaml", "workflow"):
+        (project.folder / name).rename(tmp_path / "moved" / name)
     (tmp_path / "moved/results/decathlon/history.csv").unlink()
     done = run(sys.executable, "-m", "svskde", "verify", tmp_path / "moved", "paper")
     assert "The results match" in done.stdout and "21 files" in done.stdout
 
 
 def test_a_copied_clone_runs_and_answers_for_its_own_source(project, tmp_path):
-    copy = Project(shutil.copytree(project.folder, tmp_path / "copy"))
+    make_reference(project)
+    copy = project.copy(tmp_path / "copy", own_source=True)
     # As in an environment where the original is installed.
     copy.env["PYTHONPATH"] = str(project.folder / "src")
+    assert "The results match" in copy.python("svskde", "verify", ".", "paper")[1]
     source = copy.folder / "src/svskde/svs/bandwidths.py"
     source.write_text(source.read_text().replace("1.06", "2.12"))
-    assert f"{source}: is not what results/" in copy.refusal()
+    assert "src/svskde/svs/bandwidths.py: is not what results/" in copy.refusal()
     runs = "results/simulation/J1/N60/runs.csv"
-    copy.build(runs)
+    copy.call(runs)
     assert (copy.folder / runs).read_text() != (project.folder / runs).read_text()
 
 
@@ -99,43 +56,45 @@ def environment_without_svskde(folder):
     run(sys.executable, "-m", "venv", "--without-pip", folder)
     (packages,) = folder.glob("lib/*/site-packages")
     (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
-    assert run(folder / "bin/python", "-c", "import svskde", check=False).returncode
+    assert run(folder / "bin/python", "-c", "import svskde.svs", check=False).returncode
     return packages
 
 
-def test_a_moved_clone_builds_with_no_install_and_passes_with_one(project, tmp_path):
-    folder = shutil.copytree(project.folder, tmp_path / "first")
-    packages = environment_without_svskde(folder / ".venv").relative_to(folder)
-    moved = folder.rename(tmp_path / "second")
-    run("make", "-f", ROOT / "Makefile", "paper", "FOR_PAPER=", cwd=moved, env=project.env)
+def test_a_moved_clone_keeps_its_results_builds_with_no_install_and_passes(project, tmp_path):
+    make_reference(project)
+    packages = environment_without_svskde(project.folder / ".venv").relative_to(project.folder)
+    moved = project.folder.rename(tmp_path / "moved")
+    (moved / "results/tables/table1.md").unlink()
+    done = run("make", "-f", ROOT / "Makefile", "paper", "FOR_PAPER=", cwd=moved, env=project.env)
+    assert set(re.findall(r"Rule: (\w+)", done.stderr)) == {"render_table", "plan", "paper"}
     (moved / packages / "_svskde.pth").write_text(str(moved / "src"))
     make_movable(moved / ".venv")
-    moved = moved.rename(tmp_path / "third")
+    moved = moved.rename(tmp_path / "moved again")
     done = run(".venv/bin/python", "-m", "svskde", "verify", ".", "paper", cwd=moved)
     assert "The results match" in done.stdout
 
 
 def test_an_override_that_changes_no_value_reruns_nothing(project):
     same = "svs={elite_fraction: 0.1}", "designs={AR1: {rho: 0.60}}", "seed=7"
-    assert "Nothing to be done" in project.build("paper", MINE, "--config", *same)
+    assert "Nothing to be done" in project.call("paper", MINE, "--config", *same)
 
 
 @pytest.mark.parametrize(
     ("file", "rule"),
     [
-        ("mine.csv", "read_dataset"),
+        (MY_FILE, "read_dataset"),
         ("src/svskde/replication/oracle.py", "oracle_table"),
         ("src/svskde/baselines/__init__.py", "baselines"),
         ("workflow/scripts/sample.py", "sample"),
     ],
 )
-def test_a_file_that_is_replaced_by_an_older_one_reruns_its_jobs(project, file, rule):
-    path = project.folder / file
+def test_a_file_that_is_replaced_by_an_older_one_reruns_its_jobs(editable, file, rule):
+    path = editable.folder / file
     path.write_text(path.read_text() + "1,2,3\n")
     os.utime(path, LONG_AGO)
-    assert rule in project.planned("paper", MINE)
-    if file != "mine.csv":
-        assert f"{Path(file).name}: is not what results/" in project.refusal()
+    assert rule in editable.planned("paper", MINE)
+    if file != MY_FILE:
+        assert f"{Path(file).name}: is not what results/" in editable.refusal()
 
 
 def test_a_new_seed_is_noticed_without_snakemakes_records(project):
@@ -155,7 +114,7 @@ def test_an_edited_script_is_noticed_when_its_output_is_gone(project):
 def test_a_setting_that_snakemake_overlooks_fails_the_check(project):
     (project.folder / "results/decathlon/history.csv").unlink()
     with edited(project.folder / "config.yaml", "crossover_rate: 0.475", "crossover_rate: 0.4"):
-        assert "case_search" not in project.build(
+        assert "case_search" not in project.call(
             "paper", "--rerun-triggers=mtime", "--forcerun", "plan"
         )
         assert "results/decathlon/history.csv: was made with other settings" in project.refusal()
@@ -165,7 +124,7 @@ def test_a_file_that_is_cut_short_stops_the_jobs_that_read_it(project):
     name = "results/simulation/J1/N60/runs.csv"
     lines = (project.folder / name).read_text().splitlines(keepends=True)
     (project.folder / name).write_text("".join(lines[:-12]))
-    for printed in (project.refusal(), project.build("results/tables/table3.csv", check=False)):
+    for printed in (project.refusal(), project.call("results/tables/table3.csv", check=False)):
         assert re.search(f"{name}:? was changed or damaged", printed)
     assert not (project.folder / "results/tables/table3.csv").exists()
 
@@ -188,14 +147,14 @@ def test_a_damaged_record_of_the_data_starts_a_new_search(project, content):
 def test_when_the_data_are_lost_so_is_all_that_was_made_from_them(project):
     for name in ("resources/scar", "results/data/scar"):
         shutil.rmtree(project.folder / name)
-    assert "Left out: Table 5" in project.build("paper")
+    assert "Left out: Table 5" in project.call("paper")
     left = {path.stem for path in project.folder.glob("results/[tf]*/*")}
     assert left == {"table1", "table2", "table3", "table4", "figure1", "figure2"}
     assert (project.folder / MINE).exists() and "table5.csv: was not run" in project.refusal()
 
 
-def test_a_job_refuses_to_run_another_copy_of_the_library(project):
+def test_a_job_refuses_to_run_another_copy_of_the_library(editable):
     switch = f"import sys; sys.path.insert(0, {str(ROOT / 'src')!r})\nfrom svskde"
-    script = project.folder / "workflow/scripts/oracle_table.py"
+    script = editable.folder / "workflow/scripts/oracle_table.py"
     script.write_text(script.read_text().replace("from svskde", switch, 1))
-    assert "This job should run" in project.build("results/tables/table1.csv", check=False)
+    assert "This job should run" in editable.call("results/tables/table1.csv", check=False)

@@ -1,13 +1,12 @@
 """The Snakemake workflow, on a small config in a folder of its own."""
 
-import os
 import re
 import shutil
 import signal
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
-from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -16,7 +15,6 @@ import yaml
 
 from support import (
     ACQUIRED,
-    AWKWARD_NAMES,
     ROOT,
     SMALL,
     edited,
@@ -27,7 +25,6 @@ from support import (
     python_in,
     run,
     snakemake,
-    snakemake_command,
     squeezed,
     table_bytes,
     wait_for,
@@ -54,94 +51,67 @@ def stored_files(folder):
     return {path: path.stat().st_mtime_ns for path in paths}
 
 
-@pytest.fixture(scope="module")
-def bare(tmp_path_factory):
-    """A whole run with no decathlon data to be had, on an editable copy of the library."""
-    folder = tmp_path_factory.mktemp("a folder's name")
-    lay_out(folder)
-    shutil.copytree(ROOT / "src", folder / "src")
-    config = yaml.safe_load((folder / "config.yaml").read_text())
-    reading = {"header_row": 1, "rows": "2:", "delimiter": ",", "missing": [-999, "BDL"]}
-    config["datasets"] = {"mine": {"path": "my $data; x.csv", "budget": 3, **reading}}
-    config["datasets"]["mine"]["whitening"] = "standardize"
-    config["datasets"]["auto"] = config["datasets"]["mine"] | {"budget": "auto", "whitening": "zca"}
-    config["datasets"]["mine"]["bandwidth_grid"] = {"low": 3, "high": 9, "count": 4}
-    (folder / "config.yaml").write_text(yaml.safe_dump(config))
-    rows = np.random.default_rng(0).normal(size=(60, 4))
-    rows[:, 3] = rows[:, 3].round()
-    pd.DataFrame(rows, columns=AWKWARD_NAMES).assign(who="x").to_csv(folder / "my $data; x.csv")
-    # R's own libraries are hidden, in case scar is installed there.
-    hidden = dict.fromkeys(["R_LIBS", "R_LIBS_USER", "R_LIBS_SITE"], str(folder))
-    env = os.environ | hidden
-
-    def call(*arguments):
-        return snakemake(folder, *arguments, "--cores", "8", env=env)[1]
-
-    printed = call("all", "comparison")
-    made = {path.name: path.read_text() for path in folder.glob("results/[at]*/*.csv")}
-    page = (folder / "results/report.html").read_text()
-    article = pdf_pages((folder / "results/article.pdf").read_bytes())
-    before = stored_files(folder)
-    for looking in (["--dry-run"], ["--lint"], ["--summary"], ["paper", "--report", "own.html"]):
-        call(*looking)
-    return SimpleNamespace(
-        folder=folder,
-        call=call,
-        printed=printed,
-        made=made,
-        page=page,
-        article=article,
-        before_looking=before,
-        after_looking=stored_files(folder),
-        own_report=(folder / "own.html").read_text(),
-    )
+def article_of(project):
+    return pdf_pages((project.folder / "results/article.pdf").read_bytes())
 
 
 @pytest.fixture(scope="module")
-def whole(bare, scar_folder):
-    """The same folder, after the data are supplied and the same command is run again."""
-    shutil.copytree(scar_folder, bare.folder / "resources/scar")
-    return SimpleNamespace(**vars(bare) | {"printed": bare.call("all", "comparison")})
+def graph_of(whole, tmp_path_factory):
+    """The graph of a target's rules, in Graphviz's language."""
+    project = whole.copy(tmp_path_factory.mktemp("graphs") / "project")
+    return cache(lambda target: project.call(target, "--rulegraph"))
+
+
+def rules_in(graph):
+    return set(re.findall(r'label = "(\w+)', graph))
 
 
 def test_without_data_all_else_is_built(bare):
     last = "\n".join(bare.printed.splitlines()[-3:])
     assert "Left out: Table 5, Figure 3" in last and "resources/scar/" in last
-    assert "table4.csv" in bare.made and "table5.csv" not in bare.made
-    assert re.search(r"decathlon_dependent,.*,not run", bare.made["claims.csv"])
-    assert "decathlon data were not found" in bare.page
+    results = bare.folder / "results"
+    assert "table4.csv" in table_bytes(bare.folder) and "table5.csv" not in table_bytes(bare.folder)
+    assert re.search(r"decathlon_dependent,.*,not run", (results / "audit/claims.csv").read_text())
+    assert "decathlon data were not found" in (results / "report.html").read_text()
 
 
 def test_the_article_says_first_that_its_settings_are_others_and_what_was_not_run(bare, whole):
-    later = pdf_pages((whole.folder / "results/article.pdf").read_bytes())
-    for pages in (bare.article, later):
+    first, later = article_of(bare), article_of(whole)
+    for pages in (first, later):
         assert squeezed("designs.AR1.rho is 0.6, not 0.4") in pages[0] and len(pages) >= 6
         assert squeezed("does not bear out is left out") in pages[0]
         assert squeezed("simulations of SVS reproduce") not in pages[0]
-    assert squeezed("not built gives") not in "".join(bare.article)
+    assert squeezed("not built gives") not in "".join(first)
     absent = squeezed("The decathlon data were not found")
-    assert absent in bare.article[0] and absent not in "".join(later)
+    assert absent in first[0] and absent not in "".join(later)
     for name in ("tables/table5", "audit/figure3_vs_paper", "figures/figure3"):
         assert f"results/{name}.csv" in "".join(later)
-        assert f"results/{name}.csv" not in "".join(bare.article)
+        assert f"results/{name}.csv" not in "".join(first)
 
 
-def test_each_file_that_the_article_names_is_a_target(whole):
-    text = "".join(pdf_pages((whole.folder / "results/article.pdf").read_bytes()))
-    targets = re.findall(r"Data:(results/\S+?\.csv)", text)
-    assert len(targets) >= 30 and "Nothing to be done" in whole.call(*targets, "--dry-run")
+def test_each_file_that_the_article_or_a_command_of_the_index_names_is_a_target(project):
+    in_article = re.findall(r"Data:(results/\S+?\.csv)", "".join(article_of(project)))
+    index = (project.folder / "results/index.md").read_text()
+    in_index = " ".join(re.findall(r"`snakemake --cores 8 (.*)`", index)).split()
+    assert len(in_article) >= 30 and len(in_index) > 50
+    assert "Nothing to be done" in project.call(*in_article, *in_index, "--dry-run")
 
 
-def test_looking_at_a_run_without_data_changes_nothing_and_shows_its_results(bare):
-    assert bare.after_looking == bare.before_looking
-    assert "table4.md" in bare.own_report and "figure2.png" in bare.own_report
+def test_looking_at_a_run_without_data_changes_nothing_and_shows_its_results(bare, tmp_path):
+    project = bare.copy(tmp_path / "project")
+    before = stored_files(project.folder)
+    for looking in (["--dry-run"], ["--lint"], ["--summary"], ["paper", "--report", "own.html"]):
+        project.call(*looking)
+    report = (project.folder / "own.html").read_text()
+    assert stored_files(project.folder) == before
+    assert "table4.md" in report and "figure2.png" in report
 
 
-def test_the_next_run_finds_the_data_and_a_further_one_does_nothing(whole):
-    assert "Left out" not in whole.printed and "Rule: monte_carlo" not in whole.printed
+def test_the_next_run_finds_the_data_and_a_further_one_does_nothing(whole, project):
+    assert "Left out: Table 5" not in whole.printed and "Rule: monte_carlo" not in whole.printed
     for pattern, count in (("tables/table?.*", 15), ("figures/figure?.*", 9)):
         assert len(list((whole.folder / "results").glob(pattern))) == count
-    assert "Nothing to be done" in whole.call()
+    assert "Nothing to be done" in project.call("all", "comparison")
 
 
 def test_the_acquired_files_are_kept_where_the_tests_look(whole, scar_folder):
@@ -224,9 +194,9 @@ def test_the_papers_own_results_come_first(bare):
         ("src/svskde/columns/clock.py", "import numpy", "import  numpy", ""),
     ],
 )
-def test_an_edit_reruns_what_depends_on_it_and_no_more(whole, file, old, new, rules):
-    with edited(whole.folder / file, old, new):
-        planned = set(re.findall(r"^(\w+) +\d+$", whole.call("paper", "--dry-run"), re.M))
+def test_an_edit_reruns_what_depends_on_it_and_no_more(editable, file, old, new, rules):
+    with edited(editable.folder / file, old, new):
+        planned = editable.planned("paper")
     expected = set(rules.split())
     expected |= {"render_table"} if "_table" in rules else set()
     expected |= {"draw_figure"} if "_curves" in rules else set()
@@ -234,13 +204,15 @@ def test_an_edit_reruns_what_depends_on_it_and_no_more(whole, file, old, new, ru
 
 
 @pytest.mark.parametrize("target", ["paper", "audit", "comparison", "index"])
-def test_every_result_is_as_its_plan_says_apart_from_the_small_config(whole, target):
-    doubts = staleness(target, Places(whole.folder, whole.folder))
-    assert doubts and [line for line in doubts if not line.startswith("config.yaml: ")] == []
+def test_every_result_is_as_its_plan_says(whole, target):
+    assert staleness(target, Places(whole.folder, whole.folder)) == []
+    doubts = staleness(target, Places(ROOT, whole.folder))
+    assert "config.yaml: seed is 1, but the results were made with 7" in doubts
 
 
-def test_each_input_that_no_job_makes_is_in_its_jobs_stamp(whole):
-    rows = [line.split("\t") for line in whole.call("--detailed-summary").splitlines()]
+def test_each_input_that_no_job_makes_is_in_its_jobs_stamp(whole, project):
+    summary = project.call("all", "comparison", "--detailed-summary")
+    rows = [line.split("\t") for line in summary.splitlines()]
     jobs = [row[4].split(",") for row in rows if row[0].startswith("results/")]
     assert len(jobs) > 200
     for inputs in jobs:
@@ -250,18 +222,18 @@ def test_each_input_that_no_job_makes_is_in_its_jobs_stamp(whole):
         assert [file for file in sources if ascii(file) not in stamped] == []
 
 
-def test_a_killed_run_in_an_awkward_folder_resumes_to_the_same_tables(whole, scar_folder, tmp_path):
-    folder = tmp_path / "Zoë's projects & $more (1) [é]"
-    lay_out(folder)
-    shutil.copytree(scar_folder, folder / "resources/scar")
-    arguments, python = ("paper", "--cores", "1"), python_in(folder)
-    command = snakemake_command(*arguments, python=python)
+def test_a_killed_run_in_an_awkward_folder_resumes_to_the_same_tables(whole, tmp_path):
+    folder = whole.copy(tmp_path / "Zoë's projects & $more (1) [é]").folder
+    for name in ("logs", "results/tables", "results/simulation/J1", "results/decathlon"):
+        shutil.rmtree(folder / name)
+    tables = [f"results/tables/{name}" for name in table_bytes(whole.folder)]
+    command = [python_in(folder), "-m", "snakemake", *tables, "--cores", "1"]
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     with subprocess.Popen(command, cwd=folder, **quiet) as first:
         wait_for(lambda: first.poll() is not None or list(folder.glob("logs/monte_carlo/*")))
         first.kill()
     assert first.returncode == -signal.SIGKILL
-    snakemake(folder, *arguments, python=python)
+    run(*command, cwd=folder)
     assert table_bytes(folder) == table_bytes(whole.folder)
 
 
@@ -360,11 +332,8 @@ def test_the_specification_gives_table_3s_lscv(whole):
     assert float(printed) == pytest.approx(table["value"].iloc[-1], rel=1e-9)
 
 
-def test_each_command_of_the_index_names_a_target_and_its_graph_is_snakemakes(whole):
-    index = (whole.folder / "results/index.md").read_text()
-    targets = " ".join(re.findall(r"`snakemake --cores 8 (.*)`", index)).split()
-    assert len(targets) > 50 and "Nothing to be done" in whole.call(*targets, "--dry-run")
-    graph = whole.call("paper", "--rulegraph")
+def test_the_graph_in_the_index_is_snakemakes(whole, graph_of):
+    index, graph = (whole.folder / "results/index.md").read_text(), graph_of("paper")
     names = dict(re.findall(r'(\d+)\[label = "(\w+)', graph))
     edges = {f"{names[a]} --> {names[b]}" for a, b in re.findall(r"(\d+) -> (\d+)", graph)}
     edges = {edge for edge in edges if not re.search("compile|plan|paper", edge)}
@@ -378,10 +347,10 @@ def test_each_command_of_the_index_names_a_target_and_its_graph_is_snakemakes(wh
         ("studies.test_runs", "test_runs: 3", "test_runs: 2"),
     ],
 )
-def test_the_index_lists_a_setting_for_all_the_data_that_it_reruns(whole, key, old, new):
-    with edited(whole.folder / "config.yaml", old, new):
-        planned = whole.call("--dry-run", "--quiet", "host", "reason")
-    rerun = set(" ".join(re.findall(r"output: (.*)", planned)).replace(",", "").split())
+def test_the_index_lists_a_setting_for_all_the_data_that_it_reruns(whole, project, key, old, new):
+    with edited(project.folder / "config.yaml", old, new):
+        summary = project.call("--summary")
+    rerun = set(re.findall(r"^(results/\S+)\t.*\tupdate pending$", summary, re.M))
     pattern = r"Data:\*\* \[`([^`]*)`\]\([^)]*\)\n.*?Settings:(.*?)\n"
     entries = re.findall(pattern, (whole.folder / "results/index.md").read_text(), re.S)
     listed = {
@@ -402,37 +371,35 @@ def test_each_result_says_on_its_face_that_its_settings_are_others(whole):
     drawn = [path for path in results.glob("**/*.pdf") if path.stem != "article"]
     assert len(texts) == 18 and len(drawn) > 25
     assert all(squeezed(notice) in pdf_pages(path.read_bytes())[0] for path in drawn)
-    pages = pdf_pages((results / "article.pdf").read_bytes())
+    pages = article_of(whole)
     assert squeezed(notice) in pages[0] and all(squeezed(notice[:24]) in page for page in pages)
     assert re.search(rf"MadewithPython3.*numpy{np.__version__}", pages[-1])
 
 
-def test_a_what_if_leaves_the_results_alone_and_shows_its_changes(whole, tmp_path, need):
-    before = stored_files(whole.folder)
+def test_a_what_if_leaves_the_results_alone_and_shows_its_changes(project, tmp_path, need):
+    before = stored_files(project.folder)
     make = "make", "-f", ROOT / "Makefile", "what-if", "FOR_PAPER=", f"BIN={sys.prefix}/bin"
-    settings = f"ARGS=--configfile '{SMALL}' --config seed=2 'svs={{mutation: elite}}'"
-    done = run(*make, "NAME=printed", settings, cwd=whole.folder)
+    settings = "ARGS=--config seed=2 'svs={mutation: elite}'"
+    done = run(*make, "NAME=printed", settings, cwd=project.folder)
     assert "Open what-if/printed/changes.html" in done.stdout
-    assert stored_files(whole.folder) == before
+    assert stored_files(project.folder) == before
     browser = need(find_browser(), "Chromium")
-    page = in_browser(browser, whole.folder / "what-if/printed/changes.html", 1280, tmp_path)
+    page = in_browser(browser, project.folder / "what-if/printed/changes.html", 1280, tmp_path)
     assert page["overflow"] == 0 and len(page["images"]) == 6 and all(page["images"])
     assert re.search(r"seed\s+1\s+2\s.*svs.mutation\s+uniform\s+elite", page["text"], re.S)
     assert "Table 1 moved in" in page["text"] and "studies.samples" not in page["text"]
 
 
-def test_neither_the_audit_nor_the_default_target_waits_for_the_comparison(whole):
-    def rules(*target):
-        return set(re.findall(r'label = "(\w+)', whole.call(*target, "--rulegraph")))
-
-    audit, comparison = rules("audit"), {"compare", "recover", "comparison_page"}
+def test_neither_the_audit_nor_the_default_target_waits_for_the_comparison(graph_of):
+    audit, default, comparison = (rules_in(graph_of(t)) for t in ("audit", "all", "comparison"))
     assert {"draw_figure", "across_samples", "claim_verdicts", "report_page"} <= audit
-    assert audit - {"audit"} <= rules() and comparison <= rules("comparison") - rules()
+    assert audit - {"audit"} <= default
+    assert {"compare", "recover", "compile_blocks", "comparison_page"} <= comparison - default
 
 
-def modules_behind(whole, target):
-    """The folders of svskde that Python loads for the scripts of a target."""
-    rules = set(re.findall(r'label = "(\w+)', whole.call(target, "--rulegraph")))
+def modules_behind(graph):
+    """The folders of svskde that Python loads for the scripts of these rules."""
+    rules = rules_in(graph)
     text = "".join(path.read_text() for path in ROOT.glob("workflow/rules/**/*.smk"))
     scripts = dict(re.findall(r'^(?:rule|checkpoint) (\w+):.*?/(\w+\.py)"', text, re.M | re.S))
     files = {ROOT / "workflow/scripts" / scripts[rule] for rule in rules & set(scripts)}
@@ -443,11 +410,11 @@ def modules_behind(whole, target):
     return set(re.findall(r"\bsvskde\.(\w+)", run(sys.executable, "-c", probe).stdout))
 
 
-def test_the_paper_and_the_audit_import_nothing_of_the_extension(whole):
+def test_the_paper_and_the_audit_import_nothing_of_the_extension(graph_of):
     extension = {"model", "fitting", "columns", "outliers", "legacy", "estimators"}
-    audit = modules_behind(whole, "audit")
+    audit = modules_behind(graph_of("audit"))
     assert {"svs", "replication", "audit"} <= audit and not audit & extension
-    assert extension <= modules_behind(whole, "comparison")
+    assert extension <= modules_behind(graph_of("comparison"))
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
@@ -478,8 +445,8 @@ def test_a_users_table_and_the_terminal_say_what_bears_on_it(bare):
     assert set(read_csv(folder / "history.csv")["bandwidth"]) == {3}
 
 
-def test_the_target_datasets_builds_those_alone_or_says_that_there_are_none(bare, tmp_path):
-    rules = set(re.findall(r'label = "(\w+)', bare.call("datasets", "--rulegraph")))
+def test_the_target_datasets_builds_those_alone_or_says_that_there_are_none(graph_of, tmp_path):
+    rules = rules_in(graph_of("datasets"))
     assert {"dataset_diagnosis", "draw_dataset_figure"} <= rules and "acquire" not in rules
     lay_out(tmp_path)
     status, printed = snakemake(tmp_path, "datasets", "--cores", "1", check=False)
@@ -495,9 +462,9 @@ def test_make_ends_by_naming_a_result_to_open(whole, target):
     assert "Open" in last and named and all((whole.folder / path).exists() for path in named)
 
 
-def test_snakemakes_own_report(whole):
-    whole.call("--report", "own.html")
-    page = (whole.folder / "own.html").read_text()
+def test_snakemakes_own_report(project):
+    project.call("--report", "own.html")
+    page = (project.folder / "own.html").read_text()
     assert all(text in page for text in ("Figures", "Studies", "Audit", "whitened decathlon data"))
 
 
