@@ -279,12 +279,15 @@ def add_to_bins(typing: Any, bins: Any, keys: Any, offset: Any, values: Any) -> 
         even, odd, low, high = [0, 4, 2, 6], [1, 5, 3, 7], [0, 1, 4, 5], [2, 3, 6, 7]
         pairs = [(mix(a, b, pattern), mix(c, d, pattern)) for pattern in (even, odd)]
         turned = [mix(*pair, pattern) for pattern in (low, high) for pair in pairs]
-        for lane in range(LANES):
-            key = builder.load(builder.gep(key_data, [builder.add(at, at.type(lane))]))
-            source, start = turned[lane % 4], lane - lane % 4
-            entry = builder.shuffle_vector(source, source, _indices([*range(start, start + 4)]))
-            address = _address(builder, data, key, entry.type)
-            builder.store(builder.fadd(builder.load(address, align=8), entry), address, align=8)
+        for first in range(0, LANES, 8):
+            # A group's keys are read before its bins are written, so no read waits for a write.
+            places = {lane: builder.add(at, at.type(lane)) for lane in range(first, first + 8)}
+            own = {lane: builder.load(builder.gep(key_data, [k])) for lane, k in places.items()}
+            for lane, key in own.items():
+                source, start = turned[lane % 4], lane - lane % 4
+                entry = builder.shuffle_vector(source, source, _indices([*range(start, start + 4)]))
+                address = _address(builder, data, key, entry.type)
+                builder.store(builder.fadd(builder.load(address, align=8), entry), address, align=8)
 
     return _emit(types.none, emit, bins, keys, types.intp, values)
 
