@@ -13,9 +13,10 @@ from svskde.audit.fitness.multiverse import (
     shown_generations,
     traced_generations,
 )
-from svskde.audit.readings import CHOICES, Reading, configured, crossed, every_reading
+from svskde.audit.readings import CHOICES, Reading, configured, crossed
 from svskde.audit.studies.controls import CORRECT, controls
 from svskde.numerics.types import Array
+from svskde.replication.bandwidths import GRIDS
 from svskde.replication.baselines import baseline_values
 from svskde.replication.designs import Mixture
 from svskde.replication.ise import ExactIse, SampledIse
@@ -32,11 +33,11 @@ _Cell = tuple[str, int, float, float]
 
 @dataclass(frozen=True)
 class Plan:
-    """The smallest budget runs on every sample, under every reading.
+    """The smallest budget runs on every sample, under every grid and mutation rule.
 
-    The first `table_samples` also get the other budgets, under the main readings, and build the
-    joint test. The next `fresh_samples` get those budgets and the controls, and try that test.
-    On J1, what `selection_budget` selects is kept too, if it is smaller still.
+    The first `table_samples` build the joint test, and the next `fresh_samples` try it, with the
+    controls. Those samples are whole: they also get the other marginal rules and, under the main
+    readings, the other budgets. On J1 that includes `selection_budget`, if it is smaller still.
     """
 
     budgets: Sequence[int]
@@ -46,6 +47,9 @@ class Plan:
     fresh_samples: int
     svs: Section
     baselines: Section
+
+    def is_whole(self, repeat: int) -> bool:
+        return repeat <= self.table_samples + self.fresh_samples
 
 
 def _line(quantity: str, generations: Array, values: Array) -> Iterator[_Cell]:
@@ -107,9 +111,9 @@ def _svs_records(
     main, smallest = crossed(base), min(plan.budgets)
     traced = traced_generations(plan.generations, plan.svs)
     errors: dict[str, ExactIse] = {}
-    whole, fresh = repeat <= plan.table_samples + plan.fresh_samples, repeat > plan.table_samples
+    whole, fresh = plan.is_whole(repeat), repeat > plan.table_samples
     for budget in plan.budgets if whole else [smallest]:
-        readings = every_reading(base) if budget == smallest else main
+        readings = crossed(base, GRIDS, marginals=whole) if budget == smallest else main
         multiverse = Multiverse(rows, readings, plan.svs, budget)
         for reading, leaders, success in _search(multiverse, plan.svs, stream(seed, budget)):
             if reading.marginals not in errors:
@@ -153,7 +157,7 @@ def replicate(
         key = "across", name, count, repeat
         rows, seed = sample(name, truth, count, repeat, root), seed_for(root, *key, "genetic")
         records = list(_svs_records(name, truth, rows, plan, repeat, seed))
-        if name == "J1" and plan.selection_budget < min(plan.budgets):
+        if name == "J1" and plan.is_whole(repeat) and plan.selection_budget < min(plan.budgets):
             records += _selection_records(rows, plan, seed)
         own = pd.DataFrame(records, columns=_COLUMNS)
         settings = seed_for(root, *key, "baselines"), plan.svs["marginal_bandwidth"]
