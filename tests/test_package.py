@@ -230,8 +230,26 @@ def test_the_wheel_works_alone_and_reproduces_with_its_extra(tmp_path, scar_fold
     run(*comparison, "--dry-run", cwd=tmp_path)
 
 
+def refuse_a_shallow_clone(folder):
+    """pip's partial clone of one starts git within git without end, as of git 2.39."""
+    answer = run("git", "rev-parse", "--is-shallow-repository", cwd=folder).stdout.strip()
+    assert answer == "false", "This clone is shallow. Run `git fetch --unshallow` first."
+
+
+def test_a_shallow_clone_is_refused(tmp_path):
+    git = "git", "-c", "user.name=svskde", "-c", "user.email=", "-c", "commit.gpgsign=false"
+    run(*git, "init", "whole", cwd=tmp_path)
+    for message in ("one", "two"):
+        run(*git, "commit", "--allow-empty", "--message", message, cwd=tmp_path / "whole")
+    run(*git, "clone", "--depth=1", (tmp_path / "whole").as_uri(), "shallow", cwd=tmp_path)
+    refuse_a_shallow_clone(tmp_path / "whole")
+    with pytest.raises(AssertionError, match="unshallow"):
+        refuse_a_shallow_clone(tmp_path / "shallow")
+
+
 @pytest.mark.wheel
 def test_pip_installs_the_whole_package_from_a_git_url(tmp_path):
+    refuse_a_shallow_clone(ROOT)
     pip = sys.executable, "-m", "pip", "install", "--no-deps", "--no-compile"
     run(*pip, "--target", tmp_path, f"git+{ROOT.as_uri()}")
     listing = "git", "ls-tree", "-r", "--name-only", "HEAD"

@@ -24,10 +24,12 @@ jobs:
             run: make verify
           - name: Slow tests and an older CPU
             run: make data test-slow && make verify-portable ARGS="--configfile tests/small.yaml"
-          - name: Packaging
-            run: make data test-wheel
+          - name: Packaging and the comparison
+            run: make data test-wheel test-comparison
     steps:
       - uses: actions/checkout@v7
+        with:
+          fetch-depth: 0 # pip cannot install from a shallow clone
       - uses: actions/setup-python@v7
         with:
           python-version: "3.11"
@@ -40,7 +42,6 @@ jobs:
           path: |
             results/article.pdf
             results/report.html
-            results/comparison.html
             logs/
 
   conda:
@@ -49,5 +50,5 @@ jobs:
     timeout-minutes: 30
     steps:
       - uses: actions/checkout@v7
-      - uses: mamba-org/setup-micromamba@v2
+      - uses: mamba-org/setup-micromamba@v3
       - run: make verify-conda
