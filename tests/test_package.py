@@ -131,14 +131,20 @@ def test_without_micromamba_the_conda_check_says_so(tmp_path):
     assert done.returncode and "needs micromamba" in done.stderr
 
 
-def test_an_environment_that_two_clones_share_runs_the_library_of_each(tmp_path):
-    run(sys.executable, "-m", "venv", "--without-pip", tmp_path)
+@pytest.mark.slow
+def test_a_jobs_environment_has_no_snakemake_of_its_own_and_runs_each_clones_library(tmp_path):
+    run(sys.executable, "-m", "venv", tmp_path)
+    (packages,) = tmp_path.glob("lib/*/site-packages")
+    (record := packages / "snakemake-99.dist-info").mkdir()
+    (record / "METADATA").write_text("Metadata-Version: 2.1\nName: snakemake\nVersion: 99\n")
+    (record / "RECORD").write_text(f"{record.name}/METADATA,,\n{record.name}/RECORD,,\n")
     first, second = ROOT / "src/svskde", tmp_path / "clone/svskde"
     shutil.copytree(first, second, ignore=shutil.ignore_patterns("__pycache__"))
     env = {"PATH": f"{tmp_path}/bin:{os.defpath}", "SVSKDE_PACKAGE": str(first)}
     probe = "python", "-c", "from svskde.running.places import PACKAGE; print(PACKAGE)"
     assert run(*probe, env=env, check=False).returncode
     run("bash", ROOT / "environment.post-deploy.sh", env=env)
+    assert not record.exists()
     for package in map(str, (first, second)):
         assert run(*probe, env=env | {"SVSKDE_PACKAGE": package}).stdout.strip() == package
 
