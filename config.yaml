@@ -108,12 +108,12 @@ studies:
     strengths: [0.1, 0.2, 0.4, 0.8] # the share of one column's variance that the other two set
     rank_samples: 100 # for each form and strength
   dimensions: # J1 with more variables
-    variables: [5, 10, 20, 50, 100]
+    variables: [5, 20, 100]
     rows: 250
     budget: 5
     samples: 30 # at most studies.samples
   automatic: # budget="auto" against the GA and an oracle, with the rows and the budget of `dimensions`
-    variables: [10, 30, 100, 1000]
+    variables: [10, 100, 1000]
     samples: 20 # at most studies.samples
 
 # BlockKDE against other estimators. This is our extension, not part of the replication.

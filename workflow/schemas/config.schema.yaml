@@ -160,7 +160,7 @@ properties:
         <<: *section
         default: {}
         properties:
-          variables: {<<: *counts, items: {type: integer, minimum: 3}, default: [5, 10, 20, 50, 100]}
+          variables: {<<: *counts, items: {type: integer, minimum: 3}, default: [5, 20, 100]}
           rows: {type: integer, minimum: 20, default: 250}
           budget: {<<: *budget, minimum: 2, default: 5}
           samples: {<<: *several, default: 30}
@@ -168,7 +168,7 @@ properties:
         <<: *section
         default: {}
         properties:
-          variables: {<<: *counts, items: {type: integer, minimum: 3}, default: [10, 30, 100, 1000]}
+          variables: {<<: *counts, items: {type: integer, minimum: 3}, default: [10, 100, 1000]}
           samples: {<<: *several, default: 20}
   comparison:
     <<: *section

@@ -34,7 +34,7 @@ OUR_READING = {
     "decathlon.whitening": "zca-cor",
 }
 # The digest of the config.yaml that we ship. A test says when it must change.
-WRITTEN_FOR = "f0bfc52c9b15"
+WRITTEN_FOR = "79b383c0fbc9"
 
 
 def digest(config: Mapping[str, Any]) -> str:
