@@ -16,9 +16,9 @@ ELSEWHERE := $(SNAKEMAKE_PROFILE)$(filter --profile% --workflow-profile% --execu
 FOR_CLUSTER := $(if $(ELSEWHERE),$(SLURM_PLUGIN))
 TOO_OLD := sys.version_info < (3, 11) and "svskde needs Python 3.11 to 3.14. Set PYTHON=..."
 INSTALL = @$(PYTHON) -c 'import sys; sys.exit($(TOO_OLD))' && $(PYTHON) tools/install.py
-# The workers fill the cores, so idle threads of BLAS would only spin in their way.
-PARALLEL_PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 \
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 8 --dist worksteal
+# Where other work fills the cores, idle threads of BLAS would only spin in its way.
+PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest
+PARALLEL_PYTEST := $(PYTEST) --numprocesses auto --maxprocesses 8 --dist worksteal
 USUAL_TESTS := not (comparison or slurm or wheel or oldest or platforms)
 
 IN_CONDA := build/conda/.installed
@@ -126,7 +126,7 @@ test-slow: $(READY)
 	$(PARALLEL_PYTEST) -m "workflow or slow"
 
 test-comparison: $(READY)
-	$(BIN)/python -m pytest -m comparison
+	$(PYTEST) -m comparison
 
 test-wheel: $(READY)
 	$(BIN)/python -m pytest -m wheel
