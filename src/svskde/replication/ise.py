@@ -9,9 +9,10 @@ from svskde.numerics.types import Array
 from svskde.replication.designs import Mixture
 from svskde.svs.lscv import log_roughness
 
-# The trapezoid rule's error on a Gaussian is exp(−2π² · this²): 3e-15 at 1.3 nodes an S.D.
-_NODES_PER_DEVIATION = 1.3
-_REACH = 8.0
+# The trapezoid rule's error on a Gaussian is exp(−2π² · this²): 5e-12 at 1.15 nodes an S.D.
+_NODES_PER_DEVIATION = 1.15
+# In S.D.s. A normal has as little, 3e-12, beyond it.
+_REACH = 7.0
 _SCRAMBLES = 8
 
 
