@@ -1,8 +1,6 @@
 from itertools import product
 
 WHITENINGS = ["zca-cor", "zca", "pca", "pca-cor", "cholesky"]
-# Like ZCA, Cholesky keeps each variable close to one event, so this control is no straw man.
-WRONG_WHITENING = "zca-cor" if config["decathlon"]["whitening"] == "cholesky" else "cholesky"
 DATA_AND_WHITENINGS = list(
     product(READINGS, dict.fromkeys([*WHITENINGS, config["decathlon"]["whitening"]]))
 )

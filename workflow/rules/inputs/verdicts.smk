@@ -33,7 +33,7 @@ def own_tables(wildcards):
 
 
 def replications(wildcards):
-    names = ["across_values"] + ["decathlon_values", "wrong_whitening"] * have_decathlon()
+    names = ["across_values"] + ["decathlon_values"] * have_decathlon()
     return expand("results/studies/raw/{name}.csv", name=names)
 
 

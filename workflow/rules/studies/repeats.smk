@@ -32,32 +32,6 @@ rule repeats:
         "../../scripts/repeats.py"
 
 
-rule wrong_whitening:
-    """One more control: Table 5 from data that were whitened in another way."""
-    input:
-        rows=decathlon_rows(whitening=WRONG_WHITENING),
-        code=code("wrong_whitening"),
-        compiled=ancient(COMPILED_TABLE),
-    output:
-        "results/studies/raw/wrong_whitening.csv",
-    log:
-        "logs/wrong_whitening.log",
-    message:
-        "Repeating Table 5 with a wrong whitening, as a control"
-    conda:
-        ENVIRONMENT
-    resources:
-        runtime=30,
-    params:
-        seed=config["seed"],
-        svs=decathlon_svs(),
-        decathlon=decathlon_choices(),
-        repeats=CONTROL_REPEATS,
-        generations=config["decathlon"]["table_generations"],
-    script:
-        "../../scripts/wrong_whitening.py"
-
-
 rule other_reading:
     """With other data or another whitening, under each mutation rule."""
     input:

@@ -13,7 +13,6 @@ CONTROLS = {
     "no_joint_block": "no joint block",
     "random_tau": "a random τ",
     "doubled_bandwidth": "a doubled bandwidth",
-    "wrong_whitening": "the wrong whitening",
     "other_mutation": "the other mutation rule",
 }
 # A test tells a control apart if it rejects this share of its tables.

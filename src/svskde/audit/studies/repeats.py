@@ -92,10 +92,9 @@ def fresh_tables(
     """Further sets, to try the joint test on. The first `control_sets` give the controls too."""
     runs, shown = svs["n_runs"], shown_generations(generations, svs)
     for reading, leaders in _batch(multiverse, svs, sets, shown, stream(root, "fresh")).items():
+        some, generator = leaders[: control_sets * runs], stream(root, "fresh", "controls")
         sources = {CORRECT: multiverse.history(reading, leaders)}
-        if control_sets:
-            some = leaders[: control_sets * runs]
-            sources |= controls(multiverse, reading, some, stream(root, "fresh", "controls"))
+        sources |= controls(multiverse, reading, some, generator)
         for source, history in sources.items():
             table = _tables(history, shown, runs).assign(source=source, fresh=True)
             yield _labelled(table, multiverse, reading)
