@@ -136,7 +136,7 @@ def test_each_claims_verdict_is_one_of_its_readings(whole):
     readings = pd.read_csv(whole.folder / "results/audit/readings.csv")
     assert readings["claim"].value_counts()[["selects_subset", "decathlon_runs"]].tolist() == [
         18,
-        40,
+        28,
     ]
     for variant, mutation in (("", "uniform"), ("as_printed/", "elite")):
         claims = pd.read_csv(whole.folder / f"results/{variant}audit/claims.csv").set_index("key")

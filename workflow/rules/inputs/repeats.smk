@@ -8,7 +8,11 @@ CONTROL_REPEATS = min(config["studies"]["table_samples"], config["studies"]["dec
 
 
 def other_readings(kind):
-    """A file for each pair of data and whitening but the configured one."""
+    """A file for each pair of data and whitening but the configured one.
+
+    Principal components are no events, so a search among them cannot find the paper's.
+    """
     own = tuple(decathlon_choices().values())
+    pairs = [pair for pair in DATA_AND_WHITENINGS if not pair[1].startswith("pca")]
     path = "results/studies/raw/sensitivity/{}.{}.{}.csv"
-    return [path.format(*pair, kind) for pair in DATA_AND_WHITENINGS if pair != own]
+    return [path.format(*pair, kind) for pair in pairs if pair != own]
