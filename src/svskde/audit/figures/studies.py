@@ -58,7 +58,6 @@ def across(table: pd.DataFrame) -> Figure:
 
 def null(table: pd.DataFrame) -> Figure:
     figure, ((axes,),) = panels(1, 1, 1.45)
-    table = _first_reading(table)
     real = 100 * table.loc[table["shuffle"] == 0, "gain"].item()
     shuffled = 100 * table.loc[table["shuffle"] > 0, "gain"]
     axes.hist(

@@ -1,6 +1,6 @@
 """Tests of the decathlon finding: a null, and held-out rows."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from itertools import product
 
 import numpy as np
@@ -35,28 +35,20 @@ def shuffled(white: Array, whitening: str, shuffle: int, root: int) -> Array:
     return fit_map(rows, whitening).forward(rows)
 
 
-def _best_found(
-    rows: Array, readings: Sequence[Reading], svs: Section, generator: np.random.Generator
-) -> Iterator[tuple[Reading, Array, float, float]]:
-    """By reading: the runs' best τ, its gain, and the best gain with two or more variables."""
-    multiverse = Multiverse(rows, readings, svs, svs["budget"])
-    for reading, leaders in multiverse.leaders(svs, svs["n_runs"], generator).items():
-        gains = multiverse.table.gains(leaders, multiverse.column(reading))
-        taus, best = multiverse.table.taus(leaders), (gains[:, -1].argmax(), -1)
-        joint = gains[np.count_nonzero(taus, axis=2) > 1].max(initial=-np.inf)
-        yield reading, taus[best], gains[best], joint
-
-
 def null_gains(
     white: Array, base: Reading, shuffles: Iterable[int], svs: Section, root: int
 ) -> pd.DataFrame:
-    """The search's best gain over no joint block, under the main readings."""
+    """The runs' best gain over no joint block. `joint_gain` is that of two or more variables."""
     records = []
     for shuffle in shuffles:
         rows = shuffled(white, base.whitening, shuffle, root)
-        found = _best_found(rows, crossed(base), svs, stream(root, "null", shuffle))
-        for reading, tau, gain, joint in found:
-            records.append((*reading, shuffle, gain, np.count_nonzero(tau), joint))
+        multiverse = Multiverse(rows, [base], svs, svs["budget"])
+        leaders = multiverse.leaders(svs, svs["n_runs"], stream(root, "null", shuffle))[base]
+        gains = multiverse.table.gains(leaders, multiverse.column(base))
+        sizes = np.count_nonzero(multiverse.table.taus(leaders), axis=2)
+        best = gains[:, -1].argmax(), -1
+        joint = gains[sizes > 1].max(initial=-np.inf)
+        records.append((*base, shuffle, gains[best], sizes[best], joint))
     return pd.DataFrame(records, columns=[*CHOICES, "shuffle", "gain", "subset_size", "joint_gain"])
 
 
