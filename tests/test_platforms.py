@@ -120,5 +120,7 @@ def test_an_environment_follows_its_clone_even_to_accents_in_the_c_locale(tmp_pa
         install.make_movable(old / ".venv")
     old.rename(new)
     (tmp_path / "link").symlink_to(new / ".venv/bin/tool")
-    for program in (new / ".venv/bin/tool", tmp_path / "link"):
+    (tmp_path / "env").symlink_to(new / ".venv")
+    for program in (new / ".venv/bin/tool", tmp_path / "link", tmp_path / "env/bin/tool"):
         assert run(program, env=os.environ | {"LC_ALL": "C"}).stdout == "found\n"
+    assert run(tmp_path / "env/bin/python", "-c", "import marker").stdout == "found\n"

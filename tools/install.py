@@ -65,12 +65,12 @@ def _with_fitting_rpy2(extras: list[str]) -> list[str]:
 
 
 def make_movable(environment: Path) -> None:
-    """pip writes absolute paths, which tie a copied clone to the original and break a moved one.
-
-    A relative path to src/ is also plain ASCII, which Python needs under LC_ALL=C.
-    """
+    """pip writes absolute paths, which tie a copy to its original and break a moved clone."""
+    way = os.path.relpath((environment.parent / "src").resolve(), environment.resolve())
+    source = f"os.path.normpath(os.path.join(os.path.realpath(sys.prefix), {way!a}))"
     for link in environment.glob("lib/*/site-packages/*svskde*.pth"):
-        link.write_text(os.path.relpath(environment.parent / "src", link.parent) + "\n", "ascii")
+        # In ASCII, since Python reads this in the locale's encoding, and dies if it can't.
+        link.write_text(f"import os, sys; sys.path.append({source})\n", "ascii")
     for program in environment.glob("bin/*"):
         if not program.is_symlink() and program.is_file():
             content = program.read_bytes()
