@@ -1,6 +1,6 @@
 """Where the library, the workflow and a run's files lie, and names that hold wherever they do."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
@@ -18,6 +18,8 @@ class Places:
 
     home: Path
     folder: Path = Path()
+    # A plan asks for the same few sources thousands of times.
+    _labels: dict[str, str] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @cached_property
     def _roots(self) -> dict[str, Path]:
@@ -27,9 +29,16 @@ class Places:
 
     def label(self, file: str) -> str:
         """For a job, which runs in `folder`. Its results keep their names."""
+        if file.startswith("results/"):
+            return file
+        if file not in self._labels:
+            self._labels[file] = self._source_label(file)
+        return self._labels[file]
+
+    def _source_label(self, file: str) -> str:
         path = Path(file).absolute()
         inside = [(name, root) for name, root in self._roots.items() if path.is_relative_to(root)]
-        if file.startswith("results/") or not inside:
+        if not inside:
             return Path(file).as_posix()
         # A checkout holds the package, and a wheel holds the workflow.
         name, root = max(inside, key=lambda each: len(each[1].parts))

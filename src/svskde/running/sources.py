@@ -32,6 +32,11 @@ def imported(path: Path) -> set[Path]:
     }
 
 
+@cache
+def _packages_of(module: Path) -> set[Path]:
+    return {folder / "__init__.py" for folder in module.parents if folder.is_relative_to(PACKAGE)}
+
+
 def library_sources(script: Path) -> list[str]:
     """Every svskde module that `script` imports, directly or not."""
     found: set[Path] = set()
@@ -40,10 +45,7 @@ def library_sources(script: Path) -> list[str]:
         found.add(path := waiting.pop())
         waiting |= imported(path) - found
     # Python runs these too. What svskde's own imports lazily, no script asks for.
-    packages = {
-        folder for path in found for folder in path.parents if folder.is_relative_to(PACKAGE)
-    }
-    return sorted(map(str, found | {folder / "__init__.py" for folder in packages}))
+    return sorted(map(str, found.union(*map(_packages_of, found))))
 
 
 def export_package_path() -> None:
