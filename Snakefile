@@ -55,9 +55,9 @@ rule paper:
         SIMULATED_FILES,  # These start at once. The rest wait for the search for the data.
         paper_files,
         "results/plans/paper.json",
+    localrule: True
     message:
         "Done. Open results/figures/figure1.png first. The tables are in results/tables/."
-    localrule: True
 
 
 rule audit:
@@ -66,9 +66,9 @@ rule audit:
         rules.paper.input,
         audit_files,
         "results/plans/audit.json",
+    localrule: True
     message:
         "Done. Open results/article.pdf first, or results/report.html."
-    localrule: True
 
 
 rule comparison:
@@ -76,18 +76,18 @@ rule comparison:
     input:
         comparison_files,
         "results/plans/comparison.json",
+    localrule: True
     message:
         "Done. Open results/comparison.html."
-    localrule: True
 
 
 rule datasets:
     """The decathlon analysis and the diagnosis, for each of the user's own files."""
     input:
         required_dataset_files,
+    localrule: True
     message:
         "Done. The results are in results/datasets/."
-    localrule: True
 
 
 rule index:
@@ -95,9 +95,9 @@ rule index:
     input:
         "results/index.md",
         "results/plans/index.json",
+    localrule: True
     message:
         "Done. Open results/index.md."
-    localrule: True
 
 
 rule all:
@@ -106,9 +106,9 @@ rule all:
         rules.audit.input,
         rules.index.input,
         dataset_files(),
+    localrule: True
     message:
         "Done. Open results/article.pdf first, or results/report.html."
-    localrule: True
 
 
 onstart:

@@ -19,12 +19,12 @@ rule draw_study:
         ),
     log:
         "logs/draw_study/{name}.log",
-    message:
-        "Drawing {output.png}"
     conda:
         ENVIRONMENT
     params:
         notice=notice_of(defaults.AUDIT_SECTIONS),
+    message:
+        "Drawing {output.png}"
     script:
         "../scripts/draw_study.py"
 
@@ -39,13 +39,13 @@ rule summary:
         "results/{variant}README.md",
     log:
         "logs/{variant}summary.log",
-    message:
-        "Writing {output}"
     conda:
         ENVIRONMENT
     params:
         config=json.dumps(config),
         notice=notice_of(defaults.AUDIT_SECTIONS),
+    message:
+        "Writing {output}"
     script:
         "../scripts/summary.py"
 
@@ -68,8 +68,6 @@ rule report_page:
         "results/report.html",
     log:
         "logs/report_page.log",
-    message:
-        "Writing {output}"
     localrule: True
     conda:
         ENVIRONMENT
@@ -77,6 +75,8 @@ rule report_page:
         config=json.dumps(config),
         origins=origins_of_inputs,
         notice=notice_of(defaults.AUDIT_SECTIONS),
+    message:
+        "Writing {output}"
     script:
         "../scripts/report_page.py"
 
@@ -99,8 +99,6 @@ rule article:
         ),
     log:
         "logs/article.log",
-    message:
-        "Typesetting {output}"
     localrule: True
     conda:
         ENVIRONMENT
@@ -108,5 +106,7 @@ rule article:
         config=json.dumps(config),
         origins=lambda wildcards, input: origins_of(input.results),
         notice=notice_of(defaults.AUDIT_SECTIONS),
+    message:
+        "Typesetting {output}"
     script:
         "../scripts/article.py"

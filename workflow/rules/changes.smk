@@ -20,11 +20,11 @@ rule changes:
         "changes.html",
     log:
         "logs/changes.log",
-    message:
-        "Setting the tables and figures beside the published ones"
     conda:
         ENVIRONMENT
     params:
         changed=changed_settings(defaults.PAPER_SECTIONS),
+    message:
+        "Setting the tables and figures beside the published ones"
     script:
         "../scripts/changes.py"

@@ -13,10 +13,10 @@ rule agreement:
         "results/audit/agreement.csv",
     log:
         "logs/agreement.log",
-    message:
-        "Computing {output}"
     conda:
         ENVIRONMENT
+    message:
+        "Computing {output}"
     script:
         "../scripts/agreement.py"
 
@@ -31,10 +31,10 @@ rule oracles_vs_paper:
         "results/audit/tables_vs_paper.csv",
     log:
         "logs/oracles_vs_paper.log",
-    message:
-        "Setting Tables 1 and 2 against the paper's"
     conda:
         ENVIRONMENT
+    message:
+        "Setting Tables 1 and 2 against the paper's"
     script:
         "../scripts/oracles_vs_paper.py"
 
@@ -49,8 +49,6 @@ rule curves_vs_paper:
         "results/audit/figure{number}_vs_paper.csv",
     log:
         "logs/curves_vs_paper/{number}.log",
-    message:
-        "Setting Figure {wildcards.number} against the printed values"
     wildcard_constraints:
         number="[123]",
     conda:
@@ -58,6 +56,8 @@ rule curves_vs_paper:
     params:
         reading=chosen_reading,
         budgets=table_budgets,
+    message:
+        "Setting Figure {wildcards.number} against the printed values"
     script:
         "../scripts/curves_vs_paper.py"
 
@@ -73,12 +73,12 @@ rule claim_figures:
         specification="results/audit/specification.csv",
     log:
         "logs/claim_figures.log",
-    message:
-        "Computing {output.overview} and {output.specification}"
     conda:
         ENVIRONMENT
     params:
         reading=chosen_reading,
+    message:
+        "Computing {output.overview} and {output.specification}"
     script:
         "../scripts/claim_figures.py"
 
@@ -98,13 +98,13 @@ rule draw_audit:
         ),
     log:
         "logs/draw_audit/{name}.log",
-    message:
-        "Drawing {output.png}"
     wildcard_constraints:
         name=r"agreement|overview|specification|trajectory|\w+_vs_paper",
     conda:
         ENVIRONMENT
     params:
         notice=notice_of(defaults.AUDIT_SECTIONS),
+    message:
+        "Drawing {output.png}"
     script:
         "../scripts/draw_audit.py"

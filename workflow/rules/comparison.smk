@@ -15,8 +15,6 @@ rule compare:
         "results/extension/raw/{kind}/{name}.csv",
     log:
         "logs/compare/{kind}-{name}.log",
-    message:
-        "Scoring the comparison's {wildcards.kind} on {wildcards.name}"
     wildcard_constraints:
         kind="methods|ablations",
     conda:
@@ -32,6 +30,8 @@ rule compare:
         used=lambda wildcards: config["comparison"][
             "folds" if wildcards.kind == "methods" else "ablation_folds"
         ],
+    message:
+        "Scoring the comparison's {wildcards.kind} on {wildcards.name}"
     script:
         "../scripts/compare.py"
 
@@ -49,12 +49,12 @@ rule comparison_summary:
         fit_times="results/extension/fit_times.csv",
     log:
         "logs/comparison_summary.log",
-    message:
-        "Computing the comparison's tables"
     conda:
         ENVIRONMENT
     params:
         real=config["comparison"]["real"],
+    message:
+        "Computing the comparison's tables"
     script:
         "../scripts/comparison_summary.py"
 
@@ -68,8 +68,6 @@ rule recover:
         "results/extension/raw/recovery/{name}-{n}.csv",
     log:
         "logs/recover/{name}-{n}.log",
-    message:
-        "Fitting BlockKDE to {params.samples} samples of {wildcards.name}, N = {wildcards.n}"
     conda:
         ENVIRONMENT
     resources:
@@ -78,6 +76,8 @@ rule recover:
         seed=config["seed"],
         design=design_settings,
         samples=min(config["studies"]["samples"], config["comparison"]["recovery_samples"]),
+    message:
+        "Fitting BlockKDE to {params.samples} samples of {wildcards.name}, N = {wildcards.n}"
     script:
         "../scripts/recover.py"
 
@@ -95,10 +95,10 @@ rule recovery_summary:
         "results/extension/recovery.csv",
     log:
         "logs/recovery_summary.log",
-    message:
-        "Computing {output}"
     conda:
         ENVIRONMENT
+    message:
+        "Computing {output}"
     script:
         "../scripts/recovery_summary.py"
 
@@ -118,13 +118,13 @@ rule draw_comparison:
         ),
     log:
         "logs/draw_comparison/{name}.log",
-    message:
-        "Drawing {output.png}"
     conda:
         ENVIRONMENT
     params:
         caption=caption_text,
         notice=notice_of(defaults.COMPARISON_SECTIONS),
+    message:
+        "Drawing {output.png}"
     script:
         "../scripts/draw_comparison.py"
 
@@ -141,8 +141,6 @@ rule comparison_page:
         "results/comparison.html",
     log:
         "logs/comparison_page.log",
-    message:
-        "Writing {output}"
     localrule: True
     conda:
         ENVIRONMENT
@@ -150,5 +148,7 @@ rule comparison_page:
         config=json.dumps(config),
         origins=origins_of_inputs,
         notice=notice_of(defaults.COMPARISON_SECTIONS),
+    message:
+        "Writing {output}"
     script:
         "../scripts/comparison_page.py"

@@ -13,8 +13,6 @@ checkpoint acquire:
         tables=directory(f"{SCAR}/tables"),
     log:
         "logs/acquire.log",
-    message:
-        "Looking for the decathlon data"
     priority: FIRST
     localrule: True
     conda:
@@ -22,6 +20,8 @@ checkpoint acquire:
     params:
         data=config["data"] | {"folders": data_folders()},
         stamp=search_stamp,
+    message:
+        "Looking for the decathlon data"
     script:
         "../scripts/acquire.py"
 
@@ -35,11 +35,11 @@ rule decathlon_reading:
         "results/data/decathlon/{reading}.csv",
     log:
         "logs/decathlon_reading/{reading}.log",
-    message:
-        "Reading the decathlon data as {wildcards.reading}"
     priority: PAPER
     conda:
         ENVIRONMENT
+    message:
+        "Reading the decathlon data as {wildcards.reading}"
     script:
         "../scripts/decathlon_reading.py"
 
@@ -53,12 +53,12 @@ rule whiten:
         "results/data/{rows}.{whitening}.csv",
     log:
         "logs/whiten/{rows}.{whitening}.log",
-    message:
-        "Whitening {wildcards.rows} by {wildcards.whitening}"
     wildcard_constraints:
         rows="[^.]+",
     priority: PAPER
     conda:
         ENVIRONMENT
+    message:
+        "Whitening {wildcards.rows} by {wildcards.whitening}"
     script:
         "../scripts/whiten.py"

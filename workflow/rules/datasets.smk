@@ -15,13 +15,13 @@ rule read_dataset:
         notes="results/datasets/{name}/notes/reading.txt",
     log:
         "logs/read_dataset/{name}.log",
-    message:
-        "Reading the data set {wildcards.name}"
     conda:
         ENVIRONMENT
     params:
         seed=config["seed"],
         options=reader_options,
+    message:
+        "Reading the data set {wildcards.name}"
     script:
         "../scripts/read_dataset.py"
 
@@ -38,8 +38,6 @@ rule dataset_search:
         notes="results/{variant}datasets/{name}/notes/search.txt",
     log:
         "logs/{variant}dataset_search/{name}.log",
-    message:
-        "Fitting SVS to the data set {wildcards.name}"
     conda:
         ENVIRONMENT
     resources:
@@ -48,6 +46,8 @@ rule dataset_search:
         seed=config["seed"],
         whitening=dataset_whitening,
         svs=dataset_svs,
+    message:
+        "Fitting SVS to the data set {wildcards.name}"
     script:
         "../scripts/dataset_search.py"
 
@@ -64,8 +64,6 @@ rule dataset_diagnosis:
         notes="results/datasets/{name}/notes/diagnosis.txt",
     log:
         "logs/dataset_diagnosis/{name}.log",
-    message:
-        "Diagnosing the block of the data set {wildcards.name}, by many more fits"
     conda:
         ENVIRONMENT
     resources:
@@ -73,6 +71,8 @@ rule dataset_diagnosis:
     params:
         seed=config["seed"],
         notice=notice_of(defaults.DATASET_SECTIONS),
+    message:
+        "Diagnosing the block of the data set {wildcards.name}, by many more fits"
     script:
         "../scripts/dataset_diagnosis.py"
 
@@ -114,14 +114,14 @@ rule render_dataset_table:
         md="results/datasets/{name}/table.md",
     log:
         "logs/render_dataset_table/{name}.log",
-    message:
-        "Writing {output.md}"
     conda:
         ENVIRONMENT
     params:
         whitening=dataset_whitening,
         svs=dataset_svs,
         notice=notice_of(defaults.DATASET_SECTIONS),
+    message:
+        "Writing {output.md}"
     script:
         "../scripts/render_dataset_table.py"
 
@@ -135,8 +135,8 @@ use rule draw_figure as draw_dataset_figure with:
         png="results/datasets/{name}/figure.png",
     log:
         "logs/draw_dataset_figure/{name}.log",
-    message:
-        "Drawing {output.png}"
     params:
         caption=None,
         notice=notice_of(defaults.DATASET_SECTIONS),
+    message:
+        "Drawing {output.png}"

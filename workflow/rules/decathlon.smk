@@ -14,8 +14,6 @@ rule case_search:
         "results/{variant}decathlon/history.csv",
     log:
         "logs/{variant}case_search.log",
-    message:
-        "The GA on the decathlon data, with {params.svs[mutation]} mutation"
     priority: PAPER
     conda:
         ENVIRONMENT
@@ -24,6 +22,8 @@ rule case_search:
     params:
         seed=config["seed"],
         svs=lambda wildcards: decathlon_svs(**variant_changes(wildcards)),
+    message:
+        "The GA on the decathlon data, with {params.svs[mutation]} mutation"
     script:
         "../scripts/case_search.py"
 
@@ -38,13 +38,13 @@ rule case_table:
         "results/{variant}tables/table5.csv",
     log:
         "logs/{variant}case_table.log",
-    message:
-        "Computing {output}"
     priority: PAPER
     conda:
         ENVIRONMENT
     params:
         generations=config["decathlon"]["table_generations"],
+    message:
+        "Computing {output}"
     script:
         "../scripts/case_table.py"
 
@@ -59,10 +59,10 @@ rule case_curves:
         "results/{variant}figures/figure3.csv",
     log:
         "logs/{variant}case_curves.log",
-    message:
-        "Computing {output}"
     priority: PAPER
     conda:
         ENVIRONMENT
+    message:
+        "Computing {output}"
     script:
         "../scripts/case_curves.py"

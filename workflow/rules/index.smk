@@ -14,8 +14,6 @@ rule index_page:
         "results/index.md",
     log:
         "logs/index_page.log",
-    message:
-        "Writing {output}"
     localrule: True
     conda:
         ENVIRONMENT
@@ -23,5 +21,7 @@ rule index_page:
         config=json.dumps(config),
         origins=lambda wildcards, input: origins_of(input.kept),
         notice=notice_of(defaults.AUDIT_SECTIONS),
+    message:
+        "Writing {output}"
     script:
         "../scripts/index_page.py"

@@ -7,11 +7,11 @@ rule compile_kernels:
         touch(COMPILED),
     log:
         "logs/compile_kernels.log",
-    message:
-        "Compiling SVS's sums, unless that is done already"
     priority: FIRST
     conda:
         ENVIRONMENT
+    message:
+        "Compiling SVS's sums, unless that is done already"
     script:
         "../scripts/compile_kernels.py"
 
@@ -22,11 +22,11 @@ rule compile_ppde:
         touch(COMPILED_PPDE),
     log:
         "logs/compile_ppde.log",
-    message:
-        "Compiling PPDE, unless that is done already"
     priority: PAPER
     conda:
         ENVIRONMENT
+    message:
+        "Compiling PPDE, unless that is done already"
     script:
         "../scripts/compile_ppde.py"
 
@@ -39,10 +39,10 @@ rule compile_table:
         touch(COMPILED_TABLE),
     log:
         "logs/compile_table.log",
-    message:
-        "Compiling the audit's GA, unless that is done already"
     conda:
         ENVIRONMENT
+    message:
+        "Compiling the audit's GA, unless that is done already"
     script:
         "../scripts/compile_table.py"
 
@@ -55,10 +55,10 @@ rule compile_blocks:
         touch(COMPILED_BLOCKS),
     log:
         "logs/compile_blocks.log",
-    message:
-        "Compiling BlockKDE, unless that is done already"
     priority: PAPER
     conda:
         ENVIRONMENT
+    message:
+        "Compiling BlockKDE, unless that is done already"
     script:
         "../scripts/compile_blocks.py"

@@ -9,8 +9,6 @@ rule oracle_table:
         "results/tables/table{number}.csv",
     log:
         "logs/oracle_table/{number}.log",
-    message:
-        "Table {wildcards.number}: the oracle's MISE on {params.name}"
     wildcard_constraints:
         number="[12]",
     priority: EARLY
@@ -20,5 +18,7 @@ rule oracle_table:
         name=design_of,
         design=lambda wildcards: config["designs"][design_of(wildcards)],
         sizes=lambda wildcards: config["oracle"][design_of(wildcards)],
+    message:
+        "Table {wildcards.number}: the oracle's MISE on {params.name}"
     script:
         "../scripts/oracle_table.py"

@@ -14,8 +14,6 @@ rule plan:
         "results/plans/{target}.json",
     log:
         "logs/plan/{target}.log",
-    message:
-        "Recording how `{wildcards.target}` was made"
     wildcard_constraints:
         target="paper|audit|comparison|index",
     localrule: True
@@ -24,5 +22,7 @@ rule plan:
     params:
         config=json.dumps(config),
         recipes=recipes_of_inputs,
+    message:
+        "Recording how `{wildcards.target}` was made"
     script:
         "../scripts/plan.py"

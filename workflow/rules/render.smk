@@ -19,13 +19,13 @@ rule render_table:
         ),
     log:
         "logs/{variant}render_table/{name}.log",
-    message:
-        "Writing {output.md}"
     priority: PAPER
     conda:
         ENVIRONMENT
     params:
         notice=notice_of(defaults.PAPER_SECTIONS),
+    message:
+        "Writing {output.md}"
     script:
         "../scripts/render_table.py"
 
@@ -45,13 +45,13 @@ rule draw_figure:
         ),
     log:
         "logs/{variant}draw_figure/{name}.log",
-    message:
-        "Drawing {output.png}"
     priority: PAPER
     conda:
         ENVIRONMENT
     params:
         caption=caption_text,
         notice=notice_of(defaults.PAPER_SECTIONS),
+    message:
+        "Drawing {output.png}"
     script:
         "../scripts/draw_figure.py"

@@ -12,14 +12,14 @@ rule sample:
         "results/simulation/{design}/N{n}/sample.csv",
     log:
         "logs/sample/{design}-{n}.log",
-    message:
-        "Drawing the sample of {wildcards.design}, N = {wildcards.n}"
     priority: PAPER
     conda:
         ENVIRONMENT
     params:
         seed=config["seed"],
         design=design_settings,
+    message:
+        "Drawing the sample of {wildcards.design}, N = {wildcards.n}"
     script:
         "../scripts/sample.py"
 
@@ -34,8 +34,6 @@ rule monte_carlo:
         "results/{variant}simulation/{design}/N{n}/runs.csv",
     log:
         "logs/{variant}monte_carlo/{design}-{n}.log",
-    message:
-        "The GA on {wildcards.design}, N = {wildcards.n}, with {params.svs[mutation]} mutation"
     priority: PAPER
     conda:
         ENVIRONMENT
@@ -46,6 +44,8 @@ rule monte_carlo:
         design=design_settings,
         svs=lambda wildcards: config["svs"] | variant_changes(wildcards),
         budgets=all_budgets,
+    message:
+        "The GA on {wildcards.design}, N = {wildcards.n}, with {params.svs[mutation]} mutation"
     script:
         "../scripts/monte_carlo.py"
 
@@ -60,8 +60,6 @@ rule baselines:
         "results/simulation/{design}/N{n}/baselines.csv",
     log:
         "logs/baselines/{design}-{n}.log",
-    message:
-        "The full KDE and PPDE on {wildcards.design}, N = {wildcards.n}"
     priority: PAPER
     conda:
         ENVIRONMENT
@@ -70,6 +68,8 @@ rule baselines:
         design=design_settings,
         rule=config["svs"]["marginal_bandwidth"],
         baselines=config["baselines"],
+    message:
+        "The full KDE and PPDE on {wildcards.design}, N = {wildcards.n}"
     script:
         "../scripts/baselines.py"
 
@@ -84,8 +84,6 @@ rule simulation_table:
         "results/{variant}tables/table{number}.csv",
     log:
         "logs/{variant}simulation_table/{number}.log",
-    message:
-        "Computing {output}"
     wildcard_constraints:
         number="[34]",
     priority: PAPER
@@ -94,6 +92,8 @@ rule simulation_table:
     params:
         budgets=config["simulation"]["table_budgets"],
         generations=config["simulation"]["table_generations"],
+    message:
+        "Computing {output}"
     script:
         "../scripts/simulation_table.py"
 
@@ -108,8 +108,6 @@ rule simulation_curves:
         "results/{variant}figures/figure{number}.csv",
     log:
         "logs/{variant}simulation_curves/{number}.log",
-    message:
-        "Computing {output}"
     wildcard_constraints:
         number="[12]",
     priority: PAPER
@@ -118,5 +116,7 @@ rule simulation_curves:
     params:
         budget=config["simulation"]["figure_budget"],
         budgets=lambda wildcards: figure_budgets(design_of(wildcards)),
+    message:
+        "Computing {output}"
     script:
         "../scripts/simulation_curves.py"

@@ -11,10 +11,10 @@ rule decode:
         last="results/audit/decoded.csv",
     log:
         "logs/decode.log",
-    message:
-        "Decoding the runs behind the paper's Table 5"
     conda:
         ENVIRONMENT
+    message:
+        "Decoding the runs behind the paper's Table 5"
     script:
         "../scripts/decode.py"
 
@@ -31,13 +31,13 @@ rule decoded_scores:
         "results/audit/decoded_scores.csv",
     log:
         "logs/decoded_scores.log",
-    message:
-        "Scoring the runs behind the paper's Table 5"
     conda:
         ENVIRONMENT
     params:
         svs=decathlon_svs(),
         decathlon=decathlon_choices(),
+    message:
+        "Scoring the runs behind the paper's Table 5"
     script:
         "../scripts/decoded_scores.py"
 
@@ -54,14 +54,14 @@ rule trajectory:
         "results/audit/trajectory.csv",
     log:
         "logs/trajectory.log",
-    message:
-        "Setting the course of our search against Table 5"
     conda:
         ENVIRONMENT
     params:
         seed=config["seed"],
         svs=decathlon_svs(),
         repeats=config["studies"]["decathlon_repeats"],
+    message:
+        "Setting the course of our search against Table 5"
     script:
         "../scripts/trajectory.py"
 
@@ -78,8 +78,6 @@ rule fragility:
         "results/audit/fragility.csv",
     log:
         "logs/fragility.log",
-    message:
-        "Testing Table 5 after small changes to the search, on {params.sets} sets of runs"
     conda:
         ENVIRONMENT
     resources:
@@ -89,5 +87,7 @@ rule fragility:
         svs=decathlon_svs(),
         sets=min(config["studies"]["fragility_sets"], config["studies"]["decathlon_sets"]),
         generations=config["decathlon"]["table_generations"],
+    message:
+        "Testing Table 5 after small changes to the search, on {params.sets} sets of runs"
     script:
         "../scripts/fragility.py"

@@ -26,12 +26,12 @@ rule value_verdicts:
         ),
     log:
         "logs/{variant}value_verdicts.log",
-    message:
-        "Judging the printed values, into {output.verdicts}"
     conda:
         ENVIRONMENT
     params:
         reading=chosen_reading,
+    message:
+        "Judging the printed values, into {output.verdicts}"
     script:
         "../scripts/value_verdicts.py"
 
@@ -48,10 +48,10 @@ rule screening:
         "results/studies/screening.csv",
     log:
         "logs/screening.log",
-    message:
-        "Finding the readings that the printed tables rule out"
     conda:
         ENVIRONMENT
+    message:
+        "Finding the readings that the printed tables rule out"
     script:
         "../scripts/screening.py"
 
@@ -71,10 +71,10 @@ rule reading_verdicts:
         ),
     log:
         "logs/reading_verdicts.log",
-    message:
-        "Judging each claim under each reading"
     conda:
         ENVIRONMENT
+    message:
+        "Judging each claim under each reading"
     script:
         "../scripts/reading_verdicts.py"
 
@@ -96,12 +96,12 @@ rule claim_verdicts:
         ),
     log:
         "logs/{variant}claim_verdicts.log",
-    message:
-        "Judging the claims, into {output}"
     conda:
         ENVIRONMENT
     params:
         reading=chosen_reading,
+    message:
+        "Judging the claims, into {output}"
     script:
         "../scripts/claim_verdicts.py"
 
@@ -123,11 +123,11 @@ rule errata:
         ),
     log:
         "logs/errata.log",
-    message:
-        "Listing the paper's errata"
     conda:
         ENVIRONMENT
     params:
         config=json.dumps(config),
+    message:
+        "Listing the paper's errata"
     script:
         "../scripts/errata.py"

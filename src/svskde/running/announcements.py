@@ -8,10 +8,10 @@ from svskde.io import escape
 _DURATIONS = {
     "paper": "about a minute",
     "changes": "about a minute",
-    "audit": "about 13 minutes",
-    "index": "about 13 minutes",
-    "all": "about 13 minutes",
-    "comparison": "about 8 minutes",
+    "audit": "about 16 minutes",
+    "index": "about 16 minutes",
+    "all": "about 16 minutes",
+    "comparison": "about 5 minutes",
     "datasets": "a minute or more for each file, most of it for the diagnosis",
 }
 #: In a data set's folder, with one remark on each line.

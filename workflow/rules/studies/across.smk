@@ -13,8 +13,6 @@ rule across_samples:
         "results/studies/raw/across/{design}-{n}-{first}-{last}.csv",
     log:
         "logs/across_samples/{design}-{n}-{first}-{last}.log",
-    message:
-        "Samples {wildcards.first} to {wildcards.last} of {wildcards.design}, N = {wildcards.n}"
     conda:
         ENVIRONMENT
     resources:
@@ -31,6 +29,8 @@ rule across_samples:
             "svs": config["svs"],
             "baselines": config["baselines"],
         },
+    message:
+        "Samples {wildcards.first} to {wildcards.last} of {wildcards.design}, N = {wildcards.n}"
     script:
         "../../scripts/across_samples.py"
 
@@ -52,11 +52,11 @@ rule across_summary:
         points="results/studies/across.csv",
     log:
         "logs/across_summary.log",
-    message:
-        "Summing up the independent samples of Tables 3 and 4"
     conda:
         ENVIRONMENT
     params:
         svs=config["svs"],
+    message:
+        "Summing up the independent samples of Tables 3 and 4"
     script:
         "../../scripts/across_summary.py"

@@ -12,8 +12,6 @@ rule automatic_samples:
         "results/studies/raw/automatic/{hidden}.csv",
     log:
         "logs/automatic_samples/{hidden}.log",
-    message:
-        "The automatic budget against the GA, on {params.samples} samples of {wildcards.hidden}"
     wildcard_constraints:
         hidden="|".join(HIDDEN_BLOCKS),
     conda:
@@ -28,6 +26,8 @@ rule automatic_samples:
         budget=DIMENSIONS["budget"],
         variables=sorted(config["studies"]["automatic"]["variables"]),
         samples=min(config["studies"]["automatic"]["samples"], config["studies"]["samples"]),
+    message:
+        "The automatic budget against the GA, on {params.samples} samples of {wildcards.hidden}"
     script:
         "../../scripts/automatic_samples.py"
 
@@ -43,8 +43,6 @@ rule automatic_summary:
         "results/studies/automatic.csv",
     log:
         "logs/automatic_summary.log",
-    message:
-        "The automatic budget on the decathlon data, and {output}"
     conda:
         ENVIRONMENT
     params:
@@ -52,5 +50,7 @@ rule automatic_summary:
         svs=config["svs"],
         whitening=config["decathlon"]["whitening"],
         folds=config["studies"]["folds"],
+    message:
+        "The automatic budget on the decathlon data, and {output}"
     script:
         "../../scripts/automatic_summary.py"

@@ -10,8 +10,6 @@ rule budget_errors:
         "results/studies/raw/budget/{design}-{n}.csv",
     log:
         "logs/budget_errors/{design}-{n}.log",
-    message:
-        "The error at each budget on {wildcards.design}, N = {wildcards.n}"
     conda:
         ENVIRONMENT
     resources:
@@ -22,6 +20,8 @@ rule budget_errors:
         svs=config["svs"],
         budgets=config["studies"]["budget"]["budgets"],
         samples=config["studies"]["budget"]["samples"],
+    message:
+        "The error at each budget on {wildcards.design}, N = {wildcards.n}"
     script:
         "../../scripts/budget_errors.py"
 
@@ -39,9 +39,9 @@ rule budget_summary:
         "results/studies/budget.csv",
     log:
         "logs/budget_summary.log",
-    message:
-        "Computing {output}"
     conda:
         ENVIRONMENT
+    message:
+        "Computing {output}"
     script:
         "../../scripts/budget_summary.py"

@@ -12,8 +12,6 @@ rule dimension_samples:
         "results/studies/raw/dimensions/{d}-{first}-{last}.csv",
     log:
         "logs/dimension_samples/{d}-{first}-{last}.log",
-    message:
-        "J1 with {wildcards.d} variables, samples {wildcards.first} to {wildcards.last}"
     wildcard_constraints:
         d=r"\d+",
     conda:
@@ -26,6 +24,8 @@ rule dimension_samples:
         rows=DIMENSIONS["rows"],
         budget=DIMENSIONS["budget"],
         svs=config["svs"],
+    message:
+        "J1 with {wildcards.d} variables, samples {wildcards.first} to {wildcards.last}"
     script:
         "../../scripts/dimension_samples.py"
 
@@ -43,9 +43,9 @@ rule dimension_summary:
         "results/studies/dimensions.csv",
     log:
         "logs/dimension_summary.log",
-    message:
-        "Computing {output}"
     conda:
         ENVIRONMENT
+    message:
+        "Computing {output}"
     script:
         "../../scripts/dimension_summary.py"

@@ -11,8 +11,6 @@ rule null_shuffles:
         "results/studies/raw/null/{first}-{last}.csv",
     log:
         "logs/null_shuffles/{first}-{last}.log",
-    message:
-        "Searching the decathlon's shuffled copies {wildcards.first} to {wildcards.last}"
     conda:
         ENVIRONMENT
     resources:
@@ -21,6 +19,8 @@ rule null_shuffles:
         seed=config["seed"],
         svs=decathlon_svs(n_runs=config["studies"]["test_runs"]),
         decathlon=decathlon_choices(),
+    message:
+        "Searching the decathlon's shuffled copies {wildcards.first} to {wildcards.last}"
     script:
         "../../scripts/null_shuffles.py"
 
@@ -36,10 +36,10 @@ rule null_gains:
         "results/studies/null.csv",
     log:
         "logs/null_gains.log",
-    message:
-        "Collecting {output}"
     conda:
         ENVIRONMENT
+    message:
+        "Collecting {output}"
     script:
         "../../scripts/join.py"
 
@@ -55,8 +55,6 @@ rule rank_tests:
         null="results/studies/raw/rank_null.csv",
     log:
         "logs/rank_tests.log",
-    message:
-        "The rank test on the decathlon data, against {params.shuffles} shuffled copies"
     conda:
         ENVIRONMENT
     resources:
@@ -67,6 +65,8 @@ rule rank_tests:
         readings=DATA_AND_WHITENINGS,
         shuffles=config["studies"]["rank_shuffles"],
         other_shuffles=config["studies"]["shuffles"],
+    message:
+        "The rank test on the decathlon data, against {params.shuffles} shuffled copies"
     script:
         "../../scripts/rank_tests.py"
 
@@ -81,14 +81,14 @@ rule direct_dependence:
         "results/studies/direct.csv",
     log:
         "logs/direct_dependence.log",
-    message:
-        "Distance correlations on the decathlon data and {params.shuffles} shuffled copies"
     conda:
         ENVIRONMENT
     params:
         seed=config["seed"],
         whitening=config["decathlon"]["whitening"],
         shuffles=config["studies"]["shuffles"],
+    message:
+        "Distance correlations on the decathlon data and {params.shuffles} shuffled copies"
     script:
         "../../scripts/direct_dependence.py"
 
@@ -105,8 +105,6 @@ rule held_out:
         subsets="results/studies/folds.csv",
     log:
         "logs/held_out.log",
-    message:
-        "Cross-validating the decathlon's search in {params.folds} folds"
     conda:
         ENVIRONMENT
     resources:
@@ -116,5 +114,7 @@ rule held_out:
         svs=decathlon_svs(n_runs=config["studies"]["test_runs"]),
         decathlon=decathlon_choices(),
         folds=config["studies"]["folds"],
+    message:
+        "Cross-validating the decathlon's search in {params.folds} folds"
     script:
         "../../scripts/held_out.py"

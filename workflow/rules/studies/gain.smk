@@ -11,8 +11,6 @@ rule gain_of_design:
         "results/studies/raw/gain/{design}.csv",
     log:
         "logs/gain_of_design/{design}.log",
-    message:
-        "Splitting SVS's gain on {wildcards.design} into its steps"
     conda:
         ENVIRONMENT
     resources:
@@ -21,6 +19,8 @@ rule gain_of_design:
         seed=config["seed"],
         design=design_settings,
         svs=config["svs"],
+    message:
+        "Splitting SVS's gain on {wildcards.design} into its steps"
     script:
         "../../scripts/gain.py"
 
@@ -34,9 +34,9 @@ rule gain:
         "results/studies/gain.csv",
     log:
         "logs/gain.log",
-    message:
-        "Collecting {output}"
     conda:
         ENVIRONMENT
+    message:
+        "Collecting {output}"
     script:
         "../../scripts/join.py"

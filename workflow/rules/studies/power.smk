@@ -11,8 +11,6 @@ rule power:
         "results/studies/power.csv",
     log:
         "logs/power.log",
-    message:
-        "Measuring the rank test's power on the decathlon data"
     conda:
         ENVIRONMENT
     params:
@@ -20,5 +18,7 @@ rule power:
         whitening=config["decathlon"]["whitening"],
         strengths=config["studies"]["power"]["strengths"],
         samples=config["studies"]["power"]["rank_samples"],
+    message:
+        "Measuring the rank test's power on the decathlon data"
     script:
         "../../scripts/power.py"

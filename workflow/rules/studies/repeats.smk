@@ -15,8 +15,6 @@ rule repeats:
         cells="results/studies/raw/repeat_cells.csv",
     log:
         "logs/repeats.log",
-    message:
-        "Repeating Table 5 on {params.sets} sets of runs"
     conda:
         ENVIRONMENT
     resources:
@@ -28,6 +26,8 @@ rule repeats:
         repeats=config["studies"]["decathlon_repeats"],
         control_repeats=CONTROL_REPEATS,
         generations=config["decathlon"]["table_generations"],
+    message:
+        "Repeating Table 5 on {params.sets} sets of runs"
     script:
         "../../scripts/repeats.py"
 
@@ -43,8 +43,6 @@ rule other_reading:
         cells="results/studies/raw/sensitivity/{reading}.{whitening}.cells.csv",
     log:
         "logs/other_reading/{reading}.{whitening}.log",
-    message:
-        "Repeating Table 5 on {wildcards.reading}, whitened by {wildcards.whitening}"
     conda:
         ENVIRONMENT
     resources:
@@ -54,6 +52,8 @@ rule other_reading:
         svs=decathlon_svs(),
         runs=config["studies"]["sensitivity_runs"],
         generations=config["decathlon"]["table_generations"],
+    message:
+        "Repeating Table 5 on {wildcards.reading}, whitened by {wildcards.whitening}"
     script:
         "../../scripts/other_reading.py"
 
@@ -67,9 +67,9 @@ rule sensitivity:
         "results/studies/sensitivity.csv",
     log:
         "logs/sensitivity.log",
-    message:
-        "Collecting {output}"
     conda:
         ENVIRONMENT
+    message:
+        "Collecting {output}"
     script:
         "../../scripts/join.py"

@@ -14,8 +14,6 @@ rule exhaustive:
         "results/studies/raw/exhaustive/{name}.pickle",
     log:
         "logs/exhaustive/{name}.log",
-    message:
-        "Scoring every candidate on {wildcards.name}, at b = {params.svs[budget]}"
     conda:
         ENVIRONMENT
     resources:
@@ -23,6 +21,8 @@ rule exhaustive:
     params:
         svs=criterion_settings,
         decathlon=lambda wildcards: decathlon_choices() if wildcards.name == "decathlon" else None,
+    message:
+        "Scoring every candidate on {wildcards.name}, at b = {params.svs[budget]}"
     script:
         "../../scripts/exhaustive.py"
 
@@ -37,10 +37,10 @@ rule ranking:
         "results/studies/ranking.csv",
     log:
         "logs/ranking.log",
-    message:
-        "Ranking the block of the paper's Table 5 among all candidates"
     conda:
         ENVIRONMENT
+    message:
+        "Ranking the block of the paper's Table 5 among all candidates"
     script:
         "../../scripts/ranking.py"
 
@@ -56,8 +56,6 @@ rule searches:
         "results/studies/searches.csv",
     log:
         "logs/searches.log",
-    message:
-        "Setting {params.runs} runs of each search against the optimum"
     conda:
         ENVIRONMENT
     resources:
@@ -66,5 +64,7 @@ rule searches:
         seed=config["seed"],
         svs={name: problem_svs(name) for name in [*DESIGNS, "decathlon"]},
         runs=config["studies"]["search_runs"],
+    message:
+        "Setting {params.runs} runs of each search against the optimum"
     script:
         "../../scripts/searches.py"

@@ -10,8 +10,6 @@ rule theorems:
         "results/studies/theorems.csv",
     log:
         "logs/theorems.log",
-    message:
-        "Checking Theorems 1 to 4"
     conda:
         ENVIRONMENT
     resources:
@@ -21,6 +19,8 @@ rule theorems:
         designs=config["designs"],
         sizes=config["studies"]["theorems"]["sizes"],
         repeats=config["studies"]["theorems"]["repeats"],
+    message:
+        "Checking Theorems 1 to 4"
     script:
         "../../scripts/theorems.py"
 
@@ -35,8 +35,6 @@ rule dependence:
         "results/studies/dependence.csv",
     log:
         "logs/dependence.log",
-    message:
-        "Table 2, with the dependence that it neglects"
     conda:
         ENVIRONMENT
     resources:
@@ -45,5 +43,7 @@ rule dependence:
         seed=config["seed"],
         design=config["designs"]["AR1"],
         repeats=config["studies"]["theorems"]["dependence_repeats"],
+    message:
+        "Table 2, with the dependence that it neglects"
     script:
         "../../scripts/dependence.py"
