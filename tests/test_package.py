@@ -4,6 +4,7 @@ import os
 import re
 import shutil
 import sys
+import sysconfig
 import tomllib
 import warnings
 from pathlib import Path
@@ -133,8 +134,9 @@ def test_without_micromamba_the_conda_check_says_so(tmp_path):
 
 @pytest.mark.slow
 def test_a_jobs_environment_has_no_snakemake_of_its_own_and_runs_each_clones_library(tmp_path):
-    run(sys.executable, "-m", "venv", tmp_path)
+    run(sys.executable, "-m", "venv", "--without-pip", tmp_path)
     (packages,) = tmp_path.glob("lib/*/site-packages")
+    (packages / "pip").symlink_to(Path(sysconfig.get_path("purelib"), "pip"))
     (record := packages / "snakemake-99.dist-info").mkdir()
     (record / "METADATA").write_text("Metadata-Version: 2.1\nName: snakemake\nVersion: 99\n")
     (record / "RECORD").write_text(f"{record.name}/METADATA,,\n{record.name}/RECORD,,\n")

@@ -15,6 +15,7 @@ import yaml
 
 from support import (
     ACQUIRED,
+    REFERENCE,
     ROOT,
     SMALL,
     edited,
@@ -377,6 +378,7 @@ def test_each_result_says_on_its_face_that_its_settings_are_others(whole):
 
 
 def test_a_what_if_leaves_the_results_alone_and_shows_its_changes(project, tmp_path, need):
+    (project.folder / "results/reference").symlink_to(REFERENCE)
     before = stored_files(project.folder)
     make = "make", "-f", ROOT / "Makefile", "what-if", "FOR_PAPER=", f"BIN={sys.prefix}/bin"
     settings = "ARGS=--config seed=2 'svs={mutation: elite}'"
