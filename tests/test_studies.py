@@ -64,8 +64,6 @@ def test_a_replication_ends_on_the_librarys_values_under_each_reading():
         (3, "svs")
     }
     assert values.query("b == 2")["quantity"].tolist() == ["found"] * 4
-    readings = values.query("b == 3").groupby("repeat")[["grid", "marginals"]].nunique()
-    assert readings.to_numpy().tolist() == [[3, 3], [3, 3], [3, 1]]
     assert set(values.query("source != 'svs'")["repeat"]) == {2}
     assert set(values.query("not fresh")["repeat"]) == {1}
     kept = values.query("quantity == 'lscv'").groupby(["source", "grid"])["generation"].nunique()

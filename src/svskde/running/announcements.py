@@ -8,9 +8,9 @@ from svskde.io import escape
 _DURATIONS = {
     "paper": "about a minute",
     "changes": "about a minute",
-    "audit": "about 16 minutes",
-    "index": "about 16 minutes",
-    "all": "about 16 minutes",
+    "audit": "about 17 minutes",
+    "index": "about 17 minutes",
+    "all": "about 17 minutes",
     "comparison": "about 5 minutes",
     "datasets": "a minute or more for each file, most of it for the diagnosis",
 }

@@ -13,10 +13,9 @@ from svskde.audit.fitness.multiverse import (
     shown_generations,
     traced_generations,
 )
-from svskde.audit.readings import CHOICES, Reading, configured, crossed
+from svskde.audit.readings import CHOICES, Reading, configured, crossed, every_reading
 from svskde.audit.studies.controls import CORRECT, controls
 from svskde.numerics.types import Array
-from svskde.replication.bandwidths import GRIDS
 from svskde.replication.baselines import baseline_values
 from svskde.replication.designs import Mixture
 from svskde.replication.ise import ExactIse, SampledIse
@@ -33,11 +32,11 @@ _Cell = tuple[str, int, float, float]
 
 @dataclass(frozen=True)
 class Plan:
-    """The smallest budget runs on every sample, under every grid and mutation rule.
+    """The smallest budget runs on every sample, under every reading.
 
     The first `table_samples` build the joint test, and the next `fresh_samples` try it, with the
-    controls. Those samples are whole: they also get the other marginal rules and, under the main
-    readings, the other budgets. On J1 that includes `selection_budget`, if it is smaller still.
+    controls. Those samples are whole: they also get the other budgets, under the main readings.
+    On J1 that includes `selection_budget`, if it is smaller still.
     """
 
     budgets: Sequence[int]
@@ -113,7 +112,7 @@ def _svs_records(
     errors: dict[str, ExactIse] = {}
     whole, fresh = plan.is_whole(repeat), repeat > plan.table_samples
     for budget in plan.budgets if whole else [smallest]:
-        readings = crossed(base, GRIDS, marginals=whole) if budget == smallest else main
+        readings = every_reading(base) if budget == smallest else main
         multiverse = Multiverse(rows, readings, plan.svs, budget)
         for reading, leaders, success in _search(multiverse, plan.svs, stream(seed, budget)):
             if reading.marginals not in errors:
