@@ -118,10 +118,8 @@ def main() -> None:
     parser.add_argument("results", type=Path, nargs="?", default=Path("results"))
     parser.add_argument("--target", choices=["comparison"])
     arguments = parser.parse_args()
-    results, targets = (
-        arguments.results,
-        [arguments.target] if arguments.target else DEFAULT_TARGETS,
-    )
+    results = arguments.results
+    targets = [arguments.target] if arguments.target else DEFAULT_TARGETS
     doubts = _doubts(results.absolute().parent, targets)
     if arguments.action == "update" and not doubts:
         update(results, targets)
