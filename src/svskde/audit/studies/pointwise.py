@@ -103,7 +103,9 @@ class Case:
     def _sample(self, count: int, generator: np.random.Generator) -> Array:
         """Grouped by component, which is several times faster than `Mixture.sample`."""
         truth = self.truth
-        counts = generator.multinomial(count, truth.weights)
+        # Not `multinomial`, whose draws are not the same in NumPy 2.4 and 2.5.
+        components = np.searchsorted(np.cumsum(truth.weights)[:-1], generator.random(count))
+        counts = np.bincount(components, minlength=len(truth.weights))
         parts = zip(counts, truth.means, np.linalg.cholesky(truth.covariances), strict=True)
         return np.vstack(
             [mean + generator.standard_normal((n, truth.size)) @ root.T for n, mean, root in parts]
