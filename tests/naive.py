@@ -42,15 +42,36 @@ def lscv(rows, tau, bandwidth, marginal_bandwidths, weights=None):
     return roughness - 2 * mass @ left_out
 
 
-def smooth_statistic(rows, columns, degree, weights=None):
-    """N times the sum of the squared means of products of polynomials in the ranks. No ties."""
-    mass, features = _mass(rows, weights), []
-    for column in rows.T[list(columns)]:
-        ranks = np.array([mass[column < x].sum() + mass[column == x].sum() / 2 for x in column])
-        powers = np.vander(ranks - 0.5, degree + 1, increasing=True)
-        basis = np.linalg.qr(powers * np.sqrt(mass)[:, None])[0] / np.sqrt(mass)[:, None]
-        features.append(basis.T[1:])
-    return sum((mass @ np.prod(own, axis=0)) ** 2 for own in product(*features)) / (mass @ mass)
+def _rank_features(column, mass, degree, is_fine):
+    ranks = np.array([mass[column < x].sum() + mass[column == x].sum() / 2 for x in column])
+    if is_fine:
+        waves = [np.cos(k * np.pi * ranks) for k in range(1, degree + 1)]
+        return [(own - mass @ own) / np.sqrt(mass @ (own - mass @ own) ** 2) for own in waves]
+    powers = np.vander(ranks - 0.5, degree + 1, increasing=True)
+    return (np.linalg.qr(powers * np.sqrt(mass)[:, None])[0] / np.sqrt(mass)[:, None]).T[1:]
+
+
+def smooth_statistic(rows, columns, degrees, weights=None, groups=None):
+    """The sum of the squared means of products of functions of the ranks, over their variances.
+
+    The functions are polynomials up to degree 4, and else cosines. The rows have no ties.
+    """
+    mass, total = _mass(rows, weights), 0.0
+    groups = np.arange(len(rows)) if groups is None else groups
+    kin = np.outer(mass, mass) * (groups[:, None] == groups) * (1 - np.eye(len(rows)))
+    features = [
+        _rank_features(rows[:, j], mass, degree, max(degrees) > 4)
+        for j, degree in zip(columns, degrees, strict=True)
+    ]
+    for own in product(*features):
+        values = np.prod(own, axis=0)
+        variance = mass @ mass * np.prod([mass**2 @ f**2 / (mass @ mass) for f in own])
+        if len(columns) == 3 or np.ptp(mass):
+            variance = max(variance, mass**2 @ values**2)
+        if kin.any():
+            variance += kin.sum() * np.prod([np.clip(f @ kin @ f / kin.sum(), 0, 1) for f in own])
+        total += (mass @ values) ** 2 / variance
+    return total
 
 
 def left_out_likelihood(rows, columns, widths, units, weights=None):

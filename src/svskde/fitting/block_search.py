@@ -92,8 +92,8 @@ def _triples(rows: Array, training: Training, worth: float) -> dict[Columns, flo
     for column, whole in zip(sample.T, rows.T, strict=True):
         is_gap = np.isnan(column)
         column[is_gap] = training.generator.choice(whole[~np.isnan(whole)], is_gap.sum())
-    weakest_first = SmoothTest(sample, mass, training.generator).links(_MOST_TRIPLES)[::-1]
-    return {link.columns: math.exp(link.log_p) for link in weakest_first if len(link.columns) == 3}
+    links = SmoothTest(sample, mass, training.generator).links(_MOST_TRIPLES, orders=(3,))
+    return {link.columns: math.exp(link.log_p) for link in links}
 
 
 def _threshold(count: float, size: int) -> float:
