@@ -35,18 +35,21 @@ from svskde.model.block import Block, Layer
 from svskde.model.checks import check_density, require
 from svskde.model.density import TableDensity
 from svskde.model.warp import Warp
+from svskde.model.warped_svs import WarpedSvs
 from svskde.svs.density import SvsDensity
 from svskde.svs.whitening import LinearMap
 
 FORMAT = "svskde-model"
-VERSION = 4
+VERSION = 5
 _HEADER = "model.json"
 # The fastest level of deflate, which we write, shrinks nothing more than 230 times.
 _MOST_EXPANSION, _SMALL_BYTES = 300, 2**26
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, MemoryError)
 _DAMAGE_INSIDE = (LookupError, TypeError, ValueError, AttributeError)
 # The stored tag and fields of each type. They are spelled out so that no renaming can alter them.
+# A subclass comes before its parent.
 _TYPES: dict[str, tuple[type, tuple[str, ...]]] = {
+    "warped": (WarpedSvs, ("linear", "rows", "mass", "widths", "block_columns", "warps")),
     "svs": (SvsDensity, ("linear", "rows", "mass", "widths", "block_columns")),
     "linear": (LinearMap, ("offset", "scale", "mixing")),
     "table": (TableDensity, ("variables", "blocks", "rules", "fixed", "hidden", "presences")),

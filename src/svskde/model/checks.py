@@ -11,6 +11,7 @@ from svskde.columns.rules import Linear
 from svskde.columns.variable import KINDS, Variable
 from svskde.model.block import Block, Layer
 from svskde.model.density import TableDensity
+from svskde.model.warped_svs import WarpedSvs
 from svskde.numerics.types import Array
 from svskde.svs.density import SvsDensity
 
@@ -83,6 +84,9 @@ def _check_svs(density: SvsDensity) -> None:
     _numbers("scales and bandwidths", np.array([linear.scale, density.widths]), (2, size), 5e-324)
     if linear.mixing is not None:
         _numbers("whitening weights", linear.mixing, (size, size))
+    if isinstance(density, WarpedSvs):
+        are_own = set(density.warps) <= set(range(size)) and linear.mixing is None
+        require(are_own, "a warp names no column of it")
     _check_total(density.mass.sum())
 
 

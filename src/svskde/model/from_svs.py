@@ -9,6 +9,7 @@ from svskde.columns.variable import Variable
 from svskde.model.density import TableDensity
 from svskde.model.kernel_sets import Kernels, Term, block_of
 from svskde.model.posterior import posteriors
+from svskde.model.warped_svs import warps_of
 from svskde.numerics.types import Array
 from svskde.numerics.weights import effective_size
 from svskde.svs.density import SvsDensity
@@ -29,7 +30,8 @@ def as_table(density: SvsDensity) -> TableDensity:
         }
     else:
         sets = {tuple(range(density.size)): _unmixed(density, density.linear.mixing)}
-    blocks = (block_of(own, density.linear, [Term((kernels,))]) for own, kernels in sets.items())
+    terms = {own: Term((kernels,), warps_of(density, own)) for own, kernels in sets.items()}
+    blocks = (block_of(own, density.linear, [term]) for own, term in terms.items())
     return TableDensity((Variable(),) * density.size, tuple(blocks))
 
 

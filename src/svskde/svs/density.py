@@ -48,20 +48,28 @@ class SvsDensity:
     def size(self) -> int:
         return len(self.widths)
 
+    def mapped(self, points: Array) -> tuple[Array, Array]:
+        """Each point's z, and its log |∂z/∂x|."""
+        return self.linear.forward(points), np.full(len(points), self.linear.log_jacobian)
+
+    def unmapped(self, rows: Array) -> Array:
+        return self.linear.inverse(rows)
+
     def log_density(self, points: Array, threads: int = 1) -> Array:
-        result = np.full(len(points), self.linear.log_jacobian - np.log(self.widths).sum())
-        step, centres = max(1024, _CHUNK_VALUES // self.size), self.rows / self.widths
+        result, centres = np.empty(len(points)), self.rows / self.widths
+        step = max(1024, _CHUNK_VALUES // self.size)
         with serial_blas(len(points) > 1), np.errstate(over="ignore", invalid="ignore"):
             for start in range(0, len(points), step):
-                part = result[start : start + step]
-                mapped = self.linear.forward(points[start : start + step])
+                mapped, logs = self.mapped(points[start : start + step])
+                logs -= np.log(self.widths).sum()
                 beyond = ~(np.abs(mapped).max(axis=1) < _FARTHEST)
-                mapped[beyond], part[beyond] = 0.0, -np.inf
+                mapped[beyond], logs[beyond] = 0.0, -np.inf
                 mapped /= self.widths
                 for block in self.block_columns:
-                    part += log_kernel_sums(
+                    logs += log_kernel_sums(
                         mapped[:, block], centres[:, block], self.mass, threads=threads
                     )
+                result[start : start + step] = logs
         return result
 
     def sample(self, count: int, generator: np.random.Generator) -> Array:
@@ -69,4 +77,4 @@ class SvsDensity:
         for block in self.block_columns:
             chosen = generator.choice(len(self.mass), count, p=self.mass / self.mass.sum())
             rows[:, block] += self.rows[:, block][chosen]
-        return self.linear.inverse(rows)
+        return self.unmapped(rows)
