@@ -2,7 +2,9 @@
 
 import numpy as np
 from scipy import fft
+from scipy.ndimage import uniform_filter1d
 from scipy.stats import rankdata
+from sklearn.tree import DecisionTreeRegressor
 
 from svskde.numerics.types import Array
 
@@ -18,12 +20,14 @@ _VERY_ALIKE, _DRIFT = 0.7, 0.05
 _FEW_STEPS, _LEAST_GROWTH, _TYPICAL = 4, 1.45, (0.4, 0.5, 0.6, 0.7)
 # A column has a trend if the shares of its rises and its falls differ by this much.
 _TREND = 0.2
+_KEEPS_ON, _CLUSTER_ROWS, _STILL_ALIKE = 0.7, 40, 0.13
 
 
-def _scores(column: Array) -> Array:
-    """Ranks with mean zero and variance one, and zero at gaps."""
-    ranks = rankdata(column, nan_policy="omit")
-    return np.nan_to_num((ranks - np.nanmean(ranks)) / (np.nanstd(ranks) or 1.0))
+def _scores(values: Array) -> Array:
+    """Each column's ranks, with mean zero and variance one, and zero at gaps."""
+    ranks = rankdata(values, axis=0, nan_policy="omit")
+    deviations = np.maximum(np.nanstd(ranks, axis=0), 1e-12)
+    return np.nan_to_num((ranks - np.nanmean(ranks, axis=0)) / deviations)
 
 
 def _is_sort_key(column: Array) -> bool:
@@ -115,3 +119,67 @@ def group_inflation(rows: Array, groups: Array) -> float:
         likeness = np.clip(1 - within / max(scores.var(ddof=1), 1e-12), 0, 1)
         inflations.append(1 + (typical - 1) * likeness)
     return _slowest_half(inflations)
+
+
+def wandering(rows: Array) -> Array:
+    """Which columns follow their own past, as a series does. A sorted table has none."""
+    rows, found = rows[:_MOST_ROWS], np.zeros(rows.shape[1], bool)
+    alike = _alike_columns(rows)
+    rests = {j: own - _staircase(own) for j, own in _unexplained(rows, alike).items()}
+    found[list(rests)] = [_are_neighbours_alike(own) for own in rests.values()]
+    # Noise hides it in single columns, and a few will seem to have a trend. So most decide for all.
+    likenesses = [_likeness(rests[j]) if j in rests else 0.0 for j in alike]
+    if rests and np.median(likenesses) > max(_STILL_ALIKE, 2 / np.sqrt(len(rows))):
+        found[list(alike)] = True
+    return found
+
+
+def has_clusters(rows: Array) -> bool:
+    """Whether neighbours are far more alike, in some column, than rows a little further apart."""
+    rows, lag = rows[:_MOST_ROWS], max(len(rows[:_MOST_ROWS]) // 20, 8)
+    changes = (own[lag:] - own[:-lag] for own in _unexplained(rows, _alike_columns(rows)).values())
+    return any(_are_neighbours_alike(own) for own in changes)
+
+
+def _likeness(values: Array) -> float:
+    """The correlation of neighbours."""
+    return float(np.mean(values[1:] * values[:-1]) / max(np.mean(values**2), 1e-12))
+
+
+def _are_neighbours_alike(values: Array) -> bool:
+    """Beyond chance, even in one column of many."""
+    return bool(_likeness(values) > max(_ALIKE, 4.5 / np.sqrt(len(values))))
+
+
+def _alike_columns(rows: Array) -> dict[int, Array]:
+    """The scores of each column in which neighbours are alike."""
+    scores = enumerate(_scores(rows).T if len(rows) >= _FEWEST_ROWS else ())
+    return {j: own for j, own in scores if _are_neighbours_alike(own)}
+
+
+def _unexplained(rows: Array, alike: dict[int, Array]) -> dict[int, Array]:
+    """Those that neither have a trend, nor follow a sort key smoothly."""
+    has_key = any(_is_sort_key(rows[:, j]) for j in alike)
+    return {
+        j: own
+        for j, own in alike.items()
+        if not (_has_trend(own) or (has_key and _seldom_turns(own)))
+    }
+
+
+def _has_trend(scores: Array) -> bool:
+    return max(abs(np.sign(scores[lag:] - scores[:-lag]).mean()) for lag in (1, 2)) > _TREND
+
+
+def _seldom_turns(scores: Array) -> bool:
+    lag = max(len(scores) // 50, _FEW_STEPS)
+    smooth = uniform_filter1d(scores, lag)
+    rises = smooth[lag:] > smooth[:-lag]
+    return bool(np.mean(rises[lag:] == rises[:-lag]) > _KEEPS_ON)
+
+
+def _staircase(scores: Array) -> Array:
+    """The best fit with few steps. A table that is sorted by cluster only scatters about it."""
+    places = np.arange(len(scores))[:, None]
+    tree = DecisionTreeRegressor(max_leaf_nodes=len(scores) // _CLUSTER_ROWS + 3, random_state=0)
+    return tree.fit(places, scores).predict(places)
