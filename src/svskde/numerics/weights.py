@@ -10,6 +10,34 @@ def effective_size(mass: Array) -> float:
     return float(1 / (mass @ mass))
 
 
+def normalised(weights: Array) -> Array:
+    return weights / weights.sum()
+
+
+def sample_of_rows(
+    mass: Array, most: int | None, generator: np.random.Generator
+) -> tuple[Array, Array]:
+    """The positions of at most so many rows, in order, and weights by which they stand for all.
+
+    This is priority sampling (Duffield, Lund and Thorup, 2007). A heavy row is always taken, and
+    lighter ones are taken in proportion to their weights.
+    """
+    if most is None or len(mass) <= most:
+        return np.arange(len(mass)), normalised(mass)
+    priorities = mass / (1 - generator.random(len(mass)))
+    order = np.argsort(-priorities)
+    chosen = np.sort(order[:most])
+    return chosen, normalised(np.maximum(mass[chosen], priorities[order[most]]))
+
+
+def mean_and_error(values: Array, mass: Array, units: Array | None) -> tuple[float, float]:
+    """A weighted mean and its standard error. Rows of one of the `units` may err alike."""
+    units = np.arange(len(values)) if units is None else units
+    mean, shares = mass @ values, np.bincount(units, mass)
+    totals = np.bincount(units, mass * (values - mean))
+    return float(mean), float(np.sqrt(totals @ totals / np.maximum(1 - shares @ shares, 1e-9)))
+
+
 def quantiles(column: Array, mass: Array, levels: Array) -> Array:
     """Weighted quantiles. With equal weights they are NumPy's and R's default."""
     order = np.argsort(column, kind="stable")
