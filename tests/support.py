@@ -44,7 +44,7 @@ def change(results, name, rows, column, value):
 def library_fit(rows, svs, seed, **changes):
     """The public estimator, with the settings of the config's section `svs`."""
     grid = grid_for(rows, svs["bandwidth_grid"])
-    options = svs | {"bandwidth_grid": grid, "scaling": None, "random_state": seed}
+    options = svs | {"bandwidth_grid": grid, "scaling": None, "jitter": False, "random_state": seed}
     return SVSKDE(**options | changes).fit(rows)
 
 

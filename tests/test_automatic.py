@@ -1,4 +1,4 @@
-"""SVSKDE(budget="auto")."""
+"""The automatic budget, which is the default search."""
 
 import pickle
 
@@ -14,11 +14,9 @@ from svskde.replication.designs import j1
 from svskde.svs.automatic import whole_sharpness
 from svskde.svs.validation import Validation
 
-pytestmark = pytest.mark.filterwarnings("ignore::svskde.TiesWarning")
-
 
 def fit(rows, weights=None, **options):
-    return SVSKDE(budget="auto", random_state=0, **options).fit(rows, sample_weight=weights)
+    return SVSKDE(random_state=0, **options).fit(rows, sample_weight=weights)
 
 
 def block(model):
@@ -53,10 +51,11 @@ def test_the_papers_pair_is_found_among_many_variables(rng, size, recwarn):
     assert block(model) == [0, 1] and not recwarn
 
 
-@pytest.mark.parametrize("size", [100, 101])
-def test_the_summary_says_when_triples_are_not_searched(rng, size):
+@pytest.mark.parametrize("size", [100, 101, 201])
+def test_the_summary_says_what_is_not_searched(rng, size):
     summary = " ".join(fit(rng.normal(size=(30, size))).summary().split())
     assert ("triples are not searched" in summary) == (size > 100)
+    assert ("chequers are not searched" in summary) == (size > 200)
 
 
 @pytest.mark.parametrize("joint", [0, 2])
@@ -99,14 +98,13 @@ def test_independent_columns_seldom_get_a_block(rng, change, scaling):
 
 
 def test_the_density_is_the_papers_for_the_chosen_tau(curved, tmp_path):
-    model = fit(curved)
+    model = fit(curved, scaling="standardize")
     fixed = SVSKDE(tau=model.tau_, bandwidth=model.bandwidth_).fit(curved)
     assert block(model) == [0, 1] and (model.lscv_, model.gain_) == (fixed.lscv_, fixed.gain_)
     model.save(tmp_path / "model")
     for copy in (fixed, load(tmp_path / "model"), pickle.loads(pickle.dumps(model))):
         np.testing.assert_array_equal(copy.score_samples(curved), model.score_samples(curved))
     assert load(tmp_path / "model").summary() == model.summary()
-    assert "left-out row" not in model.set_params(budget=3).fit(curved).summary()
 
 
 def test_weights_can_make_or_hide_dependence(rng):

@@ -135,5 +135,5 @@ def test_the_three_readings(tables):
 def test_values_from_an_independent_implementation(tables, sharpness, bandwidth, lscv):
     tau = np.zeros(10, int)
     tau[[1, 7, 9]] = sharpness
-    model = SVSKDE(tau=tau, scaling="zca-cor").fit(reading("points", *tables))
+    model = SVSKDE(tau=tau, scaling="zca-cor", jitter=False).fit(reading("points", *tables))
     np.testing.assert_allclose([model.bandwidth_, model.lscv_ * 1e6], [bandwidth, lscv], atol=5e-5)

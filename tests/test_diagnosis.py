@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.stats import multivariate_normal, norm
+from scipy.stats import gaussian_kde, multivariate_normal
 
 from support import ROOT
 from svskde import SVSKDE, load
@@ -37,7 +37,7 @@ def test_a_real_block_passes_all_three_checks(found):
     assert list(found.held_out.index) == ["SVS", "Marginals", "Gaussian", "Full KDE"]
     rivals = found.held_out.loc[["Marginals", "Gaussian"]]
     assert (rivals["svs_lead"] > 3 * rivals["se"]).all()
-    for phrase in ("more dependence than chance", "is stable", "clearly better than the product"):
+    for phrase in ("than chance", "is stable", "clearly better than the product", "cannot see"):
         assert phrase in words(found)
 
 
@@ -79,14 +79,39 @@ def test_the_rivals_are_the_usual_ones(rng):
     for logs, covariance in ((plain, np.cov(train.T)), (diagonal, np.eye(3))):
         wanted = multivariate_normal(train.mean(axis=0), covariance).logpdf(test)
         np.testing.assert_allclose(logs, wanted, 1e-7)
-    widest = np.log(norm.pdf(test[:, None], train, 4).prod(axis=2).mean(axis=1))
-    np.testing.assert_allclose(full_kde_logs(train, mass, test, 1)[-1], widest, 1e-10)
+    scipys = gaussian_kde(train.T).logpdf(test.T)
+    assert np.abs(full_kde_logs(train, mass, test, 1) - scipys).max(axis=1).min() < 1e-6
+
+
+def test_a_gaussian_of_more_columns_than_rows_is_the_shrunk_one(rng):
+    train, test = rng.normal(size=(2, 6, 10))
+    wanted = multivariate_normal(train.mean(axis=0), 0.2 * np.cov(train.T) + 0.8 * np.eye(10))
+    found = gaussian_logs(train, np.full(6, 1 / 6), test)[-2]
+    np.testing.assert_allclose(found, wanted.logpdf(test))
+
+
+def test_svs_is_not_called_better_than_a_full_kde_that_follows_the_correlation(rng):
+    rows = rng.normal(size=(200, 1)) + 0.1 * rng.normal(size=(200, 4))
+    found = SVSKDE(random_state=0).fit(rows).diagnose(0)
+    assert "clearly worse than a Gaussian and the full KDE" in words(found)
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("wild", [30, 1e12, 1e90])
+def test_a_collapse_in_the_tails_is_named_in_whole_sentences(curved, wild, monkeypatch):
+    monkeypatch.setattr(diagnosing, "_SHUFFLES", (9,))
+    table = curved.assign(c=curved["c"].where(curved.index != 7, wild))
+    found = SVSKDE(tau=[1, 1, 0], bandwidth=0.3).fit(table).diagnose(0)
+    # Still further out, no method gives the row any density.
+    assert ("does far worse on a few far-out rows than a Gaussian" in words(found)) == (wild < 1e50)
+    assert np.isfinite(found.held_out).all(axis=None) and "nan" not in words(found).lower()
 
 
 def test_the_standard_error_is_the_paired_one(rng):
     ours, theirs = rng.normal(size=(2, 1, 40))
     fold = {"SVS": ours, "Gaussian": np.vstack([theirs - 1, theirs])}
-    table = diagnosing._compared([fold], np.full(40, 1 / 40), np.arange(40))
+    mass = np.full(40, 1 / 40)
+    table = diagnosing._compared(diagnosing._best_logs([fold], mass), mass, np.arange(40))
     leads = pd.Series((ours - theirs)[0])
     np.testing.assert_allclose(table.loc["Gaussian"], [theirs.mean(), leads.mean(), leads.sem()])
 
@@ -106,9 +131,16 @@ def test_weights_whitening_and_a_sample_of_the_rows(rng):
     assert "whitened variables" in words(found) and "600 rows" in words(found)
 
 
-def test_a_series_gets_a_caveat(rng):
-    model = SVSKDE(budget="auto", random_state=0).fit(rng.normal(size=(200, 3)).cumsum(axis=0))
-    assert "p is too small" in words(model.diagnose(0))
+def test_independent_series_are_not_called_dependent(rng):
+    rows = np.column_stack([np.arange(300), rng.normal(size=(300, 3)).cumsum(axis=0)])
+    found = SVSKDE(tau=[1] * 4, bandwidth=0.2).fit(rows).diagnose(0)
+    assert found.p_value > 0.05 and "held out together" in words(found)
+    assert "clearly better than the product" not in words(found)
+
+
+def test_two_groups_give_two_folds(curved):
+    found = SVSKDE(random_state=0).fit(curved, groups=np.arange(200) % 2).diagnose(0)
+    assert np.isfinite(found.held_out).all(axis=None) and found.p_value < 0.01
 
 
 @pytest.mark.filterwarnings("ignore")
@@ -120,7 +152,7 @@ def test_what_cannot_be_diagnosed_says_why(curved):
         (rare, "'c'"),
     ):
         with pytest.raises(ValueError, match=message):
-            SVSKDE(budget="auto").fit(table).diagnose()
+            SVSKDE(jitter=False).fit(table).diagnose()
 
 
 @pytest.mark.parametrize("scaling", ["standardize", "zca-cor", "pca"])

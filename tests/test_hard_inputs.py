@@ -70,19 +70,20 @@ def test_tiny_tables_get_a_finite_density(kind, rng, shape):
 def test_a_zero_iqr_falls_back_to_the_sd(curved):
     table = curved.assign(c=curved["c"].where(curved.index % 5 == 0, 0.0))
     with pytest.warns(TiesWarning, match="'c'"):
-        model = SVSKDE(tau=[1, 1, 0]).fit(table)
+        model = SVSKDE(tau=[1, 1, 0], jitter=False).fit(table)
     assert model.marginal_bandwidths_[2] == pytest.approx(1.06 * 200**-0.2)
 
 
-def test_ratings_warn_and_the_remedy_works(rng):
+@pytest.mark.parametrize("budget", ["auto", 3])
+def test_ratings_are_spread_and_only_a_raw_fit_warns(rng, budget):
     ratings = rng.integers(1, 6, size=(400, 3))
     with pytest.warns(UserWarning) as caught:
-        SVSKDE(random_state=0).fit(ratings)
-    assert caught[0].category is TiesWarning and "jitter=True" in str(caught[0].message)
+        SVSKDE(3, jitter=False, random_state=0).fit(ratings)
+    assert caught[0].category is TiesWarning and "jitter=False" in str(caught[0].message)
     assert "smallest bandwidth" in str(caught[1].message)
     with warnings.catch_warnings():
         warnings.simplefilter("error")
-        model = SVSKDE(jitter=True, random_state=0).fit(ratings)
+        model = SVSKDE(budget, random_state=0).fit(ratings)
     for points in (ratings, rng.uniform(1, 5, ratings.shape)):
         assert model.score_samples(points).mean() == pytest.approx(-3 * np.log(5), abs=0.3)
 
@@ -97,9 +98,8 @@ def test_block_kde_does_not_spike_on_ratings(rng):
 
 def test_duplicated_rows(curved):
     doubled = pd.concat([curved] * 2)
-    with pytest.warns(TiesWarning, match="200 of 400 rows"), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "LSCV chose")
-        SVSKDE(random_state=0).fit(doubled)
+    with pytest.warns(TiesWarning, match="200 of 400 rows"):
+        SVSKDE(jitter=False, random_state=0).fit(doubled)
     with pytest.warns(TiesWarning):
         twice = BlockKDE(random_state=0).fit(doubled)
     once = BlockKDE(random_state=0).fit(curved)

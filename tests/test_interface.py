@@ -22,6 +22,7 @@ from svskde import SVSKDE, BlockKDE, plots
 MODELS = {
     "svs": SVSKDE(tau=[3, 1, 0]),
     "whitened": SVSKDE(tau=[3, 1, 0], scaling="zca-cor"),
+    "warped": SVSKDE(random_state=0),
     "block": BlockKDE(random_state=0),
 }
 

@@ -12,6 +12,7 @@ from decimal import Decimal
 import numpy as np
 import pandas as pd
 import pytest
+from sklearn.base import clone
 
 from support import ROOT
 from svskde import SVSKDE, BlockKDE, load
@@ -43,9 +44,10 @@ def rewrite(path, name, change):
     [
         SVSKDE(search="exhaustive", scaling="pca", bandwidth_grid=np.array([0.3, 0.6])),
         SVSKDE(tau=(0, 0, 0), marginal_bandwidth=[0.2, 0.3, 0.4], random_state=np.int64(3)),
+        SVSKDE(random_state=0),
         BlockKDE(random_state=0),
     ],
-    ids=["exhaustive", "independent", "block"],
+    ids=["exhaustive", "independent", "warped", "block"],
 )
 def test_a_model_comes_back_whole(model, curved, tmp_path):
     model.fit(curved).save(tmp_path / "model")
@@ -181,9 +183,22 @@ def test_a_mixed_model_comes_back_whole_and_a_pickle_names_no_inner_class(survey
     assert copy.sample(1)["band"].dtype == table["band"].dtype
 
 
+@pytest.mark.filterwarnings("ignore:Extreme", "ignore:LSCV chose")
+@pytest.mark.parametrize("name", ["4-auto.svskde", "4-genetic.pickle", "5-warped.svskde"])
+def test_stored_svs_models_score_as_they_did_and_keep_their_search(name):
+    path, expected = FIXTURES / f"version{name}", json.loads((FIXTURES / "svs.json").read_text())
+    model = pickle.loads(path.read_bytes()) if path.suffix == ".pickle" else load(path)
+    points = pd.DataFrame(expected["points"])
+    np.testing.assert_allclose(model.score_samples(points), expected[name], rtol=1e-10)
+    assert model.links_["columns"][0] == ("a", "b") and "held-out row gains" in model.summary()
+    assert (model.density_interval(points)[:, 1] > np.exp(expected[name])).all()
+    refitted = clone(model).fit(fitted_table(model).training_frame())
+    assert (len(refitted.history_) > 1) == ("genetic" in name)
+
+
 def test_a_newer_file_asks_for_an_upgrade(saved):
-    rewrite(saved, "model.json", lambda text: text.replace(b'"version": 4', b'"version": 5'))
-    with pytest.raises(ValueError, match=r"version 5.*Upgrade"):
+    rewrite(saved, "model.json", lambda text: text.replace(b'"version": 5', b'"version": 6'))
+    with pytest.raises(ValueError, match=r"version 6.*Upgrade"):
         load(saved)
 
 

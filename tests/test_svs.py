@@ -73,8 +73,10 @@ def test_whole_weights_are_repeated_rows(curved, rng):
     counts = rng.integers(0, 4, 200)
     model = SVSKDE(tau=[2, 1, 0], bandwidth=0.5, marginal_bandwidth=[1, 1, 0.1], scaling=None)
     weighted = model.fit(curved, sample_weight=counts).score_samples(curved)
+    copied = curved.loc[curved.index.repeat(counts)]
+    np.testing.assert_allclose(weighted, model.fit(copied).score_samples(curved), rtol=1e-10)
     with pytest.warns(UserWarning, match="duplicates"):
-        model.fit(curved.loc[curved.index.repeat(counts)])
+        model.set_params(jitter=False).fit(copied)
     np.testing.assert_allclose(weighted, model.score_samples(curved), rtol=1e-10)
 
 
@@ -147,6 +149,6 @@ def test_the_scott_grid_follows_the_rows_that_are_searched(curved, searched, tmp
         for choice in ("scott", grid)
     )
     assert named.bandwidth_ == pytest.approx(spelled.bandwidth_, rel=1e-12)
-    assert named.bandwidth_ != SVSKDE(random_state=0).fit(curved).bandwidth_
+    assert named.bandwidth_ != SVSKDE(budget=3, random_state=0).fit(curved).bandwidth_
     named.save(tmp_path / "model")
     assert svskde.load(tmp_path / "model").bandwidth_grid == "scott"

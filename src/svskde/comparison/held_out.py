@@ -34,7 +34,9 @@ def _block_kde(rows: Array, seed: int, **changes: Any) -> peers.LogDensity:
 
 
 def _svs(rows: Array, seed: int, scaling: str) -> peers.LogDensity:
-    return SVSKDE(scaling=scaling, random_state=seed).fit(rows).score_samples
+    """The paper's search, on rows that are jittered already."""
+    model = SVSKDE(scaling=scaling, search="genetic", jitter=False, random_state=seed)
+    return model.fit(rows).score_samples
 
 
 METHODS: dict[str, Method] = {

@@ -17,7 +17,7 @@ from svskde.model.checks import require
 from svskde.model.density import TableDensity
 from svskde.model.fitted_table import FittedTable
 from svskde.numerics.threads import serial_blas, thread_count
-from svskde.numerics.types import Array, Columns, Progress
+from svskde.numerics.types import Columns, Progress
 from svskde.svs.density import SvsDensity
 
 _DATE_ORDER = "_date_order"
@@ -39,7 +39,7 @@ class Estimator(DensityMethods, DensityMixin, BaseEstimator):
         """Sentences for the summary."""
         raise NotImplementedError
 
-    def _details(self) -> dict[str, Any]:
+    def _details(self, names: list[str]) -> dict[str, Any]:
         """Columns for the summary's table, with one entry for each variable."""
         raise NotImplementedError
 
@@ -47,12 +47,14 @@ class Estimator(DensityMethods, DensityMixin, BaseEstimator):
         """How the columns are held as numbers, unless each is itself."""
         return None
 
-    def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
+    def fit(self, X: Any, y: Any = None, sample_weight: Any = None, groups: Any = None) -> Self:
         """Fit the density to the rows of X. y is ignored.
 
-        Only the ratios of `sample_weight` matter. A row of weight zero is left out.
+        Only the ratios of `sample_weight` matter, and a row of weight zero is left out. `groups`
+        has a label for each row, such as its subject or chain. One group's rows do not count as
+        independent, and are held out together. Rows that form a series are detected.
         """
-        return self._fit_showing(X, sample_weight, None)
+        return self._fit_showing(X, sample_weight, None, groups)
 
     def _fit_showing(
         self, X: Any, sample_weight: Any, progress: Progress | None, groups: Any = None
@@ -98,13 +100,11 @@ class Estimator(DensityMethods, DensityMixin, BaseEstimator):
 
     def _check_lengths(self, results: dict[str, Any]) -> None:
         """A damaged file must fail as it is opened, and not when it is used."""
-        density, (count, size) = self._table.density, self._table.rows.shape
+        count, size = self._table.rows.shape
         lengths = {"tau_": size, "marginal_bandwidths_": size, "_groups": count, "_places": count}
         for name, length in lengths.items():
             own = results.get(name)
             require(own is None or len(own) == length, f"its {name} is not {length:,} long")
-        is_whole = not isinstance(density, SvsDensity) or len(density.rows) == count
-        require(is_whole, "it lacks some of its rows")
 
     def _stored(self) -> dict[str, Any]:
         stored = super()._stored()
@@ -128,10 +128,6 @@ class Estimator(DensityMethods, DensityMixin, BaseEstimator):
             check_is_fitted(self, "_table")
         return self._table
 
-    def _modelled_rows(self) -> Array:
-        """The values of the variables that the blocks refer to."""
-        return self._fitted().rows
-
     def _shown_columns(self) -> list[int]:
         """Those that the summary's table lists."""
         return list(range(self.n_features_in_))
@@ -146,15 +142,7 @@ class Estimator(DensityMethods, DensityMixin, BaseEstimator):
         ]
         number = {j: k for k, block in enumerate(self.blocks_, 1) for j in block}
         table = {"variable": labels, "block": [number[j] for j in range(len(labels))]}
-        shown = self._shown_columns()
-        if len(shown) < len(labels):
-            lines.append("The table lists only the joint variables, and their partners among them.")
-        own_rows, codings = self._modelled_rows()[:, shown], [schema.codings[j] for j in shown]
-        partners = (
-            describing.partners(own_rows, codings, [labels[j] for j in shown]) if shown else []
-        )
-        frame = pd.DataFrame(table | self._details()).iloc[shown]
-        frame["strongest partners (0 to 1)"] = partners
+        frame = pd.DataFrame(table | self._details(labels)).iloc[self._shown_columns()]
         pairs = zip(labels, schema.labels, strict=True)
         legend = [describing.wrapped(f"'{own}' is: {name}") for own, name in pairs if "…" in own]
         return lines + self._findings() + legend, frame

@@ -205,8 +205,14 @@ class BlockKDE(Estimator):
             *describing.presences(table, schema.codings, names),
         ]
 
-    def _details(self) -> dict[str, Any]:
+    def _details(self, names: list[str]) -> dict[str, Any]:
         fitted = self._fitted()
         columns = zip(fitted.variables, fitted.schema.codings, fitted.rows.T, strict=True)
         values = [describing.values_of(*column) for column in columns]
-        return {"kind": list(self.kinds_.values()), "values": values}
+        return {
+            "kind": list(self.kinds_.values()),
+            "values": values,
+            "strongest partners (0 to 1)": describing.partners(
+                fitted.rows, fitted.schema.codings, names
+            ),
+        }

@@ -8,17 +8,13 @@ from scipy.stats import binomtest
 
 from svskde.estimators import describing
 from svskde.estimators.short_names import short_names
-from svskde.numerics.smooth_test import MOST_COLUMNS_FOR_TRIPLES, has_triples
+from svskde.estimators.svs_summary import on_unseen
 from svskde.numerics.types import Array
 
 SVS, MARGINALS, GAUSSIAN, FULL = "SVS", "Marginals", "Gaussian", "Full KDE"
 _IN_WORDS = {MARGINALS: "the product of marginals", GAUSSIAN: "a Gaussian", FULL: "the full KDE"}
 _LEVEL, _STABLE, _CLEAR = 0.05, 0.5, 2.0
 _MOST_SHOWN = 20
-NO_TRIPLES = (
-    f"With more than {MOST_COLUMNS_FOR_TRIPLES} variables, triples are not searched, so dependence "
-    "that no pair shows is missed."
-)
 
 
 def interval(share: float, count: int) -> tuple[float, float]:
@@ -65,7 +61,9 @@ class Diagnosis:
     _refits: int = field(repr=False)
     _rows: int = field(repr=False)
     _is_whitened: bool = field(repr=False)
-    _is_series: bool = field(repr=False)
+    _are_related: bool = field(repr=False)
+    # The rivals over which a few far-out rows decide SVS's lead.
+    _in_the_tails: tuple[str, ...] = field(repr=False)
 
     def summary(self) -> str:
         """What follows from the three checks, and their tables."""
@@ -115,34 +113,42 @@ def _on_refits(found: Diagnosis) -> str:
     )
 
 
+def _verdict(found: Diagnosis, rival: str) -> str:
+    lead, error = found.held_out.loc[rival, ["svs_lead", "se"]]
+    if abs(lead) > _CLEAR * error + 1e-9:
+        return "is clearly better than" if lead > 0 else "is clearly worse than"
+    if rival in found._in_the_tails:
+        return f"does far {'better' if lead > 0 else 'worse'} on a few far-out rows than"
+    return "cannot be told from"
+
+
 def _on_rivals(found: Diagnosis) -> str:
-    rivals = found.held_out.drop(SVS)
-    lead, margin = rivals["svs_lead"], _CLEAR * rivals["se"]
-    groups = {
-        "is clearly better than": lead > margin,
-        "cannot be told from": lead.abs() <= margin,
-        "is clearly worse than": lead < -margin,
-    }
-    parts = [
-        f"{words} {' and '.join(_IN_WORDS[name] for name in rivals.index[chosen])}"
-        for words, chosen in groups.items()
-        if chosen.any()
-    ]
+    rivals: dict[str, list[str]] = {}
+    for rival, words in _IN_WORDS.items():
+        rivals.setdefault(_verdict(found, rival), []).append(words)
+    parts = (f"{verdict} {' and '.join(own)}" for verdict, own in rivals.items())
     return f"On held-out rows, SVS {'. It '.join(parts)}."
 
 
 def sentences_of(found: Diagnosis) -> list[str]:
     lines = [*_on_chance(found), _on_refits(found), _on_rivals(found)]
-    if found._is_series:
+    if found._are_related:
         lines.append(
-            "Successive rows are alike, as in a time series. So whole stretches were held out, "
-            "but p is too small and the stability too high."
+            "The rows are in groups, or form a series. So related rows were held out together, "
+            "and p allows for them, though only roughly."
         )
     if found._is_whitened:
         lines.append("The names refer to whitened variables, each a mix of all the columns.")
-    if not has_triples(len(found.variable_stability)):
-        lines.append(NO_TRIPLES)
+    lines.append(
+        "The test cannot see dependence that only four or more variables show together, that lies "
+        "in a few rows, or that is finer than eight waves across a column's ranks."
+    )
+    lines += on_unseen(len(found.variable_stability))
     return [*lines, f"These checks used {found._rows:,} rows. Brackets hold 95% intervals."]
+
+
+def _number(value: float, sign: str = "") -> str:
+    return f"{value:{sign}z.3{'f' if abs(value) < 1e6 else 'g'}}"
 
 
 def leading_shares(found: Diagnosis) -> pd.Series:
@@ -159,10 +165,10 @@ def tables_of(found: Diagnosis) -> tuple[pd.DataFrame, pd.DataFrame]:
         "in the block": ["yes" if label in found.block else "no" for label in shares.index],
         "in the refits' blocks": [_percent(share, found._refits) for share in shares],
     }
-    leads = [f"{row.svs_lead:+.3f} ({row.se:.3f})" for row in held_out.itertuples()]
+    leads = [f"{_number(row.svs_lead, '+')} ({_number(row.se)})" for row in held_out.itertuples()]
     methods = {
         "method": held_out.index,
-        "held-out log density": [f"{value:.3f}" for value in held_out["log_density"]],
+        "held-out log density": list(map(_number, held_out["log_density"])),
         "SVS's lead (S.E.)": ["", *leads[1:]],
     }
     return pd.DataFrame(variables), pd.DataFrame(methods)

@@ -1,58 +1,61 @@
 """SVSKDE: its arguments, warnings and results. The estimator itself is in `svskde.svs`."""
 
-import warnings
-from dataclasses import fields
-from typing import Any, Literal, cast
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
 from svskde.columns import inputs, ties
+from svskde.columns.copies import merge_copies
 from svskde.columns.training import Training
-from svskde.estimators import describing
-from svskde.estimators.base import Estimator
-from svskde.estimators.diagnosing import Study, diagnose, joint_block
-from svskde.estimators.diagnosis import NO_TRIPLES, Diagnosis
-from svskde.fitting import folds, serial
+from svskde.estimators import describing, svs_summary, svs_warnings
+from svskde.estimators.base import Estimator, Fitted
+from svskde.estimators.diagnosing import diagnose
+from svskde.estimators.diagnosis import Diagnosis
+from svskde.estimators.short_names import short_names
+from svskde.estimators.study import Study, joint_block, kinship_of
+from svskde.estimators.svs_settings import is_automatic, may_warp, settings_from
+from svskde.model.checks import require
+from svskde.model.warped_svs import WarpedSvs
 from svskde.numerics.jitter import jittered
-from svskde.numerics.smooth_test import has_triples
+from svskde.numerics.smooth_test import Link
 from svskde.numerics.threads import serial_blas, thread_count
 from svskde.numerics.types import Array, Progress
 from svskde.svs.density import SvsDensity, kernel_widths
-from svskde.svs.exhaustive import count_candidates
-from svskde.svs.fit import Settings, SvsFit, fit_svs, sample_of_rows
 from svskde.svs.frames import history_frame, ranking_frames
-from svskde.svs.genetic import GeneticSettings
-from svskde.svs.lscv import DEFAULT_GRID
+from svskde.svs.interval import log_interval
 
-_LARGEST_BUDGET = 10_000
-_WILD_INFLATION, _FEWEST_CHECKED_ROWS = 3, 20
+#: The test's time grows with the square of the number of columns.
+MOST_COLUMNS = 10_000
 _MOST_LISTED = 500
-_SERIES_ROWS, _SERIES_COLUMNS = 10_000, 20
 _TIES = (
-    "LSCV then favours bandwidths that are too small. If values were rounded, set jitter=True "
-    "(--jitter). If rows are copies, keep one of each and pass the counts as sample_weight."
+    "LSCV then favours bandwidths that are too small. Without jitter=False (--no-jitter), ties "
+    "are spread and copies are merged."
 )
 
 
 class SVSKDE(Estimator):
     """One joint KDE over a few variables, times marginal KDEs of the rest.
 
+    With no arguments, a test of dependence proposes the block, and cross-validation sets τ and h.
+    A call that names `budget`, `tau`, `bandwidth`, `search`, `bandwidth_grid` or a setting of the
+    genetic algorithm gets the paper's search instead.
+
     Parameters
     ----------
     budget : int or "auto", optional
-        The total sharpness b, which caps the size of the joint block. None means d. "auto" needs
-        no b: a test of dependence proposes the block, and cross-validation sets τ and h. It
-        ignores `search`, `bandwidth_grid` and the settings of the genetic algorithm.
+        The total sharpness b, which caps the size of the joint block. In the paper's search, None
+        means d. "auto" is the default search, and ignores the settings of the paper's.
     tau : d integers, optional
         Fixes the sharpness τ of each variable and skips the search. Zero means marginal.
     bandwidth : float, optional
         The joint bandwidth h, in scaled units. None picks it from `bandwidth_grid` by LSCV.
     marginal_bandwidth : {"nrd", "nrd0", "lscv"} or d floats
         A rule, or the bandwidths in scaled units.
-    scaling : {"standardize", None, "zca-cor", "zca", "pca", "pca-cor", "cholesky"}
-        The linear map applied first. Densities are always in the units of X.
-    search : {"genetic", "exhaustive"}
+    scaling : {"auto", "standardize", None, "zca-cor", "zca", "pca", "pca-cor", "cholesky"}
+        The map applied first. Densities are always in the units of X. "auto" standardises, and in
+        the default search it also warps a skewed or heavy-tailed column where that clearly pays.
+    search : {"genetic", "exhaustive"}, optional
         "exhaustive" scores every τ, and refuses more than 1,000,000 of them.
     random_state : int or numpy Generator, optional
     n_jobs : int, optional
@@ -60,17 +63,18 @@ class SVSKDE(Estimator):
     bandwidth_grid : floats or "scott", optional
         The candidates for h. None means ``geomspace(0.05, 2, 25)``. "scott" means
         ``N**(-1/(d+4)) * geomspace(0.5, 2, 10)``, which fits the paper's printed bandwidths best.
-    n_runs : int
-        Independent runs of the genetic algorithm. The best result is kept.
-    population_size, generations, crossover_rate, mutation_rate, elite_fraction
-        The paper's B, G, p_u, p_m and p_e.
-    mutation : {"uniform", "elite"}
+    n_runs : int, optional
+        Independent runs of the genetic algorithm, by default one. The best result is kept.
+    population_size, generations, crossover_rate, mutation_rate, elite_fraction : optional
+        The paper's B, G, p_u, p_m and p_e. By default they are 50, 100, 0.5, 0.05 and 0.1.
+    mutation : {"uniform", "elite"}, optional
         A new gene comes from all variables or, as the paper prints it, the best chromosome.
     max_search_rows : int or None
-        With more rows, LSCV is computed on a seeded sample of this many, and the winner is
+        With more rows, the search uses a seeded sample of this many, and the winner is
         fitted to all rows. None uses all rows, at a cost that grows as N².
     jitter : bool
-        Spread tied values over one rounding step before fitting.
+        Merge copied rows, and spread tied values over one rounding step. False fits the rows as
+        they are, as the paper does.
 
     Attributes
     ----------
@@ -79,7 +83,8 @@ class SVSKDE(Estimator):
     lscv_ : float
         The criterion on the search rows, in scaled units. Lower is better.
     gain_ : float
-        How much lower LSCV is than with no joint block, as a share of that value's size.
+        How much lower LSCV is than with no joint block, as a share of that value's size. Like
+        `lscv_`, it says little with many variables or far-out rows. `summary` has a held-out gain.
     blocks_ : tuple of tuples
         Column positions, singletons included. After whitening they name whitened variables.
     history_ : DataFrame
@@ -87,7 +92,7 @@ class SVSKDE(Estimator):
     ranking_, best_by_size_ : DataFrame or None
         After an exhaustive search: every τ, best first, and the best of each subset size.
     search_rows_ : int
-        How many rows LSCV was computed on.
+        How many rows the search used.
 
     Notes
     -----
@@ -114,7 +119,12 @@ class SVSKDE(Estimator):
     ranking_: pd.DataFrame | None
     best_by_size_: pd.DataFrame | None
     search_rows_: int
-    _likelihood_gain: float
+    # A model of format 4 or earlier has none of these.
+    # The positions of the rows that are no copies, and the groups of all the rows.
+    _kept: Array | None = None
+    _groups: Array | None = None
+    # The links that the default search saw: their columns, with -1 after a pair's, and their log p.
+    _link_arrays: tuple[Array, Array] | None = None
 
     def __init__(
         self,
@@ -122,21 +132,21 @@ class SVSKDE(Estimator):
         tau: Any = None,
         bandwidth: float | None = None,
         marginal_bandwidth: Any = "nrd",
-        scaling: str | None = "standardize",
-        search: str = "genetic",
+        scaling: str | None = "auto",
+        search: str | None = None,
         random_state: Any = None,
         n_jobs: int | None = None,
         *,
         bandwidth_grid: Any = None,
-        n_runs: int = 1,
-        population_size: int = 50,
-        generations: int = 100,
-        crossover_rate: float = 0.5,
-        mutation_rate: float = 0.05,
-        elite_fraction: float = 0.1,
-        mutation: str = "uniform",
+        n_runs: int | None = None,
+        population_size: int | None = None,
+        generations: int | None = None,
+        crossover_rate: float | None = None,
+        mutation_rate: float | None = None,
+        elite_fraction: float | None = None,
+        mutation: str | None = None,
         max_search_rows: int | None = 4000,
-        jitter: bool = False,
+        jitter: bool = True,
     ) -> None:
         self.budget = budget
         self.tau = tau
@@ -157,25 +167,30 @@ class SVSKDE(Estimator):
         self.max_search_rows = max_search_rows
         self.jitter = jitter
 
-    def _fit(self, training: Training) -> tuple[SvsDensity, dict[str, Any]]:
-        rows, mass = training.rows, training.mass
+    def _fit(self, training: Training) -> Fitted:
+        rows, mass, given = training.rows, training.mass, self.get_params()
+        if rows.shape[1] > MOST_COLUMNS:
+            raise ValueError(
+                f"SVS takes at most {MOST_COLUMNS:,} columns, but there are {rows.shape[1]:,}."
+            )
         inputs.refuse_constants(rows, training.labels)
-        settings = self._settings(rows.shape[1])
-        _warn_of_wild_cells(training)
+        kept = None
         if self.jitter:
-            rows = jittered(rows, training.generator)
+            kept, mass = merge_copies(rows, mass, training.generator)
         else:
             ties.warn_of_ties(rows, training.labels, _TIES)
-        how = training.generator, training.threads, training.progress
-        stretches = _stretches(training.rows) if settings.budget == "auto" else None
-        fit = fit_svs(rows, mass, training.labels, settings, *how, stretches)
-        _warn_of_edge(fit)
-        if self.tau is None and not fit.choice:
-            _warn_of_few_deciding_rows(fit)
+        study = self._study_of(
+            rows, kept, mass, training.groups, training.labels, training.generator
+        )
+        if study.is_whitened or not is_automatic(given):
+            svs_warnings.warn_of_wild_cells(training)
+        fit = study.fit(training.progress)
+        svs_warnings.warn_of_edge(fit)
+        if self.tau is None and not is_automatic(given):
+            svs_warnings.warn_of_few_deciding_rows(fit)
 
         ranking, by_size = ranking_frames(fit)
-        automatic = {"_likelihood_gain": fit.choice.gain} if fit.choice else {}
-        return fit.density, automatic | {
+        return fit.density, {
             "history_": history_frame(fit),
             "ranking_": ranking,
             "best_by_size_": by_size,
@@ -185,204 +200,168 @@ class SVSKDE(Estimator):
             "lscv_": float(fit.value * np.exp(fit.criterion.log_scale)),
             "gain_": float(fit.criterion.gain(np.array(fit.value))),
             "search_rows_": fit.search_rows,
+            "_kept": kept if len(mass) < len(rows) else None,
+            "_groups": training.groups,
+            "_link_arrays": None if fit.links is None else _as_arrays(fit.links),
         }
+
+    def _study_of(
+        self,
+        rows: Array,
+        kept: Array | None,
+        mass: Array,
+        groups: Array | None,
+        labels: list[Any],
+        generator: np.random.Generator,
+    ) -> Study:
+        given = self.get_params()
+        settings = settings_from(given, rows.shape[1])
+        if kept is not None and len(kept) < len(rows):
+            rows, groups = rows[kept], None if groups is None else groups[kept]
+        kinship = kinship_of(rows, groups)
+        rows = jittered(rows, generator) if self.jitter else rows
+        how = settings, may_warp(given), generator, thread_count(self.n_jobs)
+        return Study(rows, mass, kinship, labels, *how)
+
+    def _study(self, random_state: Any = 0) -> Study:
+        """Of the fitted rows."""
+        fitted, generator = self._fitted(), inputs.generator_from(random_state)
+        rows = fitted.rows, self._kept, self._density().mass, self._groups
+        return self._study_of(*rows, list(fitted.schema.keys), generator)
+
+    def _restore(self, stored: dict[str, Any]) -> None:
+        super()._restore(stored)
+        self._known_links: list[Link] | None = None
+        count, size = self._table.rows.shape
+        kept = np.arange(count)[slice(None) if self._kept is None else self._kept]
+        require(len(kept) == len(self._density().rows), "it lacks some of its rows")
+        if self._link_arrays:
+            columns, logs = self._link_arrays
+            is_whole = columns.shape == (len(logs), 3) and (columns < size).all()
+            require(is_whole, "its links are not whole")
+
+    def _restored_names(self) -> set[str]:
+        return {*super()._restored_names(), "_known_links"}
+
+    def _density(self) -> SvsDensity:
+        return cast(SvsDensity, self._fitted().density)
+
+    def _links(self) -> list[Link]:
+        """The paper's search has no use for them, so its rows are tested only on demand."""
+        self._fitted()
+        if self._known_links is None:
+            with serial_blas():
+                stored = self._link_arrays
+                self._known_links = _as_links(*stored) if stored else self._study().sample().links()
+        return self._known_links
+
+    @property
+    def links_(self) -> pd.DataFrame:
+        """Every pair and triple that passed the test of dependence, strongest first.
+
+        `columns` holds their names, or else their positions. `p_value` allows for all the links
+        that were tested, and `in_block` says whether the model keeps the link.
+        """
+        links, keys = self._links(), self._fitted().schema.keys
+        block = set(joint_block(self.blocks_))
+        found = {
+            "columns": pd.Series(
+                [tuple(keys[j] for j in own.columns) for own in links], None, object
+            ),
+            "p_value": np.exp([own.log_p for own in links]),
+            "in_block": np.array([block.issuperset(own.columns) for own in links], bool),
+        }
+        return pd.DataFrame(found)
 
     def whiten(self, X: Any) -> Array | pd.DataFrame:
         """The rows of X after the model's `scaling`: the variables that `tau_` refers to.
 
         The result is a DataFrame if the model has column names, and else an array.
         """
-        rows, names = self._density().linear.forward(self._points(X)), self._fitted().schema.names
+        rows, names = self._density().mapped(self._points(X))[0], self._fitted().schema.names
         index = X.index if isinstance(X, pd.DataFrame | pd.Series) else None
         return pd.DataFrame(rows, index, names) if names else rows
+
+    def density_interval(self, X: Any, level: float = 0.95) -> Array:
+        """The low and the high end of the density at each row of X, as an (N, 2) array.
+
+        It covers the smoothed density: the mean of this estimate over samples, given its block and
+        its bandwidths. So it allows neither for the kernels' bias nor for links outside the block.
+        """
+        if not (isinstance(level, float | np.floating) and 0 < level < 1):
+            raise ValueError(f"level must lie between 0 and 1, such as 0.95, not {level!r}.")
+        points, study = self._points(X), self._study()
+        return np.exp(log_interval(self._density(), points, level, study.inflation, study.threads))
 
     def diagnose(self, random_state: Any = None) -> Diagnosis:
         """Test the block against chance, refit it, and compare SVS with simpler estimates.
 
-        The result has `p_value`, `stability`, `held_out` and `summary()`. It takes about as long
-        as 20 fits, and uses at most `search_rows_` rows.
+        The result has `p_value`, `stability`, `held_out` and `summary()`. It takes as long as
+        dozens of fits, and uses at most `search_rows_` rows.
         """
         return diagnose_with_progress(self, random_state, None)
 
-    def _density(self) -> SvsDensity:
-        return cast(SvsDensity, self._fitted().density)
-
-    def _settings(self, size: int) -> Settings:
-        """All arguments are checked before any work."""
-        budget = self._budget(size)
-        runs = inputs.whole_number("n_runs", self.n_runs, 1)
-        genetic = {field.name: getattr(self, field.name) for field in fields(GeneticSettings)}
-        if self.search not in ("genetic", "exhaustive"):
-            raise ValueError(f"search must be 'genetic' or 'exhaustive', not {self.search!r}.")
-        if self.max_search_rows is not None:
-            inputs.whole_number("max_search_rows", self.max_search_rows, 2)
-        if self.tau is None and self.search == "exhaustive" and budget != "auto":
-            count_candidates(size, budget)
-        bandwidth, marginal = self.bandwidth, self.marginal_bandwidth
-        if bandwidth is not None:
-            bandwidth = float(inputs.positive_numbers("bandwidth", bandwidth, ()))
-        if not isinstance(marginal, str):
-            marginal = inputs.positive_numbers("marginal_bandwidth", marginal, (size,))
-        return Settings(
-            scaling=self.scaling,
-            budget=budget,
-            tau=None if self.tau is None else self._fixed_tau(size),
-            bandwidth=bandwidth,
-            grid=self._grid() if bandwidth is None else None,
-            marginal_bandwidth=marginal,
-            is_exhaustive=self.search == "exhaustive",
-            runs=runs,
-            genetic=GeneticSettings(**genetic),
-            most_search_rows=self.max_search_rows,
-        )
-
-    def _budget(self, size: int) -> int | Literal["auto"]:
-        if isinstance(self.budget, str):
-            if self.budget != "auto":
-                raise ValueError(
-                    f"budget must be an integer from 1 or 'auto', not {self.budget!r}."
-                )
-            if self.tau is not None or self.bandwidth is not None:
-                raise ValueError("budget='auto' chooses tau and bandwidth, so leave those unset.")
-            return "auto"
-        budget = size if self.budget is None else inputs.whole_number("budget", self.budget, 1)
-        if budget > _LARGEST_BUDGET:
-            raise ValueError(f"budget must be at most {_LARGEST_BUDGET:,}, not {budget}.")
-        return budget
-
-    def _fixed_tau(self, size: int) -> Array:
-        tau = np.asarray(self.tau)
-        shaped = tau.shape == (size,) and tau.dtype.kind in "iuf"
-        if not (shaped and ((tau >= 0) & (tau <= _LARGEST_BUDGET) & (tau == tau.round())).all()):
-            raise ValueError(
-                f"tau must be {size} integers from 0 to {_LARGEST_BUDGET:,}, one for each "
-                f"column, not {self.tau!r}."
-            )
-        if self.budget is not None and tau.sum() != self.budget:
-            raise ValueError(f"tau sums to {tau.sum()}, but budget is {self.budget}.")
-        return tau.astype(np.int64)
-
-    def _grid(self) -> Array | None:
-        if self.bandwidth_grid is None:
-            return DEFAULT_GRID
-        if isinstance(self.bandwidth_grid, str):
-            if self.bandwidth_grid != "scott":
-                raise ValueError(
-                    f"bandwidth_grid must be 'scott' or numbers, not {self.bandwidth_grid!r}."
-                )
-            return None
-        return np.unique(inputs.positive_numbers("bandwidth_grid", self.bandwidth_grid))
-
-    def _automatic_findings(self) -> list[str]:
-        found = (
-            f"With the block, a left-out row gains {self._likelihood_gain:.3g} in log density."
-            if self.tau_.any()
-            else "No dependence was both clear and strong enough to pay for a block."
-        )
-        return [found] if has_triples(len(self.tau_)) else [found, describing.wrapped(NO_TRIPLES)]
-
-    def _search_findings(self) -> list[str]:
-        change = "lower (better)" if self.gain_ >= 0 else "higher (worse)"
-        lines = [
-            f"LSCV is {self.lscv_:.4g}: {abs(self.gain_):.1%} {change} than under independence.",
-            "That is on the rows that the search saw, so new rows will gain less, and may lose.",
-        ]
-        last = self.history_[self.history_["generation"] == self.history_["generation"].max()]
-        if len(last) > 1:
-            taus = last.filter(like="tau_").to_numpy()
-            blocks = [joint_block([tuple(np.flatnonzero(tau))]) for tau in taus]
-            same = blocks.count(joint_block(self.blocks_))
-            lines.append(f"{same} of the {len(blocks)} runs found this block.")
-        return lines
-
     def _findings(self) -> list[str]:
-        is_automatic = "_likelihood_gain" in self._result_names
-        lines = self._automatic_findings() if is_automatic else self._search_findings()
-        if joint_block(self.blocks_):
-            lines.append("diagnose(), or `svskde diagnose`, tests whether the block is real.")
+        study, density, block = self._study(), self._density(), joint_block(self.blocks_)
+        names = short_names(self._fitted().schema.labels)
+        lines = svs_summary.on_links(self._links(), block, names)
+        if block:
+            lines += svs_summary.on_gain(study, density, self.marginal_bandwidths_)
+        elif self._links() and is_automatic(self.get_params()):
+            lines.append("No dependence was strong enough to pay for a block.")
+        lines += svs_summary.on_runs(self.history_, block)
+        lines += svs_summary.on_rows(study, len(self._fitted().rows))
+        lines += svs_summary.on_unseen(len(names))
+        if isinstance(density, WarpedSvs):
+            lines.append(
+                f"Warped, for skew or heavy tails: {svs_summary.names_of(density.warps, names)}."
+            )
         if self.tau_.any():
             lines.append(f"The joint bandwidth is {self.bandwidth_:.4g}, in scaled units.")
-        if self._density().linear.mixing is not None:
+        if density.linear.mixing is not None:
             lines.append(
-                "Blocks and partners refer to whitened variables, each a mix of all the columns."
+                "Blocks and links refer to whitened variables, each a mix of all the columns."
             )
-        if self.search_rows_ < len(self._fitted().rows):
+        if self.search_rows_ < len(density.rows):
             lines.append(
-                f"The search and LSCV used a sample of {self.search_rows_:,} rows, and the "
-                "density uses all. Set max_search_rows=None to search on all rows."
+                f"The search, the test and the gain used a sample of {self.search_rows_:,} rows, "
+                "and the density uses all. Set max_search_rows=None to search on all rows."
             )
-        return lines
+        if len(names) > _MOST_LISTED:
+            lines.append("The table lists only the joint variables.")
+        return list(map(describing.wrapped, lines))
 
     def _shown_columns(self) -> list[int]:
-        # The partners of a thousand variables would take more time and memory than the fit.
         is_wide = self.n_features_in_ > _MOST_LISTED
         return list(joint_block(self.blocks_)) if is_wide else super()._shown_columns()
 
-    def _modelled_rows(self) -> Array:
-        density = self._density()
-        return super()._modelled_rows() if density.linear.mixing is None else density.rows
-
-    def _details(self) -> dict[str, Any]:
-        widths = kernel_widths(self.tau_, self.bandwidth_, self.marginal_bandwidths_)
-        return {"sharpness (tau)": self.tau_, "kernel S.D. (scaled)": widths}
+    def _details(self, names: list[str]) -> dict[str, Any]:
+        return {
+            "sharpness (tau)": self.tau_,
+            "kernel S.D. (scaled)": kernel_widths(
+                self.tau_, self.bandwidth_, self.marginal_bandwidths_
+            ),
+            "strongest partners": svs_summary.partners(self._links(), names),
+        }
 
 
 def diagnose_with_progress(
     model: SVSKDE, random_state: Any, progress: Progress | None
 ) -> Diagnosis:
-    fitted, generator = model._fitted(), inputs.generator_from(random_state)
-    rows = jittered(fitted.rows, generator) if model.jitter else fitted.rows
-    labels = fitted.schema.names or range(rows.shape[1])
-    how = model._settings(rows.shape[1]), generator, thread_count(model.n_jobs)
-    study = Study(rows, model._density().mass, _stretches(fitted.rows), labels, *how)
-    searched = study.part(sample_of_rows(len(rows), model.search_rows_, generator))
     with serial_blas():
-        return diagnose(searched, joint_block(model.blocks_), progress)
+        return diagnose(model._study(random_state).sample(), joint_block(model.blocks_), progress)
 
 
-def _stretches(rows: Array) -> Array | None:
-    """Each row's stretch, if the rows form a series. A corner of the table is enough to tell."""
-    corner = rows[:_SERIES_ROWS, :_SERIES_COLUMNS]
-    memory = serial.memory(corner, list(range(corner.shape[1])))
-    return folds.runs_of(len(rows), memory) if memory > 1 else None
+def links_of(model: SVSKDE) -> list[Link]:
+    """By position, for the plots and the command."""
+    return model._links()
 
 
-def _warn_of_wild_cells(training: Training) -> None:
-    """Bandwidths follow the S.D., so a few cells that inflate it blur all the others."""
-    count, found = len(training.rows), []
-    for j, column in enumerate(training.rows.T if count >= _FEWEST_CHECKED_ROWS else ()):
-        distances = np.abs(column - np.median(column)) / np.ptp(column)
-        squares = np.sort(training.mass * distances**2)
-        usual = squares[: -max(1, count // 100)].sum()
-        if 0 < usual * _WILD_INFLATION**2 < squares.sum():
-            row = (training.mass * distances**2).argmax()
-            name = row if training.index is None else training.index[row]
-            found.append(f"{column[row]:g} at row {name} of column {training.labels[j]!r}")
-    if found:
-        warnings.warn(
-            f"Extreme cells inflate a column's S.D. over {_WILD_INFLATION} times, which hides its "
-            f"dependence on the others: {'; '.join(found[:5])} (counting from 0). Check them, or "
-            "use BlockKDE.",
-            stacklevel=5,
-        )
+def _as_arrays(links: list[Link]) -> tuple[Array, Array]:
+    columns = np.array([(*own.columns, -1)[:3] for own in links], np.int32).reshape(-1, 3)
+    return columns, np.array([own.log_p for own in links])
 
 
-def _warn_of_edge(fit: SvsFit) -> None:
-    chosen, grid = fit.history.bandwidths[np.argmin(fit.history.values[:, -1]), -1], fit.grid
-    if fit.tau.any() and len(grid) > 2 and chosen in (grid[0], grid[-1]):
-        end = "smallest" if chosen == grid[0] else "largest"
-        warnings.warn(
-            f"LSCV chose the {end} bandwidth of the grid, {chosen:g}. Check the data for ties "
-            "and for scale, or pass a wider bandwidth_grid.",
-            stacklevel=5,
-        )
-
-
-def _warn_of_few_deciding_rows(fit: SvsFit) -> None:
-    if (deciding := fit.criterion.effective_rows) < min(30, fit.search_rows / 10):
-        warnings.warn(
-            f"With {len(fit.tau)} variables, LSCV rests on about {deciding:.0f} of the "
-            f"{fit.search_rows} rows, so the joint block and its gain may be noise. "
-            "budget='auto' (--budget auto) has no such limit.",
-            stacklevel=5,
-        )
+def _as_links(columns: Array, logs: Array) -> list[Link]:
+    pairs = zip(logs.tolist(), columns.tolist(), strict=True)
+    return [Link(log_p, tuple(j for j in own if j >= 0)) for log_p, own in pairs]

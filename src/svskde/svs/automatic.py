@@ -14,7 +14,8 @@ from operator import mul
 
 import numpy as np
 
-from svskde.numerics.smooth_test import SmoothTest
+from svskde.numerics.kinship import Kinship
+from svskde.numerics.smooth_test import Link, SmoothTest
 from svskde.numerics.types import Array, Columns
 from svskde.numerics.weights import effective_size
 from svskde.svs.significance import rows_to_test
@@ -23,12 +24,15 @@ from svskde.svs.whitening import WHITENINGS
 
 #: The chance that a table with no dependence has any link at all.
 LEVEL = 0.025
-_MOST_LINKS = 500
+#: The strongest links are kept, and the search tries the strongest of those.
+MOST_LINKS, _MOST_TRIED = 200_000, 1000
 # At each step, the strongest links that touch the block are tried, and the strongest that do not.
 _TOUCHING, _APART = 4, 1
 # Widths move by this factor. Ties would drive them to zero, so they stop at a share of the
 # marginal bandwidth.
 _STEP, _NARROWEST, _MOST_STEPS = 2 ** (1 / 6), 0.05, 100
+# Wide kernels blur a fine pattern away, and give no hint of it. So narrow ones are tried too.
+_STARTS = 1.0, 1 / 2, 1 / 4, 1 / 8
 # The marginals' bias adds to the block's. So among many of them, its best kernel is narrower.
 _MOST_NARROWING = 0.2
 _ROUNDING, _MOST_TAU = 0.04, 1e12
@@ -36,11 +40,8 @@ _ROUNDING, _MOST_TAU = 0.04, 1e12
 
 @dataclass(frozen=True, eq=False)
 class Choice:
-    """`gain` is the cross-validated log density of a row, less that with no block."""
-
     tau: Array
     bandwidth: float
-    gain: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,13 +62,12 @@ class _Block:
 
 
 def clear_links(
-    rows: Array, mass: Array, scaling: str | None, generator: np.random.Generator
-) -> list[Columns]:
+    rows: Array, mass: Array, kinship: Kinship, scaling: str | None, generator: np.random.Generator
+) -> list[Link]:
     """The pairs and triples that pass the test, strongest first. `rows` are in their own units."""
 
-    def passing(tested: Array) -> list[Columns]:
-        links = SmoothTest(tested, mass, generator).links(_MOST_LINKS)
-        return [link.columns for link in links if link.log_p < math.log(LEVEL)]
+    def passing(tested: Array) -> list[Link]:
+        return SmoothTest(tested, mass, generator, kinship).links(MOST_LINKS, level=LEVEL)
 
     links = passing(rows)
     # Whitening leaks far-out values into other columns. If those were independent, that is no link.
@@ -76,23 +76,23 @@ def clear_links(
     return links
 
 
-def choose(links: Sequence[Columns], validation: Validation, marginal_bandwidths: Array) -> Choice:
+def choose(links: Sequence[Link], validation: Validation, marginal_bandwidths: Array) -> Choice:
+    tried = [link.columns for link in links[:_MOST_TRIED]]
+    validation = validation.without_strays(set().union(*tried), marginal_bandwidths)
     search = _Search(validation, marginal_bandwidths)
     block = _Block((), marginal_bandwidths)
-    while larger := search.grown(block, links):
+    while larger := search.grown(block, tried):
         block = larger
     tau = np.zeros(len(marginal_bandwidths), np.int64)
     if not block.columns:
-        return Choice(tau, math.nan, 0.0)
+        return Choice(tau, math.nan)
 
     tuned = reduce(search.tuned, [(j,) for j in block.columns], block)
     if found := search.agreed(tuned, search.apart(block.columns)):
         block, _ = found
     narrowing = 1 - _MOST_NARROWING * (1 - len(block.columns) / len(tau))
-    sharpness, bandwidth = whole_sharpness(narrowing * block.own_widths)
-    tau[list(block.columns)] = sharpness
-    joint = validation.score(block.columns, bandwidth / np.sqrt(sharpness))
-    return Choice(tau, bandwidth, validation.likelihood_gain(joint, search.apart(block.columns)))
+    tau[list(block.columns)], bandwidth = whole_sharpness(narrowing * block.own_widths)
+    return Choice(tau, bandwidth)
 
 
 def whole_sharpness(widths: Array) -> tuple[Array, float]:
@@ -137,17 +137,19 @@ class _Search:
         """The score of the product of these variables' marginals."""
         return reduce(mul, map(self._marginal, columns))
 
+    def _likelihood(self, block: _Block) -> float:
+        if (block.widths < _NARROWEST * self._marginal_bandwidths).any():
+            return -math.inf
+        return self._validation.likelihood(block.columns, block.own_widths)
+
     def tuned(self, block: _Block, moving: Columns) -> _Block:
         """Widen or narrow the `moving` kernels together, for as long as the likelihood rises."""
-        best = self._validation.likelihood(block.columns, block.own_widths)
+        best = self._likelihood(block)
         for factor in (_STEP, 1 / _STEP):
             start = block
             while True:
                 trial = block.scaled(moving, factor)
-                if (trial.widths < _NARROWEST * self._marginal_bandwidths).any():
-                    break
-                value = self._validation.likelihood(trial.columns, trial.own_widths)
-                if not value > best:
+                if not (value := self._likelihood(trial)) > best:
                     break
                 block, best = trial, value
             if block is not start:
@@ -163,7 +165,9 @@ class _Search:
             # Scott's rule for these variables, over that for one.
             factor = effective_size(self._validation.mass) ** (1 / 5 - 1 / (len(columns) + 4))
         new = [j for j in columns if j not in block.columns]
-        return self.tuned(_Block(columns, block.widths).scaled(new, factor), columns)
+        usual = _Block(columns, block.widths).scaled(new, factor)
+        start = max((usual.scaled(columns, own) for own in _STARTS), key=self._likelihood)
+        return self.tuned(start, columns)
 
     def agreed(self, block: _Block, old: Score) -> tuple[_Block, float] | None:
         """The block at the widest kernels that beat `old` by both criteria, and its gain.

@@ -7,9 +7,11 @@ from typing import Literal
 
 import numpy as np
 
+from svskde.numerics.kinship import UNRELATED, Kinship
+from svskde.numerics.smooth_test import Link
 from svskde.numerics.types import Array, Progress
-from svskde.numerics.weights import effective_size
-from svskde.svs.automatic import Choice, choose, clear_links
+from svskde.numerics.weights import effective_size, sample_of_rows
+from svskde.svs.automatic import choose, clear_links
 from svskde.svs.bandwidths import marginal_bandwidths, scott_grid
 from svskde.svs.density import SvsDensity, kernel_widths
 from svskde.svs.exhaustive import Ranking, rank_all
@@ -38,7 +40,10 @@ class Settings:
 
 @dataclass(frozen=True, eq=False)
 class SvsFit:
-    """The winner, and the search that found it. `value` is its LSCV, relative as in `Lscv`."""
+    """The winner, and the search that found it. `value` is its LSCV, relative as in `Lscv`.
+
+    Only the automatic budget has `links`.
+    """
 
     density: SvsDensity
     tau: Array
@@ -50,7 +55,7 @@ class SvsFit:
     search_rows: int
     history: History
     ranking: Ranking | None
-    choice: Choice | None
+    links: list[Link] | None
 
 
 def fit_svs(
@@ -61,27 +66,22 @@ def fit_svs(
     generator: np.random.Generator,
     threads: int = 1,
     progress: Progress | None = None,
-    stretches: Array | None = None,
+    kinship: Kinship = UNRELATED,
 ) -> SvsFit:
-    """`mass` holds the rows' weights, which sum to one.
-
-    If the rows form a series, `stretches` numbers its parts, for the automatic budget.
-    """
+    """`mass` holds the rows' weights, which sum to one. The paper's search ignores `kinship`."""
     linear = fit_map(rows, settings.scaling, mass, names)
     unscaled, rows, size = rows, linear.forward(rows), rows.shape[1]
 
-    part = sample_of_rows(len(rows), settings.most_search_rows, generator)
-    part_mass = mass[part] / mass[part].sum()
+    part, part_mass = sample_of_rows(mass, settings.most_search_rows, generator)
     grid = _grid(settings, effective_size(part_mass), size)
     widths = _marginal_bandwidths(settings, rows[part], part_mass)
 
     criterion = Lscv(rows[part], widths, part_mass, threads)
-    choice = None
+    links = None
     if settings.budget == "auto":
-        own_stretches = None if stretches is None else stretches[part]
-        links = clear_links(unscaled[part], part_mass, settings.scaling, generator)
-        validation = Validation(rows[part], part_mass, own_stretches, threads)
-        choice = choose(links, validation, widths)
+        kin = kinship.part(part)
+        links = clear_links(unscaled[part], part_mass, kin, settings.scaling, generator)
+        choice = choose(links, Validation(rows[part], part_mass, kin.units, threads), widths)
         # With no block, h has no effect.
         grid = np.array([choice.bandwidth]) if choice.tau.any() else grid[:1]
         history, ranking = _fixed(partial(criterion.best, grid=grid), choice.tau), None
@@ -104,14 +104,8 @@ def fit_svs(
 
     value = float(history.values[winner])
     density = SvsDensity.of(linear, rows, mass, tau, kernel_widths(tau, bandwidth, widths))
-    search = criterion, grid, len(part), history, ranking, choice
+    search = criterion, grid, len(part), history, ranking, links
     return SvsFit(density, tau, float(bandwidth), widths, value, *search)
-
-
-def sample_of_rows(count: int, most: int | None, generator: np.random.Generator) -> Array:
-    if most is None or count <= most:
-        return np.arange(count)
-    return np.sort(generator.choice(count, most, replace=False))
 
 
 def _grid(settings: Settings, count: float, size: int) -> Array:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from svskde.numerics.jitter import jittered
+from svskde.numerics.kinship import UNRELATED, Kinship
 from svskde.numerics.smooth_test import Link, SmoothTest
 from svskde.numerics.types import Array, Columns, Progress
 from svskde.svs.whitening import WHITENINGS, fit_map
@@ -45,10 +46,14 @@ def significance(
     shuffles: int,
     generator: np.random.Generator,
     progress: Progress | None = None,
+    kinship: Kinship = UNRELATED,
 ) -> Significance:
-    """`rows` are in their own units. With no `block`, all the variables count as one."""
+    """`rows` are in their own units. With no `block`, all the variables count as one.
+
+    Shuffled rows have no `kinship`. The test allows for that of the real ones, so the two compare.
+    """
     tested = rows_to_test(rows, mass, scaling, generator)
-    test = SmoothTest(tested, mass, generator)
+    test = SmoothTest(tested, mass, generator, kinship)
     # No dependence can mean that of the columns, or that of the whitened variables. A copy of those
     # is whitened again by ZCA, which removes its sample correlation with the least change.
     nulls = [(rows, scaling), *[(tested, "zca-cor")] * (scaling in WHITENINGS)]
