@@ -116,9 +116,10 @@ def test_ties_are_reported_plainly(svskde, rng):
     pd.DataFrame(rng.integers(1, 6, (80, 2)), columns=["p", "q"]).to_csv("ratings.csv", index=False)
     assert (
         "Warning: There are many ties"
-        in svskde("fit ratings.csv -o m --method svs --report r.html").err
+        in svskde("fit ratings.csv -o m --method svs --no-jitter").err
     )
-    assert "Warning" not in svskde("fit ratings.csv -o m --method svs --jitter").err
+    for flag in ("--report r.html", "--jitter"):
+        assert "Warning" not in svskde(f"fit ratings.csv -o m --method svs {flag}").err
 
 
 @pytest.mark.slow

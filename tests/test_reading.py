@@ -140,8 +140,8 @@ def test_options_settle_ambiguity(read):
 
 
 def test_limits(read, monkeypatch):
-    with pytest.raises(ValueError, match="500 columns"):
-        read((",".join(["1.5"] * 501) + "\n") * 3)
+    with pytest.raises(ValueError, match="30,000 columns"):
+        read((",".join(["1.5"] * 30_001) + "\n") * 3)
     monkeypatch.setattr(limits, "MOST_ROWS", 3)
     with pytest.raises(ValueError, match="3 rows"):
         read(CLEAN)

@@ -89,13 +89,13 @@ def scales(model: DensityMethods, columns: Sequence[int]) -> list[Scale]:
     """Discrete values are jittered, or their dots would all coincide."""
     generator, found = np.random.default_rng(0), []
     fitted = fitted_table(model)
-    drawn = sample(fitted.table, _DRAWS, generator)
-    for j in columns:
-        variable, both = fitted.variables[j], [fitted.rows[:, j], drawn[:, j]]
+    drawn = sample(fitted.table.marginal(columns), _DRAWS, generator)
+    for j, own_draws in zip(columns, drawn.T, strict=True):
+        variable, both = fitted.variables[j], [fitted.rows[:, j], own_draws]
         ticks = [] if variable.is_measured else level_names(variable, fitted.schema.codings[j])
         if ticks:
             both = [np.where(np.isnan(own), np.nan, variable.states_of(own)) for own in both]
-        width = 0.6 if ticks else heap_period(drawn[:, j], variable)
+        width = 0.6 if ticks else heap_period(own_draws, variable)
         data, draws = (own + width * generator.uniform(-0.5, 0.5, len(own)) for own in both)
         ends = (-0.6, len(ticks) - 0.4) if ticks else span(data if len(data) else draws, 2)
         edges = np.linspace(ends[0], ends[1], _GRID + 1)

@@ -32,7 +32,7 @@ from svskde.pictures import (
 
 __all__ = ["plot_history", "plot_joint", "plot_marginal", "plot_tau"]
 
-_MOST_BARS, _SPIKE_HEIGHT = 20, 4
+_MOST_BARS, _MOST_TAUS, _SPIKE_HEIGHT = 20, 40, 4
 
 
 def _axes(ax: Axes | None) -> Axes:
@@ -72,12 +72,22 @@ def plot_history(model: Estimator, ax: Axes | None = None) -> Axes:
     return ax
 
 
+def tau_columns(model: SVSKDE) -> Array:
+    """The variables that `plot_tau` shows."""
+    is_wide = len(model.tau_) > _MOST_TAUS and model.tau_.any()
+    return np.flatnonzero(model.tau_) if is_wide else np.arange(min(len(model.tau_), _MOST_TAUS))
+
+
 def plot_tau(model: SVSKDE, ax: Axes | None = None) -> Axes:
-    """Each variable's sharpness τ. Zero means that it is not in the joint block."""
+    """Each variable's sharpness τ. Zero means that it is not in the joint block.
+
+    Of more than 40 variables, it shows only the joint ones.
+    """
     if not isinstance(model, SVSKDE):
         raise TypeError(f"Only SVSKDE has a τ, not {type(model).__name__}.")
     names, ax = short_names(fitted_table(model).schema.labels), _axes(ax)
-    _bars(ax, names, model.tau_, colours.variable_colours(len(names)))
+    shown = tau_columns(model)
+    _bars(ax, [names[j] for j in shown], model.tau_[shown], colours.variable_colours(len(shown)))
     ax.set_xlabel("Sharpness τ")
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     return ax

@@ -37,6 +37,9 @@ from svskde.numerics.errors import listed
 from svskde.numerics.types import Array
 
 _SCORE = "log_density"
+_MOST_BLOCK_COLUMNS = 500
+# A report is made at once, so it leaves the diagnosis of a wider model to `svskde diagnose`.
+_MOST_DIAGNOSED_COLUMNS = 1000
 
 
 @dataclass(frozen=True)
@@ -122,6 +125,14 @@ def _groups(table: Table, name: str, rows: pd.Index) -> Array:
     return codes
 
 
+def _check_width(count: int) -> None:
+    if count > _MOST_BLOCK_COLUMNS:
+        raise ValueError(
+            f"BlockKDE takes at most {_MOST_BLOCK_COLUMNS} columns, but {count:,} would be used. "
+            "Choose some with --columns, or use --method svs."
+        )
+
+
 def fit(
     source: Source,
     output: Path,
@@ -147,6 +158,7 @@ def fit(
     groups = _groups(table, choice.groups, numbers.values.index) if choice.groups else None
     model: Estimator
     if is_block:
+        _check_width(numbers.values.shape[1])
         model = BlockKDE(
             kinds=kinds, bounds=values.bounds(choice.bounds, numbers.values), **options
         )
@@ -160,18 +172,28 @@ def fit(
     model.save(output)
     say(model.summary(), "", f"Saved the model to {output}.")
     if report:
-        from svskde.cli.page import model_page
+        _report(model, source.path.name, notices, report)
 
-        diagnosis = None
-        if isinstance(model, SVSKDE):
-            try:
-                with progress_bar("Diagnosing") as progress:
-                    diagnosis = diagnose_with_progress(model, model.random_state, progress)
-            except ValueError as error:
-                notices.append(f"The block was not diagnosed. {error}")
-        with plain_warnings([]):
-            write_text(report, model_page(model, source.path.name, notices, diagnosis))
-        say(f"Saved the report to {report}.")
+
+def _report(model: Estimator, name: str, notices: list[str], path: Path) -> None:
+    from svskde.cli.page import model_page
+
+    diagnosis = None
+    if isinstance(model, SVSKDE) and model.n_features_in_ > _MOST_DIAGNOSED_COLUMNS:
+        notices.append(
+            "With so many variables the diagnosis is slow. Run `svskde diagnose` for it."
+        )
+    elif isinstance(model, SVSKDE):
+        say("Diagnosing the block for the report. That takes as long as dozens of fits.")
+        try:
+            with progress_bar("Diagnosing") as progress:
+                diagnosis = diagnose_with_progress(model, model.random_state, progress)
+        except ValueError as error:
+            notices.append(f"The block was not diagnosed. {error}")
+    say("Drawing the report.")
+    with plain_warnings([]), progress_bar("Drawing") as progress:
+        write_text(path, model_page(model, name, notices, diagnosis, progress))
+    say(f"Saved the report to {path}.")
 
 
 def _model_columns(model: DensityMethods, source: Source, table: Table) -> Numbers:

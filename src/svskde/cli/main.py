@@ -47,7 +47,7 @@ Data = Annotated[
     Argument(
         metavar="DATA",
         help="Delimited text, ARFF, a workbook, Parquet, Stata or R data, or - for stdin. It may "
-        "be compressed. At most 1,000,000 rows, 500 columns and 20,000,000 cells.",
+        "be compressed. At most 1,000,000 rows, 30,000 columns and 20,000,000 cells.",
     ),
 ]
 Model = Annotated[Path, Argument(metavar="MODEL", help="A file that `svskde fit` wrote.")]
@@ -123,22 +123,27 @@ def fit(
     drop_missing: DropMissing = False,
     budget: Annotated[
         str | None,
-        Option(metavar="B|auto", help="SVS: the total sharpness b. With auto, none is needed."),
+        Option(
+            metavar="B|auto",
+            help="SVS: auto (default), or the b of the paper's search.",
+        ),
     ] = None,
     runs: Annotated[
         int | None, Option(min=1, help="SVS: runs of the genetic algorithm. The best is kept.")
     ] = None,
     scaling: Annotated[
         str | None,
-        Option(help="SVS: standardize (default), zca-cor, zca, pca, pca-cor or cholesky."),
+        Option(help="SVS: auto (default), standardize, zca-cor, zca, pca, pca-cor or cholesky."),
     ] = None,
     grid: Annotated[
         Grid | None, Option(help="SVS: the candidates for h. scott is our reading of the paper.")
     ] = None,
-    search: Annotated[str | None, Option(help="SVS: genetic (default) or exhaustive.")] = None,
+    search: Annotated[
+        str | None, Option(help="SVS: the paper's search, genetic or exhaustive.")
+    ] = None,
     jitter: Annotated[
-        bool, Option("--jitter", help="SVS: spread tied values, as BlockKDE always does.")
-    ] = False,
+        bool, Option(help="SVS: spread tied values and merge copied rows, as BlockKDE always does.")
+    ] = True,
     **reading: Any,
 ) -> None:
     """Fit a density to DATA, and save it."""
@@ -153,14 +158,16 @@ def fit(
     }
     options: dict[str, object] = {name: value for name, value in given.items() if value is not None}
     if method == Method.svs:
-        options |= {"jitter": jitter, "n_runs": options.pop("runs", 1)}
-        options["bandwidth_grid"] = "scott" if options.pop("grid", None) == Grid.scott else None
-        flags = {"categories": categories, "kinds": kinds, "bounds": bounds, "groups": groups}
+        options |= {"jitter": jitter, "n_runs": options.pop("runs", None)}
+        if options.pop("grid", None):
+            options["bandwidth_grid"] = "scott" if grid == Grid.scott else None
+            options.setdefault("search", "genetic")
+        flags = {"categories": categories, "kinds": kinds, "bounds": bounds}
         for flag, value in flags.items():
             if value:
                 raise typer.BadParameter(f"--{flag} needs --method block.")
-    elif options:
-        raise typer.BadParameter(f"--{next(iter(options))} needs --method svs.")
+    elif options or not jitter:
+        raise typer.BadParameter(f"--{next(iter(options), 'no-jitter')} needs --method svs.")
     from svskde.cli import actions
 
     source = actions.Source(data, actions.Options(**reading), drop_missing)

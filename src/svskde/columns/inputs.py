@@ -1,6 +1,7 @@
 """Checks on what callers pass in. Each error names its cause."""
 
 import warnings
+from collections import Counter
 from collections.abc import Sequence
 from numbers import Integral
 from typing import Any
@@ -19,7 +20,7 @@ def column_names(table: Any) -> list[str] | None:
     columns = list(getattr(table, "columns", []))
     if not columns or not all(isinstance(name, str) for name in columns):
         return None
-    if repeated := [name for name in dict.fromkeys(columns) if columns.count(name) > 1]:
+    if repeated := [name for name, count in Counter(columns).items() if count > 1]:
         raise ValueError(f"Column names must be unique, but {listed(repeated)} is repeated.")
     return [str(name) for name in columns]
 

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -108,12 +109,19 @@ class Table:
             raise ValueError(f"More than one column is named {listed([name])}. Rename one.")
         return first
 
+    @cached_property
+    def _by_name(self) -> dict[str, list[Column]]:
+        found: dict[str, list[Column]] = {}
+        for column in self.columns:
+            found.setdefault(column.name, []).append(column)
+        return found
+
     def _matches(self, name: str) -> list[Column]:
         """A model may know a column by a name with its quotes or its comment mark, or as x1."""
         bare = re.sub(r"^[#%!;*@/-]+\s*", "", name)
         spellings = {unicodedata.normalize("NFC", own) for own in (name, name.strip("'"))}
         return (
-            [column for column in self.columns if column.name == name]
+            self._by_name.get(name)
             or [column for column in self.columns[:1] if column.name == bare]
             or [own for own in self.columns if unicodedata.normalize("NFC", own.name) in spellings]
             or [own for j, own in enumerate(self.columns, 1) if self.is_arff and name == f"x{j}"]
