@@ -72,7 +72,7 @@ decathlon:
 #       budget: 4 # or auto; default: the number of columns
 #       bandwidth_grid: wide # default: svs.bandwidth_grid
 #       drop_missing: true
-#       jitter: true
+#       jitter: false # default: true, which spreads ties and merges copied rows
 #       sheet: Data
 #       encoding: cp1252
 #       decimal: ","

@@ -18,7 +18,6 @@ rule read_dataset:
     conda:
         ENVIRONMENT
     params:
-        seed=config["seed"],
         options=reader_options,
     message:
         "Reading the data set {wildcards.name}"

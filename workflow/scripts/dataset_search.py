@@ -10,7 +10,7 @@ from svskde.svs.whitening import fit_map
 inputs, outputs, params, wildcards = begin(globals())
 rows, names = read_rows(inputs.rows)
 white = fit_map(rows, params.whitening, names=names).forward(rows)
-# The public class checks a user's rows, warns of ties and wild cells, and samples a long file.
+# The public class checks a user's rows, spreads ties, warns of wild cells, and samples a long file.
 model = SVSKDE(
     **params.svs | {"bandwidth_grid": grid_for(white, params.svs["bandwidth_grid"])},
     scaling=params.whitening,

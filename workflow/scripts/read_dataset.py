@@ -4,10 +4,8 @@ from svskde.columns.inputs import training_rows
 from svskde.io.columns import numeric_columns
 from svskde.io.reading.table import Options
 from svskde.io.tables import read_table
-from svskde.numerics.jitter import jittered
 from svskde.replication.tidy import write_notes, write_rows
 from svskde.running.job import begin
-from svskde.running.seeds import stream
 
 inputs, outputs, params, wildcards = begin(globals())
 options = params.options
@@ -19,6 +17,4 @@ numbers = numeric_columns(table, options.get("columns"), options.get("drop_missi
 print(*numbers.notices, sep="\n")
 write_notes(outputs.notes, numbers.notices)
 rows = training_rows(numbers.values, None)[0]
-if options.get("jitter"):
-    rows = jittered(rows, stream(params.seed, "jitter", wildcards.name))
 write_rows(outputs.rows, rows, numbers.values.columns)

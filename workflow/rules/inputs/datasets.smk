@@ -12,7 +12,7 @@ DATASET_STAMPS = {name: stamp([entry["path"]]) for name, entry in datasets().ite
 
 def reader_options(wildcards):
     entry = datasets()[wildcards.name]
-    others = "path", "whitening", "budget", "bandwidth_grid"
+    others = "path", "whitening", "budget", "bandwidth_grid", "jitter"
     return {key: entry[key] for key in entry if key not in others}
 
 
@@ -44,4 +44,5 @@ def dataset_svs(wildcards):
     entry = datasets()[wildcards.name]
     grid = entry.get("bandwidth_grid", config["svs"]["bandwidth_grid"])
     own = {"budget": entry.get("budget"), "bandwidth_grid": grid}
+    own["jitter"] = entry.get("jitter", True)
     return decathlon_svs(**own, **variant_changes(wildcards))
