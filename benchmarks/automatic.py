@@ -1,4 +1,4 @@
-"""How often `budget="auto"` finds the right block, its error, and the power of `diagnose`."""
+"""How often `SVSKDE()` finds the right block, its error, its intervals, and its diagnosis."""
 
 import warnings
 from collections.abc import Callable, Iterator
@@ -9,7 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import yaml
+from scipy.stats import multivariate_normal
 
+from benchmarks import svs_cases
 from benchmarks.page import Lines
 from benchmarks.scale import decathlon_points
 from svskde import SVSKDE
@@ -19,28 +21,30 @@ from svskde.comparison.held_out import held_out_logs, prepared
 from svskde.comparison.real_data import real_rows
 from svskde.numerics.threads import serial_blas
 from svskde.numerics.types import Array, Columns
+from svskde.numerics.weights import normalised
 from svskde.replication.designs import design
 from svskde.replication.ise import ExactIse
 from svskde.running.seeds import stream
+from svskde.svs.density import kernel_widths
 from svskde.svs.significance import significance
 from svskde.svs.whitening import fit_map
 
 Draw = Callable[[np.random.Generator], Array]
-_ROOT, _SAMPLES, _ROWS, _SHUFFLES = 1, 200, 250, 199
+_ROOT, _SAMPLES, _ROWS, _SHUFFLES = 2, 200, 250, 199
 _CONFIG = yaml.safe_load(Path("config.yaml").read_text("utf-8"))
 _INDEPENDENT: dict[str, Draw] = {
     "normal": lambda generator: generator.normal(size=(_ROWS, 10)),
     "skewed": lambda generator: generator.exponential(size=(_ROWS, 10)),
     "tied": lambda generator: 1.0 * generator.poisson(1, (_ROWS, 10)),
 }
-_SCALINGS = {"": "standardize", ", whitened": "zca-cor"}
+_SCALINGS = {"": "auto", ", whitened": "zca-cor"}
 
 
 def _streams(*key: object, count: int = _SAMPLES) -> Iterator[np.random.Generator]:
     return (stream(_ROOT, "automatic", *key, repeat) for repeat in range(count))
 
 
-def _fit(rows: Array, seed: Any, budget: Any = "auto", **options: Any) -> SVSKDE:
+def _fit(rows: Array, seed: Any, budget: int | None = None, **options: Any) -> SVSKDE:
     with warnings.catch_warnings(action="ignore"):
         return SVSKDE(budget, random_state=seed, **options).fit(rows)
 
@@ -70,14 +74,14 @@ def _shape(name: str, generator: np.random.Generator) -> Array:
 
 def _block_lines() -> Lines:
     def line(name: str, draw: Draw, right: Columns, count: int = _SAMPLES, **how: Any) -> list[str]:
-        hits: dict[Any, list[bool]] = {"auto": [], 5: []}
+        hits: dict[Any, list[bool]] = {None: [], 5: []}
         for generator in _streams(name, count=count):
             rows = draw(generator)
             for budget, own in hits.items():
                 own.append(_block(_fit(rows, generator, budget, **how)) == right)
         return [name, str(count), *map(_share, hits.values())]
 
-    yield [f"Exactly the right block, with {_ROWS} rows", "Samples", "Automatic", "The GA, b = 5"]
+    yield [f"Exactly the right block, with {_ROWS} rows", "Samples", "The default", "The GA, b = 5"]
     for size in (10, 100, 1000):
         draw: Draw = partial(
             design("J1", _CONFIG["designs"]["J1"] | {"dimension": size}).sample, _ROWS
@@ -94,6 +98,53 @@ def _block_lines() -> Lines:
     for kind, draw in _INDEPENDENT.items():
         for words, scaling in _SCALINGS.items():
             yield line(f"No block: independent, {kind}{words}, d = 10", draw, (), scaling=scaling)
+
+
+def _pair_lines() -> Lines:
+    yield ["Exactly the right pair, with 300 rows", "Among 10 variables", "Among 100"]
+    for name, draw in svs_cases.PAIRS.items():
+        hits = (
+            [_block(_fit(draw(own, size), own)) == (0, 1) for own in _streams(name, size)]
+            for size in (10, 100)
+        )
+        yield [name, *map(_share, hits)]
+
+
+def _independent_lines() -> Lines:
+    yield ["Independent columns, with 300 to 600 rows", "No block", "p ≤ 0.05, with 99 shuffles"]
+    for name, draw in svs_cases.INDEPENDENT.items():
+        empty, rejected = [], []
+        for generator in _streams("independent", name):
+            rows, given = draw(generator)
+            model = SVSKDE(random_state=generator).fit(rows, **given)
+            empty.append(not _block(model))
+            if "sample_weight" in given:
+                mass = normalised(given["sample_weight"])
+                chance = significance(rows, mass, None, (), 99, generator)
+                rejected.append(chance.p_value(chance.strongest.log_p) <= 0.05)
+        yield [name, _share(empty), _share(rejected) if rejected else ""]
+
+
+def _coverage(size: int, count: int, generator: np.random.Generator) -> tuple[bool, float]:
+    """Whether the interval at one new row holds the truth, smoothed by the model's own kernels."""
+    rows = svs_cases.pair(generator, size, count + 1)
+    model = _fit(rows[1:], generator, scaling=None)
+    covariance = np.diag(
+        1 + kernel_widths(model.tau_, model.bandwidth_, model.marginal_bandwidths_) ** 2
+    )
+    covariance[0, 1] = covariance[1, 0] = 0.7 * model.tau_[:2].all()
+    ((low, high),) = model.density_interval(rows[:1])
+    return low <= multivariate_normal(cov=covariance).pdf(rows[0]) <= high, high / low
+
+
+def _interval_lines() -> Lines:
+    yield ["Variables", "Rows", "The 95% interval covers", "Its high end over its low, median"]
+    for size, count in ((2, 100), (4, 300), (10, 300), (10, 1000), (50, 300)):
+        found = [
+            _coverage(size, count, own) for own in _streams("interval", size, count, count=500)
+        ]
+        hits, ratios = zip(*found, strict=True)
+        yield [str(size), f"{count:,}", _share(list(hits)), f"{np.median(ratios):.1f}"]
 
 
 def _error_lines() -> Lines:
@@ -125,8 +176,8 @@ def _real_lines() -> Lines:
         for scaling in _SCALINGS.values():
             methods = {
                 "auto": method(scaling),
-                "marginals": method(scaling, budget=None, tau=[0] * rows.shape[1]),
-                "GA": method(scaling, budget=None),
+                "marginals": method(scaling, tau=[0] * rows.shape[1]),
+                "GA": method(scaling, search="genetic"),
             }
             folds = settings["folds"]
             logs = held_out_logs(name, rows, methods, folds, folds, _CONFIG["seed"])
@@ -139,9 +190,8 @@ def _real_lines() -> Lines:
 def _rejects(rows: Array, scaling: str, generator: np.random.Generator) -> list[bool]:
     """For the automatic block, for the GA's, and for the strongest link anywhere."""
     mass = np.full(len(rows), 1 / len(rows))
-    models = (
-        _fit(rows, generator, b, scaling=scaling, bandwidth_grid="scott") for b in ("auto", 5)
-    )
+    genetic = _fit(rows, generator, 5, scaling=scaling, bandwidth_grid="scott")
+    models = _fit(rows, generator, scaling=scaling), genetic
     with serial_blas():
         chance = significance(rows, mass, scaling, (), _SHUFFLES, generator)
         links = [significance(rows, mass, scaling, _block(m), 0, generator).own for m in models]
@@ -153,7 +203,7 @@ def _test_lines() -> Lines:
         found = [_rejects(draw(own), scaling, own) for own in _streams("test", name)]
         return [name, *(_share(list(column)) for column in zip(*found, strict=True))]
 
-    columns = "`p_value`, automatic", "`p_value`, the GA, b = 5", "`strongest_p_value`"
+    columns = "`p_value`, the default", "`p_value`, the GA, b = 5", "`strongest_p_value`"
     yield [f"p ≤ 0.05, with {_SHUFFLES} shuffles", *columns]
     yield line("Independent, normal", _INDEPENDENT["normal"], "standardize")
     for kind in ("skewed", "tied"):
@@ -164,4 +214,5 @@ def _test_lines() -> Lines:
 
 
 def tables() -> Iterator[Lines]:
-    yield from (_block_lines(), _error_lines(), _real_lines(), _test_lines())
+    yield from (_block_lines(), _pair_lines(), _independent_lines(), _error_lines())
+    yield from (_real_lines(), _test_lines(), _interval_lines())

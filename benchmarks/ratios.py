@@ -170,13 +170,13 @@ def _threads() -> Iterator[Race]:
 
 def _automatic_budget() -> Iterator[Race]:
     rows = j1(100, 0.6, 1.2, [0.7, 0.7, -0.7]).sample(500, np.random.default_rng(0))
-    ours = partial(SVSKDE(budget="auto", random_state=0, n_jobs=1).fit, rows)
+    ours = partial(SVSKDE(random_state=0, n_jobs=1).fit, rows)
     assert ours().blocks_[0] == (0, 1)
     for budget in (100, 10):
         theirs = partial(SVSKDE(budget=budget, random_state=0, n_jobs=1).fit, rows)
         with warnings.catch_warnings(action="ignore"):
             fast, slow = best_times(ours, theirs, rounds=4, slot=0.5)
-        yield Race('`budget="auto"`, J1, N = 500, d = 100', f"the GA, b = {budget}", fast, slow)
+        yield Race("The default search, J1, N = 500, d = 100", f"the GA, b = {budget}", fast, slow)
 
 
 def races() -> Iterator[Race]:

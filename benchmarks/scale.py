@@ -21,7 +21,11 @@ from svskde.replication.designs import j1
 
 # Prepares its data and returns the timed part, which returns a remark on its result.
 Task = Callable[[], Callable[[], str]]
-_AS_IN_THE_PAPER: dict[str, Any] = {"scaling": "zca-cor", "bandwidth_grid": "scott"}
+_AS_IN_THE_PAPER: dict[str, Any] = {
+    "scaling": "zca-cor",
+    "bandwidth_grid": "scott",
+    "jitter": False,
+}
 
 
 @dataclass(frozen=True)
@@ -79,7 +83,7 @@ def _svs(count: int, size: int) -> Case:
 
 
 def _automatic(count: int, size: int) -> Case:
-    task = _fit(SVSKDE(budget="auto", random_state=0), partial(_j1, count, size))
+    task = _fit(SVSKDE(random_state=0), partial(_j1, count, size))
     return Case(f"SVSKDE, J1, N = {count:,}, d = {size:,}, automatic", task)
 
 
@@ -101,10 +105,11 @@ CASES = [
     _svs(1000, 100),
     _svs(100_000, 10),
     _automatic(1000, 1000),
+    _automatic(100, 10_000),
     _automatic(100_000, 100),
     Case(
         "SVSKDE, all dependent, N = 5,000, d = 32, automatic",
-        _fit(SVSKDE(budget="auto", random_state=0), partial(_dense, 5000, 32)),
+        _fit(SVSKDE(random_state=0), partial(_dense, 5000, 32)),
     ),
     Case(
         "Exhaustive search, decathlon",
