@@ -86,7 +86,8 @@ def _corner(model: Estimator, columns: list[int]) -> dict[str, str]:
 
 def _marginals(model: Estimator, leading: list[int]) -> dict[str, str]:
     size = model.n_features_in_
-    shown = sorted(list(dict.fromkeys([*leading, *range(size)]))[:_MOST_MARGINALS])
+    first = leading if size > _MOST_MARGINALS else []
+    shown = list(dict.fromkeys([*first, *range(size)]))[:_MOST_MARGINALS]
     caption = f"The model (blue) over the data (grey), for {len(shown)} of {size:,} variables."
     draws = [partial(plots.plot_marginal, model, j) for j in shown]
     return _picture("Marginals", caption, draws, 3, 2.4)
