@@ -18,7 +18,6 @@ from packaging.requirements import Requirement
 
 from support import ROOT, SMALL, run
 from svskde import SVSKDE, __version__
-from svskde.estimators import diagnosing
 from svskde.replication import decathlon, scar
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
@@ -68,17 +67,17 @@ def test_the_readmes_command_line_example(tmp_path):
 
 
 @pytest.mark.slow
-def test_the_readmes_two_ways_to_run_the_papers_analysis_agree(tmp_path, monkeypatch, capsys):
-    # The reports and diagnoses have tests of their own.
+def test_the_readmes_two_ways_to_fit_svs_agree_and_are_borne_out(tmp_path, monkeypatch, capsys):
+    # The reports have tests of their own.
     command = example("sh", "--method svs").replace("--report svs.html", "")
     env = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     printed = run("bash", "-ec", command, cwd=tmp_path, env=env).stderr
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(diagnosing, "_REFITS", 1)
-    monkeypatch.setattr(diagnosing, "_FOLDS", 2)
-    with warnings.catch_warnings(action="ignore"):
-        exec(example("python", "n_runs=10"), names := {})
-    assert names["kde"].summary() in printed and "held-out" in capsys.readouterr().out
+    exec(example("python", "diagnose"), names := {})
+    said = " ".join(capsys.readouterr().out.split())
+    assert names["kde"].summary() in printed and "worse" not in said
+    for phrase in ("more dependence than chance", "is stable", "clearly better than the product"):
+        assert phrase in said
 
 
 def test_the_density_on_a_grid_integrates_to_one():
