@@ -81,8 +81,9 @@ def _recurring_conditions(results: Results, sizes: Mapping[str, int]) -> dict[st
         "automatic_finds_the_pair": lambda: (
             found("J1", "large_d", GENETIC) < 0.2 and found("J1", "large_d", AUTOMATIC) >= 0.8
         ),
-        "automatic_misses_the_chequer": lambda: (
-            found("chequer", "small_d", AUTOMATIC) < 0.2 < found("chequer", "small_d", GENETIC)
+        "automatic_loses_fine_patterns": lambda: (
+            found("chequer", "large_d", AUTOMATIC) < 0.2
+            and found("chequer", "small_d", AUTOMATIC) >= 0.8
         ),
     }
     return {name: _is_true(condition) for name, condition in conditions.items()}
