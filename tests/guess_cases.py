@@ -10,7 +10,7 @@ from svskde.columns.kinds import Declaration, may_be_codes, sketch
 from svskde.columns.rule_search import find_rules
 from svskde.estimators.describing import strongest_pairs
 from svskde.estimators.fitted import fitted_table
-from svskde.fitting import serial
+from svskde.numerics import serial
 
 
 def variables_of(rows):

@@ -5,7 +5,7 @@ from scipy import stats
 from scipy.special import logsumexp
 
 from svskde.model.block import Block, Layer
-from svskde.model.warp import Warp, warp_rows
+from svskde.numerics.warp import Warp, warp_rows
 
 
 def components(block, layer):

@@ -10,8 +10,8 @@ from sklearn.datasets import load_iris, load_wine
 
 from svskde import SVSKDE, BlockKDE, load
 from svskde.comparison import held_out, peers
-from svskde.fitting import serial
 from svskde.fitting.folds import split
+from svskde.numerics import serial
 
 
 def chain(rng, count=2000, size=5, memory=0.95):

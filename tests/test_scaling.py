@@ -8,8 +8,9 @@ from scipy import stats
 from scipy.linalg import fractional_matrix_power
 
 import naive
-from svskde.fitting.warps import power_warp, rank_warps
-from svskde.model.warp import Warp
+from svskde.fitting.warps import rank_warps
+from svskde.numerics.power_warp import power_warp
+from svskde.numerics.warp import Warp
 from svskde.svs.bandwidths import marginal_bandwidths
 from svskde.svs.whitening import WHITENINGS, fit_map
 

@@ -34,9 +34,9 @@ from svskde.legacy.normal_scores import NormalScores
 from svskde.model.block import Block, Layer
 from svskde.model.checks import check_density, require
 from svskde.model.density import TableDensity
-from svskde.model.warp import Warp
-from svskde.model.warped_svs import WarpedSvs
+from svskde.numerics.warp import Warp
 from svskde.svs.density import SvsDensity
+from svskde.svs.warped import WarpedSvs
 from svskde.svs.whitening import LinearMap
 
 FORMAT = "svskde-model"

@@ -6,15 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from svskde.fitting import folds, serial
-from svskde.fitting.svs_warps import fit_warps
-from svskde.model.warped_svs import WarpedSvs
+from svskde.fitting import folds
+from svskde.numerics import serial
 from svskde.numerics.kinship import Kinship
 from svskde.numerics.smooth_test import Link
 from svskde.numerics.types import Array, Columns, Progress
 from svskde.numerics.weights import normalised, sample_of_rows
 from svskde.svs.automatic import clear_links
 from svskde.svs.fit import Settings, SvsFit, fit_svs
+from svskde.svs.warped import WarpedSvs
+from svskde.svs.warps import fit_warps
 from svskde.svs.whitening import WHITENINGS
 
 

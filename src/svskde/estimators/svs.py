@@ -16,7 +16,6 @@ from svskde.estimators.short_names import short_names
 from svskde.estimators.study import Study, joint_block, kinship_of
 from svskde.estimators.svs_settings import is_automatic, may_warp, settings_from
 from svskde.model.checks import require
-from svskde.model.warped_svs import WarpedSvs
 from svskde.numerics.jitter import jittered
 from svskde.numerics.smooth_test import Link
 from svskde.numerics.threads import serial_blas, thread_count
@@ -24,6 +23,7 @@ from svskde.numerics.types import Array, Progress
 from svskde.svs.density import SvsDensity, kernel_widths
 from svskde.svs.frames import history_frame, ranking_frames
 from svskde.svs.interval import log_interval
+from svskde.svs.warped import WarpedSvs
 
 #: The test's time grows with the square of the number of columns.
 MOST_COLUMNS = 10_000

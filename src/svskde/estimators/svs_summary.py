@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 
 from svskde.estimators.study import Study, joint_block
-from svskde.fitting import serial
-from svskde.numerics import smooth_test
+from svskde.numerics import serial, smooth_test
 from svskde.numerics.smooth_test import Link
 from svskde.numerics.types import Array, Columns
 from svskde.numerics.weights import mean_and_error, sample_of_rows

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from svskde.columns.copies import copy_units
-from svskde.fitting import serial
+from svskde.numerics import serial
 from svskde.numerics.types import Array
 from svskde.numerics.weights import effective_size
 

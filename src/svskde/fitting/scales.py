@@ -10,10 +10,11 @@ from svskde.columns.training import Training
 from svskde.columns.variable import Variable
 from svskde.fitting.em import Rows
 from svskde.fitting.folds import Folds
-from svskde.fitting.warps import power_warp, rank_warps
-from svskde.model.warp import IDENTITY, Warp, warp_rows
+from svskde.fitting.warps import rank_warps
+from svskde.numerics.power_warp import power_warp
 from svskde.numerics.threads import thread_map
 from svskde.numerics.types import Array, Columns
+from svskde.numerics.warp import IDENTITY, Warp, warp_rows
 from svskde.svs.whitening import fit_map
 
 _MOST_TEST_ROWS = 5_000

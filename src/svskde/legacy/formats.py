@@ -14,8 +14,8 @@ from svskde.legacy.normal_scores import NormalScores
 from svskde.model import block as today
 from svskde.model.density import TableDensity
 from svskde.model.kernel_sets import Kernels, Term, block_of
-from svskde.model.warp import Warp
 from svskde.numerics.types import Array, Columns
+from svskde.numerics.warp import Warp
 from svskde.svs.density import SvsDensity
 from svskde.svs.whitening import LinearMap
 

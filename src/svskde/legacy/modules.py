@@ -11,7 +11,7 @@ _HOMES = {
     "ProductDensity": "legacy.formats",
     "Kernels": "model.kernel_sets",
     "Term": "model.kernel_sets",
-    "Warp": "model.warp",
+    "Warp": "numerics.warp",
     "LinearMap": "svs.whitening",
 }
 

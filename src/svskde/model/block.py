@@ -11,8 +11,8 @@ from functools import cached_property
 
 import numpy as np
 
-from svskde.model.warp import Warp, warp_rows
 from svskde.numerics.types import Array, Columns
+from svskde.numerics.warp import Warp, warp_rows
 
 
 def _nothing() -> Array:

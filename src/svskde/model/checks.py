@@ -11,9 +11,9 @@ from svskde.columns.rules import Linear
 from svskde.columns.variable import KINDS, Variable
 from svskde.model.block import Block, Layer
 from svskde.model.density import TableDensity
-from svskde.model.warped_svs import WarpedSvs
 from svskde.numerics.types import Array
 from svskde.svs.density import SvsDensity
+from svskde.svs.warped import WarpedSvs
 
 
 def require(holds: Any, fault: str) -> None:

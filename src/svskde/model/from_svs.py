@@ -9,10 +9,10 @@ from svskde.columns.variable import Variable
 from svskde.model.density import TableDensity
 from svskde.model.kernel_sets import Kernels, Term, block_of
 from svskde.model.posterior import posteriors
-from svskde.model.warped_svs import warps_of
 from svskde.numerics.types import Array
 from svskde.numerics.weights import effective_size
 from svskde.svs.density import SvsDensity
+from svskde.svs.warped import warps_of
 from svskde.svs.whitening import LinearMap
 
 # Undoing a whitening multiplies the blocks out. This many of the products are kept.

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from svskde.model.block import Block, Layer
-from svskde.model.warp import Warp
 from svskde.numerics.types import Array, Columns
+from svskde.numerics.warp import Warp
 from svskde.svs.whitening import LinearMap
 
 # Any bandwidth would do, since the clusters' covariances and the rows are chosen to undo it.

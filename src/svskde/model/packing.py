@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from svskde.model.block import Block, Layer
-from svskde.model.warp import IDENTITY
 from svskde.numerics.simd import LANES, aligned_zeros, compiled
 from svskde.numerics.types import Array
+from svskde.numerics.warp import IDENTITY
 
 # Stands for the log of a weight of zero, where -inf could give NaN.
 NOTHING = -1e308

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from svskde.model.warp import IDENTITY, Warp
 from svskde.numerics.types import Array, Columns
+from svskde.numerics.warp import IDENTITY, Warp
 from svskde.svs.density import SvsDensity
 
 

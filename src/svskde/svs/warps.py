@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from svskde.fitting.warps import power_warp
-from svskde.model.warp import Warp
+from svskde.numerics.power_warp import power_warp
 from svskde.numerics.types import Array
+from svskde.numerics.warp import Warp
 from svskde.numerics.weights import effective_size, normalised, quantiles, sample_of_rows
 from svskde.svs.bandwidths import marginal_bandwidths, spread
 from svskde.svs.validation import Validation
