@@ -5,7 +5,7 @@ from typing import Any, cast
 import numpy as np
 import pandas as pd
 
-from svskde.columns import inputs, ties
+from svskde.columns import inputs
 from svskde.columns.copies import merge_copies
 from svskde.columns.training import Training
 from svskde.estimators import describing, svs_summary, svs_warnings
@@ -28,10 +28,8 @@ from svskde.svs.warped import WarpedSvs
 #: The test's time grows with the square of the number of columns.
 MOST_COLUMNS = 10_000
 _MOST_LISTED = 500
-_TIES = (
-    "LSCV then favours bandwidths that are too small. Without jitter=False (--no-jitter), ties "
-    "are spread and copies are merged."
-)
+# Ties are always spread alike, so that a search with no randomness of its own is repeatable.
+_TIES_SEED = 7_190_263
 
 
 class SVSKDE(Estimator):
@@ -176,9 +174,9 @@ class SVSKDE(Estimator):
         inputs.refuse_constants(rows, training.labels)
         kept = None
         if self.jitter:
-            kept, mass = merge_copies(rows, mass, training.generator)
+            kept, mass = merge_copies(rows, mass, np.random.default_rng(_TIES_SEED))
         else:
-            ties.warn_of_ties(rows, training.labels, _TIES)
+            svs_warnings.warn_of_ties(training)
         study = self._study_of(
             rows, kept, mass, training.groups, training.labels, training.generator
         )
@@ -219,7 +217,7 @@ class SVSKDE(Estimator):
         if kept is not None and len(kept) < len(rows):
             rows, groups = rows[kept], None if groups is None else groups[kept]
         kinship = kinship_of(rows, groups)
-        rows = jittered(rows, generator) if self.jitter else rows
+        rows = jittered(rows, np.random.default_rng(_TIES_SEED)) if self.jitter else rows
         how = settings, may_warp(given), generator, thread_count(self.n_jobs)
         return Study(rows, mass, kinship, labels, *how)
 
@@ -227,7 +225,7 @@ class SVSKDE(Estimator):
         """Of the fitted rows."""
         fitted, generator = self._fitted(), inputs.generator_from(random_state)
         rows = fitted.rows, self._kept, self._density().mass, self._groups
-        return self._study_of(*rows, list(fitted.schema.keys), generator)
+        return self._study_of(*rows, list(fitted.schema.headers), generator)
 
     def _restore(self, stored: dict[str, Any]) -> None:
         super()._restore(stored)
@@ -262,7 +260,7 @@ class SVSKDE(Estimator):
         `columns` holds their names, or else their positions. `p_value` allows for all the links
         that were tested, and `in_block` says whether the model keeps the link.
         """
-        links, keys = self._links(), self._fitted().schema.keys
+        links, keys = self._links(), self._fitted().schema.headers
         block = set(joint_block(self.blocks_))
         found = {
             "columns": pd.Series(

@@ -1,13 +1,18 @@
 """What can go wrong in the paper's search, which takes the rows as they are."""
 
 import warnings
+from itertools import compress
 
 import numpy as np
 
+from svskde.columns.ties import row_keys
 from svskde.columns.training import Training
+from svskde.numerics.errors import TiesWarning, listed
 from svskde.svs.fit import SvsFit
 
 _WILD_INFLATION, _FEWEST_CHECKED_ROWS = 3, 20
+# A column is tied if two random rows agree in it this often: about 20 distinct values or fewer.
+_TIED_PAIRS, _REPEATED_ROWS = 0.05, 0.05
 # From the user's call of `fit`.
 _DEPTH = 5
 
@@ -50,4 +55,22 @@ def warn_of_few_deciding_rows(fit: SvsFit) -> None:
             f"{fit.search_rows} rows, so the joint block and its gain may be noise. "
             "The default, budget='auto' (--budget auto), has no such limit.",
             stacklevel=_DEPTH,
+        )
+
+
+def warn_of_ties(training: Training) -> None:
+    """If columns are heavily tied, or many rows are repeated."""
+    count, findings = len(training.rows), []
+    tallies = (np.unique(column, return_counts=True)[1] for column in training.rows.T)
+    shares = np.array([tally @ (tally - 1) / (count * (count - 1)) for tally in tallies])
+    if tied := list(compress(training.labels, shares >= _TIED_PAIRS)):
+        findings.append(f"there are many ties in {listed(tied)}")
+    if (repeats := count - len(np.unique(row_keys(training.rows)))) >= _REPEATED_ROWS * count:
+        findings.append(f"{repeats} of {count} rows are duplicates (ties in every column)")
+    if message := " and ".join(findings):
+        warnings.warn(
+            f"{message[0].upper()}{message[1:]}. LSCV then favours bandwidths that are too small. "
+            "Without jitter=False (--no-jitter), ties are spread and copies are merged.",
+            TiesWarning,
+            _DEPTH,
         )
