@@ -10,7 +10,7 @@ from svskde.columns.kinds import Declaration, may_be_codes, sketch
 from svskde.columns.rule_search import find_rules
 from svskde.estimators.describing import strongest_pairs
 from svskde.estimators.fitted import fitted_table
-from svskde.numerics import serial
+from svskde.fitting.folds import memory_of
 
 
 def variables_of(rows):
@@ -39,7 +39,7 @@ def has_ceiling(rows):
 
 
 def is_series(rows):
-    return serial.memory(rows, list(range(rows.shape[1]))) > 1
+    return memory_of(rows, list(range(rows.shape[1]))) > 1
 
 
 def overlapping_groups(rng, count):

@@ -40,8 +40,8 @@ class Study:
     def inflation(self) -> float:
         """How many related rows are worth one independent row."""
         groups, wandering = self.kinship.groups, self.kinship.wandering
-        by_groups = 1.0 if groups is None else serial.group_inflation(self.rows, groups)
-        return max(by_groups, 1.0 if wandering is None else _memory(self.rows[:, wandering]))
+        by_groups = 1.0 if groups is None else serial.group_inflations(self.rows, groups).max()
+        return max(by_groups, 1.0 if wandering is None else serial.memory(self.rows[:, wandering]))
 
     def part(self, chosen: Array) -> "Study":
         rows, mass = self.rows[chosen], normalised(self.mass[chosen])
@@ -82,9 +82,5 @@ def kinship_of(rows: Array, groups: Array | None) -> Kinship:
     """The caller's groups, and the series if the rows form one."""
     if not (wandering := serial.wandering(rows)).any():
         return Kinship(groups)
-    stretches = folds.runs_of(len(rows), _memory(rows[:, wandering]))
+    stretches = folds.runs_of(len(rows), serial.memory(rows[:, wandering]))
     return Kinship(groups, stretches, wandering)
-
-
-def _memory(series: Array) -> float:
-    return float(np.median(serial.correlation_times(series)))

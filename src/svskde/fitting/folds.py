@@ -9,7 +9,7 @@ from svskde.numerics import serial
 from svskde.numerics.types import Array
 from svskde.numerics.weights import effective_size
 
-FOLDS = 5
+FOLDS, _FEW_VALUES = 5, 10
 # A run is this many times as long as the rows' memory, so that few rows lie near its ends.
 _RUN_MEMORIES = 10
 # A trend is worth only a few rows by any formula, yet its columns plainly move together.
@@ -20,22 +20,19 @@ _FEWEST_IN_A_SERIES = 25.0
 class Folds:
     """`parts` are shuffled. The rows are `worth` this many independent ones.
 
-    The rows of one of the `units` stay in one fold. None means that each row is its own. In a
-    series, each column has a worth of its own.
+    The rows of one of the `units` stay in one fold. None means that each row is its own. In
+    groups or a series, each column has a worth of its own.
     """
 
     parts: list[Array]
     worth: float
     units: Array | None = None
     column_worths: Array | None = None
-
-    @property
-    def is_serial(self) -> bool:
-        return self.column_worths is not None
+    is_serial: bool = False
 
     @property
     def pair_worths(self) -> Array | float:
-        """Chance correlates two series only as far as the quicker of them remembers."""
+        """Chance correlates two columns only as far as the freer of them is bound."""
         own = self.column_worths
         return self.worth if own is None else np.maximum.outer(own, own)
 
@@ -78,20 +75,29 @@ def fold(
 
     `numbers` are the columns whose values have an order.
     """
-    worth = effective_size(mass)
+    worth, memory = effective_size(mass), memory_of(rows, numbers)
     if groups is not None:
-        inflation = serial.group_inflation(rows[:, numbers], groups)
-        return Folds(split(len(rows), groups, generator), max(worth / inflation, 2.0), groups)
-    if (memory := serial.memory(rows, numbers)) > 1:
+        inflations = np.maximum(serial.group_inflations(rows, groups), memory)
+        slowest_half = np.sort(inflations[numbers or slice(None)])[len(numbers) // 2 :]
+        parts = split(len(rows), groups, generator)
+        return Folds(parts, max(worth / slowest_half.mean(), 2.0), groups, worth / inflations)
+    if memory > 1:
         runs = runs_of(len(rows), memory)
         worths = (len(rows) / serial.correlation_times(rows)).clip(_FEWEST_IN_A_SERIES, worth)
         # The runs guard the slow columns, so the quicker ones say how much there is to learn.
         worth = float(np.median(worths[worths >= np.median(worths)]))
-        return Folds(split(len(rows), runs, generator), worth, runs, worths)
+        return Folds(split(len(rows), runs, generator), worth, runs, worths, is_serial=True)
     copies = copy_units(rows, generator)
     if copies is not None:
         worth = min(worth, effective_size(np.bincount(copies, mass)))
     return Folds(split(len(rows), copies, generator), worth, copies)
+
+
+def memory_of(rows: Array, numbers: list[int]) -> float:
+    """How many successive rows are worth one. Ratings and flags alone do not make a series."""
+    fine = [j for j in numbers if len(np.unique(rows[:, j])) > _FEW_VALUES]
+    wandering = serial.wandering(rows, fine)
+    return serial.memory(rows[:, wandering]) if wandering.any() else 1.0
 
 
 def runs_of(count: int, memory: float) -> Array:

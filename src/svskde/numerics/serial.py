@@ -3,24 +3,27 @@
 import numpy as np
 from scipy import fft
 from scipy.ndimage import uniform_filter1d
-from scipy.stats import rankdata
+from scipy.stats import rankdata, skew
 from sklearn.tree import DecisionTreeRegressor
 
 from svskde.numerics.types import Array
 
 _FEWEST_ROWS = 40
 _MOST_ROWS = 100_000
-# A column with more values than this may be what a file is sorted by, or may show a series.
+# A column with more values than this may be what a file is sorted by.
 _FEW_VALUES = 10
-# Rows form a series if neighbours correlate this much in nearly all columns.
-_ALIKE, _NEARLY_ALL = 0.25, 0.75
-# Or this much in one that does not just drift: its memory is under this share of the rows.
-_VERY_ALIKE, _DRIFT = 0.7, 0.05
-# A series moves this much further in a few steps than in one, at these quantiles of its moves.
-_FEW_STEPS, _LEAST_GROWTH, _TYPICAL = 4, 1.45, (0.4, 0.5, 0.6, 0.7)
+# So may one whose ranks correlate this much with the rows' order.
+_IN_ORDER = 0.98
+# Neighbours are alike if they correlate this much.
+_ALIKE = 0.25
+# A staircase has a step for so many rows. In a series, neighbours still correlate about it.
+_ROWS_EACH_STEP, _STILL_ALIKE = 40, 0.13
+# A column that stays constant for fewer rows than this may just count days, and marks no clusters.
+_CLUSTER_ROWS = 8
 # A column has a trend if the shares of its rises and its falls differ by this much.
 _TREND = 0.2
-_KEEPS_ON, _CLUSTER_ROWS, _STILL_ALIKE = 0.7, 40, 0.13
+# It seldom turns if this share of its moves, over a few rows or more, keep their direction.
+_KEEPS_ON, _FEW_STEPS = 0.7, 4
 
 
 def _scores(values: Array) -> Array:
@@ -50,46 +53,9 @@ def _is_in_order(changes: Array) -> bool:
     return bool(len(back) < 0.25 * len(changes) and np.median(back) > 3 * np.median(onward))
 
 
-def _slowest_half(inflations: list[float]) -> float:
-    return float(np.mean(sorted(inflations)[len(inflations) // 2 :]))
-
-
-def memory(rows: Array, numbers: list[int]) -> float:
-    """How many successive rows are worth one independent row. It is 1 unless that is clear.
-
-    A sorted file also has neighbours that are alike. It is told by its key, or else because its
-    columns do not wander.
-    """
-    rows = rows[:_MOST_ROWS]
-    fine = [j for j in numbers if len(np.unique(rows[~np.isnan(rows[:, j]), j])) > _FEW_VALUES]
-    if len(rows) < _FEWEST_ROWS or not fine:
-        return 1.0
-    scores = np.column_stack([_scores(rows[:, j]) for j in fine])
-    count = len(scores)
-    lags = np.unique(np.linspace(max(count // 40, 4), max(count // 12, 8), 8).astype(int))
-    near, *far = (np.mean((scores[lag:] - scores[:-lag]) ** 2, axis=0) for lag in (1, *lags))
-    likeness, chance = 1 - near / np.maximum(np.mean(far, axis=0), 1e-12), 5 / np.sqrt(count)
-    if likeness.max() < max(_ALIKE, chance) or any(map(_is_sort_key, rows.T)):
-        return 1.0
-    times = np.array([_correlation_time(own) for own in scores.T])
-    is_wide = (
-        np.mean(likeness > max(_ALIKE, chance)) >= _NEARLY_ALL and len(fine) >= len(numbers) / 2
-    )
-    is_deep = (likeness > _VERY_ALIKE) & (times < _DRIFT * count)
-    is_series = (is_wide or is_deep.any()) and _wander(scores[:, likeness > max(_ALIKE, chance)])
-    return _slowest_half(times.tolist()) if is_series else 1.0
-
-
-def _wander(scores: Array) -> bool:
-    """Whether the columns that follow no trend move further in a few steps than in one.
-
-    Under a sort key that the table lacks, a column follows a trend, or only scatters about one.
-    """
-    one, two, few = (scores[lag:] - scores[:-lag] for lag in (1, 2, _FEW_STEPS))
-    has_trend = np.abs([np.sign(own).mean(axis=0) for own in (one, two)]).max(axis=0) > _TREND
-    near, further = (np.quantile(np.abs(own), _TYPICAL, axis=0).mean(axis=0) for own in (one, few))
-    growths = np.log((further + 1e-9) / (near + 1e-9))[~has_trend]
-    return bool(len(growths) and growths.mean() > np.log(_LEAST_GROWTH))
+def memory(series: Array) -> float:
+    """How many successive rows of these columns are worth one independent row."""
+    return float(np.median(correlation_times(series)))
 
 
 def correlation_times(rows: Array) -> Array:
@@ -106,32 +72,47 @@ def _correlation_time(scores: Array) -> float:
     return max(1.0, 2 * np.minimum.accumulate(pairs).clip(0).sum() - 1)
 
 
-def group_inflation(rows: Array, groups: Array) -> float:
-    """Kish's design effect, from each column's correlation within groups."""
-    sizes = np.bincount(groups)
-    count, typical = np.count_nonzero(sizes), sizes @ sizes / len(groups)
-    if count == len(groups) or not rows.shape[1]:
-        return float(typical)
-    inflations = []
-    for scores in map(_scores, rows.T):
-        means = np.bincount(groups, scores) / np.maximum(sizes, 1)
-        within = ((scores - means[groups]) ** 2).sum() / (len(groups) - count)
-        likeness = np.clip(1 - within / max(scores.var(ddof=1), 1e-12), 0, 1)
-        inflations.append(1 + (typical - 1) * likeness)
-    return _slowest_half(inflations)
+def group_inflations(rows: Array, groups: Array) -> Array:
+    """Kish's design effect for each column, from its correlation within groups."""
+    sizes, scores = np.bincount(groups), _scores(rows).T
+    means = np.array([np.bincount(groups, own) for own in scores]) / np.maximum(sizes, 1)
+    freedom = max(len(groups) - np.count_nonzero(sizes), 1)
+    within = np.square(scores - means[:, groups]).sum(axis=1) / freedom
+    likeness = np.clip(1 - within / np.maximum(scores.var(axis=1, ddof=1), 1e-12), 0, 1)
+    return 1 + (sizes @ sizes / len(groups) - 1) * likeness
 
 
-def wandering(rows: Array) -> Array:
-    """Which columns follow their own past, as a series does. A sorted table has none."""
-    rows, found = rows[:_MOST_ROWS], np.zeros(rows.shape[1], bool)
-    alike = _alike_columns(rows)
-    rests = {j: own - _staircase(own) for j, own in _unexplained(rows, alike).items()}
+def wandering(rows: Array, among: list[int] | None = None) -> Array:
+    """Which columns follow their own past, as a series does. A sorted table has none.
+
+    With `among`, only those columns count. The others may still show how the table is sorted.
+    """
+    rows, found = _without_repeats(rows[:_MOST_ROWS]), np.zeros(rows.shape[1], bool)
+    alike = {j: own for j, own in _alike_columns(rows).items() if among is None or j in among}
+    if not (unexplained := _unexplained(rows, alike)):
+        return found
+    clusters = _clusters(rows)
+    rests = {j: _about_steps(own, clusters) for j, own in unexplained.items()}
     found[list(rests)] = [_are_neighbours_alike(own) for own in rests.values()]
     # Noise hides it in single columns, and a few will seem to have a trend. So most decide for all.
     likenesses = [_likeness(rests[j]) if j in rests else 0.0 for j in alike]
-    if rests and np.median(likenesses) > max(_STILL_ALIKE, 2 / np.sqrt(len(rows))):
+    if np.median(likenesses) > max(_STILL_ALIKE, 2 / np.sqrt(len(rows))):
         found[list(alike)] = True
     return found
+
+
+def _without_repeats(rows: Array) -> Array:
+    """A table of counts that was written out row by row is no series."""
+    return rows[np.append(True, (np.diff(np.nan_to_num(rows), axis=0) != 0).any(axis=1))]
+
+
+def _clusters(rows: Array) -> Array:
+    """Each row's cluster, by the columns in which every value has one long run."""
+    changes = np.diff(np.nan_to_num(rows), axis=0) != 0
+    runs = 1 + changes.sum(axis=0)
+    few = np.flatnonzero(runs <= len(rows) / _CLUSTER_ROWS)
+    keys = [j for j in few if len(np.unique(rows[:, j])) == runs[j]]
+    return np.cumsum(np.append(0, changes[:, keys].any(axis=1)))
 
 
 def has_clusters(rows: Array) -> bool:
@@ -159,7 +140,11 @@ def _alike_columns(rows: Array) -> dict[int, Array]:
 
 def _unexplained(rows: Array, alike: dict[int, Array]) -> dict[int, Array]:
     """Those that neither have a trend, nor follow a sort key smoothly."""
-    has_key = any(_is_sort_key(rows[:, j]) for j in alike)
+    order = _scores(np.arange(len(rows)))
+    has_key = any(
+        _is_sort_key(rows[:, j]) or abs(np.mean(own * order)) > _IN_ORDER
+        for j, own in alike.items()
+    )
     return {
         j: own
         for j, own in alike.items()
@@ -168,7 +153,15 @@ def _unexplained(rows: Array, alike: dict[int, Array]) -> dict[int, Array]:
 
 
 def _has_trend(scores: Array) -> bool:
-    return max(abs(np.sign(scores[lag:] - scores[:-lag]).mean()) for lag in (1, 2)) > _TREND
+    """Whether it clearly moves one way more often than the other, as it does even within groups."""
+    lags = np.array([1, 2, 4, 8])
+    leans = [abs(np.sign(scores[lag:] - scores[:-lag]).mean()) for lag in lags]
+    # A random walk leans by chance, and more so over more steps.
+    is_leaning = (leans > np.maximum(_TREND, 1.5 * np.sqrt(lags / len(scores)))).any()
+    # Where noise hides the small steps, the jumps back to the start of each group still show.
+    return bool(
+        is_leaning or abs(skew(scores[2:] - scores[:-2])) > max(0.5, 7 / np.sqrt(len(scores)))
+    )
 
 
 def _seldom_turns(scores: Array) -> bool:
@@ -178,8 +171,12 @@ def _seldom_turns(scores: Array) -> bool:
     return bool(np.mean(rises[lag:] == rises[:-lag]) > _KEEPS_ON)
 
 
-def _staircase(scores: Array) -> Array:
-    """The best fit with few steps. A table that is sorted by cluster only scatters about it."""
-    places = np.arange(len(scores))[:, None]
-    tree = DecisionTreeRegressor(max_leaf_nodes=len(scores) // _CLUSTER_ROWS + 3, random_state=0)
-    return tree.fit(places, scores).predict(places)
+def _about_steps(scores: Array, clusters: Array) -> Array:
+    """What is left about the clusters' means, and then about the best staircase of few steps.
+
+    In a table that is sorted by cluster, that is only scatter, even if no column names them.
+    """
+    rest = scores - (np.bincount(clusters, scores) / np.bincount(clusters))[clusters]
+    places, steps = np.arange(len(rest))[:, None], len(rest) // _ROWS_EACH_STEP + 3
+    tree = DecisionTreeRegressor(max_leaf_nodes=steps, random_state=0)
+    return rest - tree.fit(places, rest).predict(places)
