@@ -78,8 +78,11 @@ def check_writable(path: StrPath) -> None:
 
 
 @contextmanager
-def replacing(path: StrPath) -> Iterator[Path]:
-    """Yield a scratch path, with the same suffix, that takes the place of `path` on success."""
+def replacing(path: StrPath, is_private: bool = False) -> Iterator[Path]:
+    """Yield a scratch path, with the same suffix, that takes the place of `path` on success.
+
+    A file that is replaced keeps its permissions. Only its owner may read a new, private one.
+    """
     check_writable(path)
     target = Path(path)
     if target.exists() and not target.is_file():
@@ -90,6 +93,8 @@ def replacing(path: StrPath) -> Iterator[Path]:
     target = target.resolve()
     name = f".partial-{secrets.token_hex(6)}{target.suffix}"
     with _scratch(target.with_name(name)) as scratch, failures_naming(path, scratch):
+        if is_private:
+            scratch.touch(0o600)
         yield scratch
         if target.exists():
             shutil.copymode(target, scratch)

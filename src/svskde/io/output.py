@@ -11,6 +11,7 @@ import pyarrow as pa
 from svskde.io.atomic import STANDARD_OUTPUT, failures_naming, replacing
 from svskde.io.reading.names import repeated
 from svskde.io.reading.table import Column
+from svskde.io.replaceable import TABLE, check_replaceable
 from svskde.io.writing.delimited import lines_of, unpacked_name, write_text_file
 from svskde.numerics.errors import listed
 from svskde.numerics.types import Array
@@ -35,6 +36,7 @@ def check_format(path: Path | None) -> None:
     inner = unpacked_name(path)
     if inner.suffix.lower() in _READ_ONLY or (inner != path and is_typed(inner)):
         raise ValueError(f"Cannot write {path}. End its name in .csv, .tsv, .xlsx or .parquet.")
+    check_replaceable(path, TABLE)
 
 
 def _parquet(
