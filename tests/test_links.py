@@ -72,6 +72,15 @@ def test_rows_that_recur_by_chance_count_in_full_for_a_link(rng):
     assert drawn > 0.6 * real > 0.1
 
 
+@pytest.mark.slow
+def test_a_chain_of_36_discrete_columns_keeps_its_links(rng):
+    hidden = signal.lfilter([0.7], [1, -0.7], rng.normal(size=(1000, 60)))[:, -36:].T
+    cuts = [0.4], [-1, 0, 1], [-1.2, -0.4, 0.4, 1.2]
+    table = pd.DataFrame({f"c{j}": np.digitize(z, cuts[j % 3]) for j, z in enumerate(hidden)})
+    real, drawn = (np.diag(own.corr("spearman"), 1) for own in (table, fit(table).sample(8000, 0)))
+    assert np.median(drawn / real) > 0.85
+
+
 def test_flags_ratings_and_spikes_keep_their_links_in_a_wide_block(rng):
     hidden = signal.lfilter([0.7], [1, -0.7], rng.normal(size=(800, 30)))[:, -16:].T
     recorded = [

@@ -20,11 +20,11 @@ from svskde.model.block import Layer
 from svskde.numerics.types import Array
 
 # The clusters for one trait, for two, and so on. Weaker traits than these are left out.
-_COUNTS = (32, 128, 256, 512, 512, 512, 1024, 1024, 1024, 1024)
+_COUNTS = (32, 128, 256, 512, 512, 512, 1024, 1024, 2048, 2048, 4096, 4096, 4096, 4096)
 # The least share of a column's variance, and of each of its frequencies, that traits leave alone.
 _LEAST_UNIQUE, _LEAST_FREQUENCY = 0.05, 0.002
 # Many traits leave at least this much for each, so that their sparse clusters still overlap.
-_UNIQUE_EACH = 0.02
+_UNIQUE_EACH = 0.01
 # A column's chances are worked out for these means of its latent number, and interpolated.
 _CENTRES = np.linspace(-4.5, 4.5, 61)
 
