@@ -50,6 +50,14 @@ class Clock:
             rest = rest + (plain - plain.astype("M8[M]")) / _LONGEST_MONTH
         return np.where(np.isnat(plain), np.nan, whole + rest / self.step)
 
+    @property
+    def line(self) -> tuple[str, float, float]:
+        """A scale that other clocks may share, and this one's origin and step on it."""
+        if self.unit == MONTHS or self.sort == PERIOD:
+            return f"{self.sort} {self.unit}", self.origin, self.step
+        ticks = 1000 ** (_UNITS.index(self.unit) - 1)
+        return MOMENT if self.sort == DAY else self.sort, self.origin / ticks, self.step / ticks
+
     def _ticks(self, plain: Array) -> Array:
         return plain.astype(f"{plain.dtype.kind}8[{self.unit}]").view(np.int64)
 

@@ -1,4 +1,4 @@
-"""Relations between columns that hold in every row: sums, look-ups and curves."""
+"""Relations between columns that hold in every row: sums, look-ups, curves and orders."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -66,7 +66,23 @@ class Lookup:
         return np.where(applies & ~np.isnan(rows[:, self.sources[0]]), above, np.nan)
 
 
-Rule = Linear | Lookup | Curve
+@dataclass(frozen=True, eq=False)
+class Order:
+    """target ≥ intercept + slope · source. The line is the identity, except between two clocks."""
+
+    target: int
+    sources: Columns
+    slope: float
+    intercept: float
+    slack: float
+
+    def predict(self, rows: Array) -> Array:
+        """The least value, where the target lies below it. Elsewhere the rule says nothing."""
+        least = self.intercept + self.slope * rows[:, self.sources[0]]
+        return np.where(rows[:, self.target] < least, least, np.nan)
+
+
+Rule = Linear | Lookup | Curve | Order
 
 
 def regression(rows: Array, target: int, sources: tuple[int, ...]) -> tuple[Linear, float]:
@@ -130,9 +146,12 @@ def completed(rules: Sequence[Rule], rows: Array, variables: Sequence[Variable])
 def enforced(
     rules: Sequence[Rule], rows: Array, is_free: Array, variables: Sequence[Variable]
 ) -> Array:
-    """Make full rows obey the rules, by changing only free cells. The rules are in order."""
+    """Make full rows obey the rules, by changing only free cells. The rules are in order.
+
+    An `Order` is left to a new draw, or rows would pile up on its edge.
+    """
     rows, is_free = rows.copy(), is_free.copy()
-    for rule in rules:
+    for rule in (own for own in rules if not isinstance(own, Order)):
         ways: list[Rule] = [rule]
         if isinstance(rule, Linear):
             ways += [rule.solved_for(k) for k in reversed(range(len(rule.sources)))]

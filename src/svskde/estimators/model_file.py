@@ -26,9 +26,10 @@ from svskde.columns.coding import Coding
 from svskde.columns.curves import Curve
 from svskde.columns.heaps import Heaps
 from svskde.columns.presence import Presence
-from svskde.columns.rules import Linear, Lookup
+from svskde.columns.rules import Linear, Lookup, Order
 from svskde.columns.variable import Variable
-from svskde.io.atomic import StrPath, replacing
+from svskde.io.atomic import StrPath, check_writable, replacing
+from svskde.io.replaceable import MODEL, check_replaceable
 from svskde.legacy import formats as legacy
 from svskde.legacy.normal_scores import NormalScores
 from svskde.model.block import Block, Layer
@@ -82,6 +83,7 @@ _TYPES: dict[str, tuple[type, tuple[str, ...]]] = {
     "shift": (BoundaryMap, ("knots", "shifts", "ends", "insets", "scale", "stray")),
     "margin": (NormalScores, ("edges", "levels", "scores", "shifts")),
     "sum": (Linear, ("target", "sources", "slopes", "intercept", "slack")),
+    "order": (Order, ("target", "sources", "slope", "intercept", "slack")),
     "lookup": (Lookup, ("target", "sources", "keys", "values", "is_stepped")),
     "curve": (Curve, ("target", "sources", "power", "shift", "keys", "values", "reach", "slack")),
     "coding": (Coding, ("dtype", "labels", "is_ordered", "clock")),
@@ -187,7 +189,9 @@ def _write(file: Path | IO[bytes], content: dict[str, Any], compression: int) ->
 
 
 def write_model(path: StrPath, content: dict[str, Any]) -> None:
-    with replacing(path) as scratch:
+    check_writable(path)
+    check_replaceable(Path(path), MODEL)
+    with replacing(path, is_private=True) as scratch:
         _write(scratch, content, zipfile.ZIP_DEFLATED)
 
 

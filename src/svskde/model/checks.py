@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from svskde.columns.curves import Curve
-from svskde.columns.rules import Linear
+from svskde.columns.rules import Linear, Order
 from svskde.columns.variable import KINDS, Variable
 from svskde.model.block import Block, Layer
 from svskde.model.density import TableDensity
@@ -58,6 +58,8 @@ def check_density(density: Any) -> None:
                 np.append(rule.slopes, [rule.intercept, rule.slack]),
                 (len(rule.sources) + 2,),
             )
+        elif isinstance(rule, Order):
+            _numbers("orders", np.array([rule.slope, rule.intercept, rule.slack]), (3,))
         else:
             _numbers("look-ups", np.array([rule.keys, rule.values]), (2, len(rule.keys)))
         if isinstance(rule, Curve):
