@@ -75,7 +75,7 @@ def as_column(name: str, values: pd.Series) -> Column:
             values.astype(object) if values.dtype == "category" else values, from_pandas=True
         )
     except (pa.ArrowException, TypeError):
-        cells = pa.array([str(value) for value in values])
+        cells = pa.array([None if pd.isna(value) else str(value) for value in values])
     return Column(name, pa.chunked_array([cells]))
 
 

@@ -115,14 +115,7 @@ def _is_numbers(distinct: pd.Series, column: pd.Series) -> bool:
         return True
     if content == "boolean" or len(distinct) <= min(_FEW_LABELS, column.count() / 3):
         return False
-    share = pd.to_numeric(distinct.astype(str), errors="coerce").notna().mean()
-    if share <= 0.8 and len(distinct) > max(5 * _FEW_LABELS, 0.9 * column.count()):
-        warnings.warn(
-            f"Nearly every row has a label of its own in column {column.name!r}. If those are IDs "
-            "or free text, leave the column out: draws would repeat them.",
-            stacklevel=7,
-        )
-    return bool(share > 0.8)
+    return bool(pd.to_numeric(distinct.astype(str), errors="coerce").notna().mean() > 0.8)
 
 
 def _labels(distinct: Any, column: pd.Series) -> tuple[Any, ...]:
@@ -162,7 +155,9 @@ def coded(table: Any, codings: Sequence[Coding] | None, allow_gaps: bool) -> Arr
 
 
 def decoded(values: Array, coding: Coding) -> Any:
-    """One column without gaps, in the caller's type where that can hold it."""
+    """One column, in the caller's type where that can hold it."""
+    if len(known := np.flatnonzero(~np.isnan(values))) < len(values):
+        return pd.Series(decoded(values[known], coding)).set_axis(known).reindex(range(len(values)))
     if coding.clock:
         return coding.clock.values(values, coding.dtype)
     if coding.dtype == "category":

@@ -11,7 +11,7 @@ from scipy.special import logsumexp
 from svskde.columns import rules as relations
 from svskde.columns.curves import Curve
 from svskde.columns.presence import Presence
-from svskde.columns.rules import Linear, Rule
+from svskde.columns.rules import Linear, Order, Rule
 from svskde.columns.variable import INTEGER, UNKNOWN, Cells, Variable
 from svskde.model import scoring
 from svskde.model.block import Block
@@ -230,11 +230,19 @@ class TableDensity:
         for rule in self.rules:
             is_ruled[:, rule.target] = True
             # A look-up or a curve says nothing of its source until its target is known.
-            binds = isinstance(rule, Linear) | ~np.isnan(known[:, [rule.target]])
+            binds = isinstance(rule, Linear | Order) | ~np.isnan(known[:, [rule.target]])
             is_ruled[:, rule.sources] |= binds
+        for own in self.presences:
+            is_ruled[:, own.column] |= ~np.isin(known[:, own.group], own.levels)
         for clue in self._clues:
             is_ruled[clue.is_open(known)] = True
         return is_ruled & np.isnan(known)
+
+    def where_applicable(self, rows: Array, known: Array) -> Array:
+        """Rows that were filled in, with the gaps of `known` left open where they do not apply."""
+        for own in self.presences:
+            rows[own.is_broken(rows) & np.isnan(known[:, own.column]), own.column] = np.nan
+        return rows
 
     def given(self, values: dict[int, float]) -> "TableDensity":
         """The density of the other free columns, with these fixed."""

@@ -78,7 +78,7 @@ def fill(
         for j, variable in enumerate(density.variables):
             stuck = wanted[np.isnan(known[owners[wanted], j])]
             rows[stuck, j] = variable.nearest_allowed(rows[stuck, j])
-    return rows[:, density.free]
+    return density.where_applicable(rows, known[owners])[:, density.free]
 
 
 def _breaks(density: TableDensity, known: Array, owners: Array, drawn: Array) -> Array:

@@ -27,4 +27,4 @@ def central_values(density: TableDensity, points: Array, threads: int) -> Array:
             given[:, linked] = rows[:, linked]
         rows[is_gap, j] = quantiles(density, j, levels, given[is_gap], threads)[:, 0]
         rows = density.completed(rows)
-    return rows
+    return density.where_applicable(rows, points)

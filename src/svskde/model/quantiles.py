@@ -1,5 +1,7 @@
 """A column's quantiles, or its likeliest level, given each of many rows of a table."""
 
+import warnings
+
 import numpy as np
 from scipy.stats import mode
 
@@ -35,10 +37,12 @@ def _drawn_quantiles(
     found = []
     for draws_of_column in draws.fixed_draws(density, [column], points):
         drawn = draws_of_column[:, :, 0]
-        if levels is None:
-            found.append(mode(drawn, axis=1, keepdims=True).mode)
-        else:
-            found.append(np.quantile(drawn, levels, axis=1, method="inverted_cdf").T)
+        # A gap is a draw to which the column does not apply. If all are, so is the answer.
+        with warnings.catch_warnings(action="ignore"):
+            if levels is None:
+                found.append(mode(drawn, axis=1, keepdims=True, nan_policy="omit").mode)
+            else:
+                found.append(np.nanquantile(drawn, levels, axis=1, method="inverted_cdf").T)
     return np.vstack(found)
 
 
