@@ -10,8 +10,7 @@ from sklearn.datasets import load_iris, load_wine
 
 from svskde import SVSKDE, BlockKDE, load
 from svskde.comparison import held_out, peers
-from svskde.fitting.folds import split
-from svskde.numerics import serial
+from svskde.fitting.folds import fold, memory_of, split
 
 
 def chain(rng, count=2000, size=5, memory=0.95):
@@ -20,7 +19,7 @@ def chain(rng, count=2000, size=5, memory=0.95):
 
 
 def memory(rows):
-    return serial.memory(rows, list(range(rows.shape[1])))
+    return memory_of(rows, list(range(rows.shape[1])))
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -123,12 +122,12 @@ def test_the_command_takes_groups(svskde, curved):
     assert "no column 'link'" in svskde("fit chains.csv -o m --groups link", 1).err
 
 
-@pytest.mark.parametrize("tilt", [2.6, 5.0])
-def test_uneven_weights_keep_the_spread_and_get_a_warning(rng, tilt):
+def test_uneven_weights_keep_the_spread_unless_they_leave_too_few_rows(rng):
     rows = rng.normal(size=(1000, 3))
-    weights = np.exp(tilt * rows[:, 0])
-    with pytest.warns(UserWarning, match="worth only"):
-        model = BlockKDE(random_state=0).fit(rows, sample_weight=weights)
+    with pytest.raises(ValueError, match=r"1,000 rows are worth only \d+, .* whole counts"):
+        BlockKDE().fit(rows, sample_weight=np.exp(2.6 * rows[:, 0]))
+    weights = np.exp(1.5 * rows[:, 0])
+    model = BlockKDE(random_state=0).fit(rows, sample_weight=weights)
     deviations = np.sqrt(np.diag(np.cov(rows.T, aweights=weights)))
     np.testing.assert_allclose(model.sample(50_000, 0).std(axis=0), deviations, rtol=0.2)
     assert np.ptp(model.quantile(1, [0.05, 0.95])) == pytest.approx(3.29 * deviations[1], rel=0.2)
@@ -157,17 +156,34 @@ def test_the_comparison_tests_a_series_by_runs_and_tunes_its_peers_so(rng):
     assert peers._best_bandwidth(rows, True) > 1.5 * peers._best_bandwidth(rows, False)
 
 
-def test_only_in_a_frequency_table_does_the_size_of_the_weights_matter(rng):
-    def chance(table, weights):
-        model = BlockKDE(random_state=0).fit(table, sample_weight=weights)
-        return model.probability({"a": 0, "b": 1})
+@pytest.mark.parametrize("kind", [str, int])
+def test_whole_weights_are_copies_of_the_rows_even_in_a_sparse_table(rng, kind):
+    first = rng.integers(0, 6, 3000)
+    rows = pd.DataFrame({"u": first, "v": (first + (rng.random(3000) > 0.9)) % 6}).astype(kind)
+    counts = rows.value_counts().sort_index()
+    cells = counts.index.to_frame(index=False)
+    weighted = BlockKDE(random_state=0).fit(cells, sample_weight=counts)
+    copied = BlockKDE(random_state=0).fit(cells.loc[cells.index.repeat(counts)])
+    np.testing.assert_allclose(weighted.score_samples(cells), copied.score_samples(cells))
+    share = (rows["v"][first == 3] == kind(3)).mean()
+    assert weighted.probability({"v": kind(3)}, {"u": kind(3)}) == pytest.approx(share, abs=0.07)
+    with pytest.raises(ValueError, match="pass its whole counts"):
+        BlockKDE().fit(cells, sample_weight=counts / counts.sum())
 
-    cells, counts = (
-        pd.DataFrame({"a": [0, 0, 1, 1], "b": [0, 1, 0, 1]}),
-        np.array([400, 51, 50, 500]),
-    )
-    assert (
-        chance(cells, counts) == pytest.approx(0.051, abs=0.005) and chance(cells, counts / 2) > 0.1
-    )
-    rows, weights = cells.sample(80, replace=True, random_state=0), rng.integers(1, 9, 80)
-    assert chance(rows, weights) == pytest.approx(chance(rows, weights / 2))
+
+def test_a_column_of_times_does_not_hide_a_series(rng):
+    rows = np.column_stack([chain(rng, 600, 4, 0.9), np.arange(600) * 0.37])
+    with pytest.warns(UserWarning, match="serial dependence"):
+        assert len(BlockKDE(random_state=0).fit(rows).blocks_) == 5
+
+
+def test_many_clusters_in_the_order_of_their_label_are_no_series(rng):
+    towns = np.arange(60).repeat(15)
+    rows = rng.normal(size=(60, 3))[towns] + rng.normal(0, 0.4, (900, 3))
+    assert memory_of(np.column_stack([rows, rng.permutation(60)[towns]]), [0, 1, 2]) == 1
+
+
+def test_long_chains_in_groups_keep_their_own_memory(rng):
+    rows = np.vstack([chain(rng, 500, 4) for _ in range(4)])
+    folds = fold(rows, np.full(2000, 1 / 2000), [0, 1, 2, 3], np.arange(2000) // 500, rng)
+    assert folds.worth < 2000 / 25

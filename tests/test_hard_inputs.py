@@ -90,8 +90,7 @@ def test_ratings_are_spread_and_only_a_raw_fit_warns(rng, budget):
 
 def test_block_kde_does_not_spike_on_ratings(rng):
     ratings = rng.integers(1, 6, size=(400, 3))
-    with pytest.warns(TiesWarning):
-        smoothed = BlockKDE(kinds="continuous", random_state=0).fit(ratings)
+    smoothed = BlockKDE(kinds="continuous", random_state=0).fit(ratings)
     for model, tolerance in (smoothed, 0.3), (BlockKDE(random_state=0).fit(ratings), 0.03):
         assert model.score_samples(ratings).mean() == pytest.approx(-3 * np.log(5), abs=tolerance)
 
@@ -100,8 +99,7 @@ def test_duplicated_rows(curved):
     doubled = pd.concat([curved] * 2)
     with pytest.warns(TiesWarning, match="200 of 400 rows"):
         SVSKDE(jitter=False, random_state=0).fit(doubled)
-    with pytest.warns(TiesWarning):
-        twice = BlockKDE(random_state=0).fit(doubled)
+    twice = BlockKDE(random_state=0).fit(doubled)
     once = BlockKDE(random_state=0).fit(curved)
     assert twice.score(curved) / 200 == pytest.approx(once.score(curved) / 200, abs=0.1)
 
@@ -109,8 +107,7 @@ def test_duplicated_rows(curved):
 @pytest.mark.parametrize(("count", "size", "copies"), [(50, 2, 10), (100, 1, 5)])
 def test_many_copies_do_not_leak_between_folds(rng, count, size, copies):
     rows, new = rng.normal(size=(count, size)), rng.normal(size=(2000, size))
-    with pytest.warns(TiesWarning):
-        model = BlockKDE(random_state=0).fit(rows.repeat(copies, axis=0))
+    model = BlockKDE(random_state=0).fit(rows.repeat(copies, axis=0))
     once = BlockKDE(random_state=0).fit(rows)
     assert model.score(new) / 2000 == pytest.approx(once.score(new) / 2000, abs=0.15)
 

@@ -1,7 +1,5 @@
 """Telling copies of a row, which say nothing new, from rows that are equal by chance."""
 
-import math
-
 import numpy as np
 
 from svskde.columns.kinds import are_whole, rounding_step
@@ -14,7 +12,7 @@ _GRID_ROOM = 4
 _FEWEST_MEASURED = 20
 # Rows have near copies if leaving one column out leaves under this share of them distinct.
 _NEAR_COPIES = 0.85
-# A larger frequency table is scaled down to about this many rows.
+# Counts that add up to more are scaled down to about this many rows.
 _MOST_COUNTED = 20_000
 
 
@@ -36,23 +34,10 @@ def merge_copies(rows: Array, mass: Array, generator: np.random.Generator) -> tu
     return kept, np.bincount(owners, mass)[kept]
 
 
-def is_frequency_table(rows: Array, weights: Array) -> bool:
-    """Whether the weights count rows: they are whole, and each cell of a grid has just one row.
-
-    Among rows that were sampled from so few cells, some would be equal.
-    """
-    if not are_whole(weights) or np.ptp(weights) == 0 or len(np.unique(row_keys(rows))) < len(rows):
-        return False
-    is_coarse = all(
-        len(own) < 2 or (rounding_step(own) and not _is_fine(own)) for own in _distinct_values(rows)
-    )
-    return is_coarse and math.prod(_sizes(rows).tolist()) <= _GRID_ROOM * len(rows)
-
-
-def counted_out(counts: Array, generator: np.random.Generator) -> tuple[Array, Array]:
-    """The positions of a frequency table's rows, each as often as it counts, and their weights."""
+def counted_out(counts: Array) -> tuple[Array, Array]:
+    """The positions of the rows, each as often as it counts, and their weights."""
     repeats = np.ceil(counts * min(1, _MOST_COUNTED / counts.sum())).astype(np.int64)
-    kept = generator.permutation(np.arange(len(counts)).repeat(repeats))
+    kept = np.arange(len(counts)).repeat(repeats)
     return kept, (counts / repeats)[kept] / counts.sum()
 
 

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from svskde.columns.curve_search import find_curves
+from svskde.columns.identifiers import is_shared
 from svskde.columns.rules import EXACT, ROUNDED, Linear, Lookup, Rule, regression
-from svskde.columns.ties import row_keys
 from svskde.columns.variable import CONTINUOUS, Variable
 from svskde.numerics.types import Array, Columns
 
@@ -26,7 +26,11 @@ _FLAT_DIRECTIONS, _FLAT_VARIANCE = 5, 0.15
 
 
 def find_rules(
-    rows: Array, variables: Sequence[Variable], numbers: list[int], exact_only: bool
+    rows: Array,
+    variables: Sequence[Variable],
+    numbers: list[int],
+    exact_only: bool,
+    groups: Array | None = None,
 ) -> tuple[Rule, ...]:
     """At most one rule for a column, each after those for its sources.
 
@@ -47,7 +51,7 @@ def find_rules(
                 _add(rules, rule)
     if not exact_only:
         for _, lookup in sorted(
-            _lookups(rows, variables, numbers, derived), key=lambda own: own[0]
+            _lookups(rows, variables, numbers, derived, groups), key=lambda own: own[0]
         ):
             _add(rules, lookup)
     return tuple(rules[j] for j in _in_order(rules) if j in rules)
@@ -162,13 +166,16 @@ def _is_telling(values: Array, variable: Variable, fitted: int) -> bool:
 
 
 def _lookups(
-    rows: Array, variables: Sequence[Variable], numbers: list[int], derived: set[int]
+    rows: Array,
+    variables: Sequence[Variable],
+    numbers: list[int],
+    derived: set[int],
+    groups: Array | None,
 ) -> Iterator[tuple[tuple[bool, float], Lookup]]:
     """Each with its rank: a discrete source first, and then the larger gain."""
     sample = _spread_rows(rows)
     varied = [j for j, own in enumerate(variables) if not (own.is_constant or j in derived)]
     targets = np.array([j for j in varied if len(np.unique(rows[:, j])) <= len(rows) / 2], int)
-    distinct_rows = len(np.unique(row_keys(rows)))
     for source in varied:
         ordered = sample[np.argsort(sample[:, source])]
         is_tie = np.diff(ordered[:, source]) == 0
@@ -181,13 +188,9 @@ def _lookups(
         is_possible = has_bands | ((doubts == 0) & (is_tie.mean() > 0.25))
         for target in targets[is_possible & (targets != source)].tolist():
             lookup, gain = _lookup(rows, source, target, source in numbers)
-            # Where rows are copied, any fine column would seem to settle all the others.
-            is_coarse = len(lookup.keys) <= max(0.7 * distinct_rows, len(rows) / 5)
-            is_coarse &= len(lookup.keys) <= len(rows) / 2
-            # A value that occurs once has never put the rule to the test.
-            repeats = np.unique(rows[:, source], return_counts=True)[1]
-            is_coarse &= source not in numbers or bool(np.mean(repeats > 1) >= 0.5)
-            if gain > _CLEAR_GAIN and (lookup.is_stepped or is_coarse):
+            # A number that only a few rows share is one person's, and would hand out the rest.
+            is_key = source not in numbers or is_shared(rows[:, source], groups)
+            if gain > _CLEAR_GAIN and (lookup.is_stepped or is_key):
                 yield (variables[source].kind == CONTINUOUS, -round(gain, 6)), lookup
 
 

@@ -28,3 +28,5 @@ class Training:
     # The caller's names for the columns, of any type, and for the rows, unless those just count.
     names: list[Any] | None
     index: pd.Index | None
+    # The names of the caller's other columns.
+    left_out: tuple[Any, ...] = ()

@@ -43,6 +43,10 @@ class Estimator(DensityMethods, DensityMixin, BaseEstimator):
         """Columns for the summary's table, with one entry for each variable."""
         raise NotImplementedError
 
+    def _screened(self, training: Training) -> Training:
+        """Without any columns that must not be modelled."""
+        return training
+
     def _codings_of(self, table: Any, names: list[Any] | None) -> list[Coding] | None:
         """How the columns are held as numbers, unless each is itself."""
         return None
@@ -50,9 +54,11 @@ class Estimator(DensityMethods, DensityMixin, BaseEstimator):
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None, groups: Any = None) -> Self:
         """Fit the density to the rows of X. y is ignored.
 
-        Only the ratios of `sample_weight` matter, and a row of weight zero is left out. `groups`
-        has a label for each row, such as its subject or chain. One group's rows do not count as
-        independent, and are held out together. Rows that form a series are detected.
+        A row of weight zero is left out. To BlockKDE, whole weights mean that many copies of each
+        row. Otherwise only the ratios of `sample_weight` matter.
+
+        `groups` has a label for each row, such as its subject or chain. One group's rows do not
+        count as independent, and are held out together. Rows that form a series are detected.
         """
         return self._fit_showing(X, sample_weight, None, groups)
 
@@ -64,7 +70,8 @@ class Estimator(DensityMethods, DensityMixin, BaseEstimator):
         titles = inputs.column_titles(table)
         codings = self._codings_of(table, names or titles)
         rows = frames.coded(table, codings, self._allows_gaps)
-        labels, codings = list(names or range(rows.shape[1])), codings or [Coding()] * rows.shape[1]
+        labels = list(names or titles or range(rows.shape[1]))
+        codings = codings or [Coding()] * rows.shape[1]
         weights = inputs.row_weights(sample_weight, len(rows))
         places = np.flatnonzero(weights > 0)
         numbers = inputs.group_numbers(groups, len(rows), places)
@@ -83,10 +90,12 @@ class Estimator(DensityMethods, DensityMixin, BaseEstimator):
             names or titles,
             frames.index_of(table, places),
         )
+        training = self._screened(training)
+        names = names and training.names
         with serial_blas():
             density, results = self._fit(training)
-        stored = {"density": density, "names": names, "titles": titles, "codings": codings}
-        self._restore(stored | {"rows": rows, "results": results})
+        stored = {"density": density, "names": names, "titles": titles, "codings": training.codings}
+        self._restore(stored | {"rows": training.rows, "results": results})
         return self
 
     def _restore(self, stored: dict[str, Any]) -> None:

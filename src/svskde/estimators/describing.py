@@ -12,7 +12,7 @@ from rich.cells import cell_len, set_cell_size
 from svskde.columns.association import Associations
 from svskde.columns.coding import Coding
 from svskde.columns.curves import Curve
-from svskde.columns.rules import Linear, Lookup
+from svskde.columns.rules import Linear, Lookup, Order
 from svskde.columns.variable import Variable
 from svskde.estimators.short_names import cut
 from svskde.fitting.folds import Folds
@@ -20,7 +20,6 @@ from svskde.model.density import TableDensity
 from svskde.model.fitted_table import FittedTable
 from svskde.numerics.errors import listed
 from svskde.numerics.types import OPEN, Array
-from svskde.numerics.weights import effective_size
 
 FEW_ROWS = 50
 # The chance that any two independent columns of a table are called partners.
@@ -36,9 +35,9 @@ _POWERS = {
 _PARTNERS, _NAMED_LEVELS, _LONGEST_LABEL = 2, 3, 20
 
 
-def worth_notes(folds: Folds, mass: Array, is_grouped: bool) -> list[str]:
+def worth_notes(folds: Folds, count: int, is_grouped: bool) -> list[str]:
     """Why the rows count for fewer than they are, if that is so."""
-    rows, notes = f"{len(mass):,} rows", []
+    rows, notes = f"{count:,} rows", []
     worth = f"worth about {folds.worth:,.0f} independent ones"
     if folds.is_serial:
         notes.append(
@@ -47,12 +46,6 @@ def worth_notes(folds: Folds, mass: Array, is_grouped: bool) -> list[str]:
         )
     elif is_grouped and folds.units is not None:
         notes.append(f"The {rows} are in {len(np.unique(folds.units)):,} groups, and are {worth}.")
-    by_weight = effective_size(mass)
-    if by_weight < len(mass) / 2 and max(by_weight, folds.worth) < FEW_ROWS:
-        notes.append(
-            f"The weights are so uneven that the {rows} are worth only {by_weight:.0f} effective "
-            "rows. The density is a rough one. If they count rows, repeat the rows instead."
-        )
     return notes
 
 
@@ -160,7 +153,7 @@ def redundancies(
             lines.append(_equation(rule, labels, density.variables[rule.target].step))
         elif isinstance(rule, Curve):
             lines.append(_function(rule, labels))
-        elif _is_copy(rule, density):
+        elif isinstance(rule, Lookup) and _is_copy(rule, density):
             lines.append(
                 f"{labels[rule.target]!r} is a copy of {labels[rule.sources[0]]!r}, recoded."
             )
@@ -175,13 +168,21 @@ def lookups(density: TableDensity, labels: Sequence[object]) -> list[str]:
     ]
 
 
+def orders(density: TableDensity, labels: Sequence[object]) -> list[str]:
+    return [
+        f"{labels[rule.target]!r} is never below {labels[rule.sources[0]]!r}."
+        for rule in density.rules
+        if isinstance(rule, Order)
+    ]
+
+
 def presences(
     density: TableDensity, codings: Sequence[Coding], labels: Sequence[object]
 ) -> list[str]:
     return [
         f"{labels[own.column]!r} is recorded only where {labels[own.group]!r} is "
         f"{listed(shown(level, codings[own.group]) for level in own.levels)}. Draws and "
-        "imputations fill it in all rows."
+        "imputations leave it empty elsewhere."
         for own in density.presences
     ]
 

@@ -8,11 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from svskde.columns import copies, kinds, smoothing, ties
+from svskde.columns import copies, kinds, smoothing
 from svskde.columns.association import code_columns
 from svskde.columns.curves import Curve
 from svskde.columns.declarations import check_declaration
+from svskde.columns.identifiers import is_shared, once_a_subject
 from svskde.columns.kinds import Declaration
+from svskde.columns.order_search import find_orders
 from svskde.columns.presence import find_presences
 from svskde.columns.rule_search import find_rules
 from svskde.columns.rules import completed
@@ -28,29 +30,27 @@ from svskde.model.block import Block
 from svskde.model.density import TableDensity
 from svskde.model.packing import PackedBlock
 from svskde.numerics.types import Array, Columns
+from svskde.numerics.weights import effective_size
 
 # With fewer rows, the chance of a stray value would set `probability` too far from the draws.
 _FEWEST_ROWS_FOR_STRAYS = 100
-_TIES = (
-    "BlockKDE spreads tied values over one rounding step (jitter), and counts copies of a row "
-    "as one heavier row. If a column is a count or a category, say so with `kinds`."
-)
+_FEWEST_EFFECTIVE_ROWS = 50
 
 
 def fit_table(
     training: Training, declarations: Sequence[Declaration], recipe: Recipe
 ) -> tuple[TableDensity, dict[str, Any], Folds]:
     """The density, the estimator's fitted attributes, and the folds that were used."""
-    given, training = training, _as_observed(training)
+    training = _as_observed(training)
     variables = [_sketched(training, j, declared) for j, declared in enumerate(declarations)]
     numbers = [
         j
         for j, (variable, declared) in enumerate(zip(variables, declarations, strict=True))
         if not (variable.is_constant or training.codings[j].labels or declared.kind == CATEGORY)
     ]
-    _warn_of_ties(given, variables)
     is_plain = all(declared.kind == CONTINUOUS for declared in declarations)
-    rules = find_rules(training.rows, variables, numbers, exact_only=is_plain)
+    rules = find_rules(training.rows, variables, numbers, is_plain, training.groups)
+    rules += () if is_plain else find_orders(training.rows, training.codings, numbers, rules)
     curves = [rule for rule in rules if isinstance(rule, Curve)]
     source_of = {curve.target: curve.sources[0] for curve in curves}
     numbers, recorded = [j for j in numbers if j not in source_of], training.rows
@@ -70,7 +70,8 @@ def fit_table(
     counts, smooth = mass * folds.worth, np.full(rows.shape, np.nan)
     measured = [j for j, variable in enumerate(variables) if variable.is_measured]
     for j in measured:
-        variables[j] = smoothing.with_heaps(variables[j], declarations[j], rows[:, j], counts)
+        observed = once_a_subject(rows[:, j], training.groups)
+        variables[j] = smoothing.with_heaps(variables[j], declarations[j], observed, counts)
         smooth[:, j] = smoothing.smooth_values(variables[j], rows[:, j], generator)
     table = FoldedTable(training, variables, smooth, rules, folds)
 
@@ -107,29 +108,34 @@ def _known(column: Array) -> Array:
 
 
 def _sketched(training: Training, j: int, declared: Declaration) -> Variable:
-    values, coding = _known(training.rows[:, j]), training.codings[j]
+    values, coding = (
+        _known(once_a_subject(training.rows[:, j], training.groups)),
+        training.codings[j],
+    )
     check_declaration(declared, values, coding, training.labels[j])
     return kinds.sketch(values, Declaration(CATEGORY) if coding.labels else declared)
 
 
-def _warn_of_ties(training: Training, variables: list[Variable]) -> None:
-    """Only where they are not to be expected: among measurements with no spikes."""
-    varied = [j for j, variable in enumerate(variables) if not variable.is_constant]
-    are_smooth = all(variables[j].state_count == 1 and not variables[j].is_coarse for j in varied)
-    if are_smooth and any(variables[j].kind == CONTINUOUS for j in varied):
-        rows = training.rows[~np.isnan(training.rows).any(axis=1)][:, varied]
-        if len(rows) > 1:
-            ties.warn_of_ties(rows, [training.labels[j] for j in varied], _TIES)
-
-
 def _as_observed(training: Training) -> Training:
-    """One row for each observation. Copies would give the likelihood something to spike on."""
-    if training.groups is None and copies.is_frequency_table(training.rows, training.weights):
-        kept, mass = copies.counted_out(training.weights, training.generator)
-    else:
-        kept, mass = copies.merge_copies(training.rows, training.mass, training.generator)
-    groups = None if training.groups is None else training.groups[kept]
-    return replace(training, rows=training.rows[kept], weights=mass, mass=mass, groups=groups)
+    """One row for each observation. A whole weight stands for that many copies of its row.
+
+    Copies that chance would not give are then merged, or the likelihood would spike on them.
+    """
+    kept, mass = np.arange(len(training.rows)), training.mass
+    if kinds.are_whole(training.weights):
+        kept, mass = copies.counted_out(training.weights)
+    elif np.ptp(mass) and (worth := effective_size(mass)) < _FEWEST_EFFECTIVE_ROWS:
+        pairs = zip(training.codings, training.rows.T, strict=True)
+        are_coarse = [own.labels or len(np.unique(c)) <= len(c) / 2 for own, c in pairs]
+        if all(are_coarse) or worth < len(mass) / 2:
+            raise ValueError(
+                f"With these weights the {len(mass):,} rows are worth only {worth:.0f}, which is "
+                "too few. If the weights are shares of a table, pass its whole counts instead."
+            )
+    merged, mass = copies.merge_copies(training.rows[kept], mass, training.generator)
+    groups = None if training.groups is None else training.groups[kept[merged]]
+    rows = training.rows[kept[merged]]
+    return replace(training, rows=rows, weights=mass, mass=mass, groups=groups)
 
 
 def _codes(
@@ -143,6 +149,7 @@ def _codes(
     rows = training.rows.copy()
     rows[:, derived] = np.nan
     candidates = [j for j in numbers if kinds.may_be_codes(variables[j], _known(rows[:, j]))]
+    candidates = [j for j in candidates if is_shared(rows[:, j], training.groups)]
     is_label = [j not in numbers for j in range(len(variables))]
     return code_columns(rows, training.mass, is_label, candidates, folds.worth)
 
