@@ -9,7 +9,7 @@ import polars as pl
 import pyarrow as pa
 import pytest
 
-from svskde import SVSKDE, BlockKDE
+from svskde import SVSKDE, BlockKDE, plots
 
 
 def fit(table, **settings):
@@ -26,7 +26,7 @@ def test_an_ordered_category_has_ranges_and_quantiles(rng):
     assert model.probability({"size": ["S", "L"]}) == pytest.approx(chances[0] + chances[2])
     assert model.quantile("size", 0.35) == "M"
     assert model.quantile("size", 0.5, pd.DataFrame({"x": [-2, 2]})).tolist() == ["S", "XL"]
-    with pytest.raises(ValueError, match="must end at two of 'S'"):
+    with pytest.raises(ValueError, match=r"no label 'XXL'.* It has 'S'"):
         model.probability({"size": ("S", "XXL")})
 
 
@@ -82,8 +82,10 @@ def test_numbers_as_names_are_matched_by_name_and_positions_still_work(rng):
         table
     )
     assert model.impute(table[[1, 1990, 2000]].mask(table > 500))[1].min() > 890
-    with pytest.warns(UserWarning, match="taken for the position of column 2000"):
-        assert model.quantile(1, 0.5) == pytest.approx(40, abs=1)
+    assert model.quantile(1, 0.5) == pytest.approx(900, abs=1)
+    assert model.probability({1: (899, None)}, {2000: 40}) > 0.7 and 1 in model.kinds_
+    assert set(model.outliers()["column"]) == {1990, 2000, 1}
+    assert plots.plot_joint(model).get_ylabel() == "2000"
     assert isinstance(model.sample(2), np.ndarray) and "1990" in model.summary()
 
 

@@ -1,5 +1,6 @@
 """Gaps that mean "not applicable"."""
 
+import io
 import pickle
 
 import numpy as np
@@ -51,11 +52,40 @@ def test_a_recorded_value_tells_the_group_in_every_answer(model):
     assert set(model.impute(gappy, True, 0)["status"][::2]) == set(STATUSES[:2])
 
 
-def test_a_value_that_does_not_apply_is_odd_but_draws_stay_complete(model, people):
+def test_a_value_that_does_not_apply_is_odd(model, people):
     retired = people[people["status"] == "retired"][:5].assign(hours=36.0)
     assert (model.outliers(retired)["column"] == "hours").all()
-    assert not model.sample(500, 0).isna().any().any()
     assert "'hours' is recorded only where 'status' is 'employed', 'freelance'" in model.summary()
+
+
+def test_what_does_not_apply_stays_empty_in_every_answer(model, people):
+    drawn = model.sample(20_000, 0)
+    for rows in (drawn, model.impute(people), model.impute(people, True, 0)):
+        assert rows["hours"].isna().equals(rows["status"].isin(STATUSES[2:]))
+    event = {"hours": (30, None)}
+    assert model.probability(event) == pytest.approx((drawn["hours"] >= 30).mean(), abs=0.015)
+    assert model.quantile("hours", 0.5) == pytest.approx(drawn["hours"].median(), abs=0.5)
+    retired = {"status": "retired"}
+    assert model.probability(event, retired) == 0 and np.isnan(
+        model.quantile("hours", 0.5, retired)
+    )
+    assert model.conditional(retired).sample(50, 0)["hours"].isna().all()
+    with pytest.raises(ValueError, match=r"contradicts .* 'hours', 'status'"):
+        model.conditional(retired | {"hours": 35})
+
+
+def test_the_commands_leave_it_empty_too(svskde, rng):
+    is_woman = np.arange(200) % 2 == 0
+    table = pd.DataFrame({"sex": np.where(is_woman, "f", "m"), "births": rng.poisson(2, 200)})
+    table["pill"] = rng.choice(["yes", "no"], 200)
+    table.loc[~is_woman, ["births", "pill"]] = np.nan
+    table.loc[0, "births"] = np.nan
+    table.to_csv("t.csv", index=False)
+    svskde("fit t.csv -o m --categories")
+    for command in ("sample m -n 200 --seed 0", "impute m t.csv"):
+        rows = pd.read_csv(io.StringIO((printed := svskde(command)).out))
+        assert ((rows["sex"] == "m") == rows[["births", "pill"]].isna().T).all(axis=None)
+    assert "Filled 1 cells" in printed.err
 
 
 @pytest.mark.parametrize("count", [30, 300, 3000])

@@ -65,12 +65,6 @@ def test_a_far_condition_gets_a_warning_and_a_near_one_none(model, curved):
         model.conditional({"a": curved["a"].max() + 0.5})
 
 
-def test_a_level_that_was_never_seen_gives_way_to_the_nearest(survey, survey_model):
-    with pytest.warns(UserWarning, match=r"never 7 there\. The nearest value that it takes, 5"):
-        given = survey_model.conditional({"rating": 7})
-    assert given.score(survey[:9]) == survey_model.conditional({"rating": 5}).score(survey[:9])
-
-
 def test_discrete_events_are_sums_of_scores(survey_model):
     grid = pd.DataFrame(
         [(v, r, "top") for v in range(5, 13) for r in (4, 5)], columns=["visits", "rating", "plan"]
@@ -80,9 +74,7 @@ def test_discrete_events_are_sums_of_scores(survey_model):
     assert survey_model.probability(event) == pytest.approx(expected, abs=1 / 1500)
     both = survey_model.probability({"plan": ["top", "plus"]})
     assert both + survey_model.probability({"plan": "basic"}) == pytest.approx(1)
-    assert (
-        survey_model.probability({"plan": "new"}) == survey_model.probability({"visits": 2.5}) == 0
-    )
+    assert survey_model.probability({"visits": 2.5}) == 0
 
 
 def test_a_range_with_a_spike_is_its_share_plus_an_integral(survey_model):

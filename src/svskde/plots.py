@@ -128,15 +128,9 @@ def _draw_density(ax: Axes, margin: TableDensity, data: Array, typical: Array) -
         grid = span(rest, 400)
         ax.plot(grid, np.exp(margin.log_density(grid[:, None])), color=colours.BLUE)
         return
-    # The data show a column only in the groups to which it applies.
-    margin = replace(margin, hidden=())
-    recorded = {
-        margin.free.index(own.group): Side(values=tuple(own.levels))
-        for own in margin.presences
-        if own.column == 0 and own.group in margin.free
-    }
-    below = [probability(margin, {0: Side(high=edge)} | recorded)[0] for edge in edges]
-    curve = np.diff(below) / np.diff(edges) / probability(margin, recorded)[0]
+    # The data show a column only in the rows to which it applies.
+    below = [probability(margin, {0: Side(high=edge)})[0] for edge in edges]
+    curve = np.diff(below) / np.diff(edges) / probability(margin, {0: Side()})[0]
     ax.plot(edges[:-1] + np.diff(edges) / 2, curve, color=colours.BLUE)
     # A spike may leave the picture, so that it does not squash the rest.
     tallest = (np.histogram(rest, edges)[0] / len(typical) / np.diff(edges)).max()
@@ -189,8 +183,9 @@ def plot_joint(
             [j for j in own if j not in fitted.derived] for own in getattr(model, "blocks_", [()])
         )
         largest = max(blocks, key=len)
-        columns = largest if len(largest) > 1 else range(len(names))
-    pair = fitted.schema.positions(list(columns))
+        pair = largest if len(largest) > 1 else list(range(len(names)))
+    else:
+        pair = fitted.schema.positions(list(columns))
     if len(pair) < 2:
         raise ValueError("A contour plot needs two columns.")
     if len(pair) > 2:
@@ -205,7 +200,7 @@ def plot_joint(
         across.label(ax.xaxis, 40)
         up.label(ax.yaxis, 40)
         return ax
-    marginal = model.marginal(pair)
+    marginal = model.marginal([fitted.schema.headers[j] for j in pair])
     x, y = np.meshgrid(*(span(typical[:, j], 110) for j in pair))
     logs = marginal.score_samples(np.column_stack([x.ravel(), y.ravel()])).reshape(x.shape)
     drawn = marginal.score_samples(marginal.sample(4000, random_state=0))

@@ -30,6 +30,7 @@ from svskde.io.columns import Numbers, numeric_columns
 from svskde.io.output import check_format, is_typed, number_column, write_table
 from svskde.io.reading.kinds import Tolerance
 from svskde.io.reading.table import Column, Options, Table, rows_named
+from svskde.io.replaceable import MODEL, PAGE, check_replaceable
 from svskde.io.tables import read_table
 from svskde.io.writing.echo import echoed
 from svskde.io.writing.filling import with_cells
@@ -144,6 +145,8 @@ def fit(
     if "-" in (str(output), str(report)):
         raise ValueError("The model and the report must go to files, not to stdout.")
     _check_outputs([source.path], [output, report])
+    check_replaceable(output, MODEL)
+    check_replaceable(report, PAGE)
     # A column of declared labels must never pass through floats.
     table = source.table(keep_text=any(word.endswith("=category") for word in choice.kinds))
     is_block, kinds = method != "svs", values.kinds(choice.kinds, table)
@@ -258,7 +261,7 @@ def _as_written(model: DensityMethods, j: int, column: pd.Series) -> pd.Series:
         return column
     variable = fitted.variables[j]
     if variable.kind == "integer" or (not variable.is_measured and are_whole(variable.levels)):
-        return column.astype(np.int64)
+        return column.astype("Int64" if column.isna().any() else np.int64)
     return pd.Series(fitted.rounded(j, column.to_numpy(np.float64)))
 
 
@@ -266,6 +269,7 @@ def sample(
     model_path: Path, count: int, given: Sequence[str], seed: int | None, output: Path | None
 ) -> None:
     _check_outputs([model_path], [output])
+    check_format(output)
     model = load(model_path)
     if count * model.n_features_in_ > limits.MOST_CELLS:
         raise ValueError(f"That is more than the limit of {limits.MOST_CELLS:,} cells. Lower -n.")
@@ -275,7 +279,8 @@ def sample(
     }
     with plain_warnings([]):
         constants = {j: fitted_table(model).repeated(j, text, count) for j, text in fixed.items()}
-        drawn = pd.DataFrame((model.conditional(fixed) if fixed else model).sample(count, seed))
+        by_name = {fitted_table(model).schema.headers[j]: text for j, text in fixed.items()}
+        drawn = pd.DataFrame((model.conditional(by_name) if fixed else model).sample(count, seed))
     free = iter(column for _, column in drawn.items())
     columns = [
         constants[j] if j in fixed else _as_written(model, j, next(free)) for j in range(len(names))
@@ -303,9 +308,12 @@ def impute(
         say(f"Nothing at all is known of {rows_named(empty)}, so its values are only typical ones.")
     with plain_warnings([]):
         filled = model.impute(_by_position(frame, model), draw, seed)
-    columns = _echo(table, frame, output)
-    for j, (name, column) in enumerate(frame.items()):
-        if len(rows := np.flatnonzero(column.isna())):
+    columns, is_filled = (
+        _echo(table, frame, output),
+        frame.isna().to_numpy() & filled.notna().to_numpy(),
+    )
+    for j, name in enumerate(frame):
+        if len(rows := np.flatnonzero(is_filled[:, j])):
             place = next(k for k, own in enumerate(table.columns) if own is table.column(name))
             new = _as_written(model, j, filled.iloc[rows, j])
             if pattern := numbers.date_patterns.get(str(name)):
@@ -317,7 +325,7 @@ def impute(
     pairs = zip(columns, table.columns, strict=True)
     is_alike = all(new.cells.type == old.cells.type for new, old in pairs)
     write_table(columns, output, table.metadata if is_alike else None)
-    say(f"Filled {frame.isna().sum().sum():,} cells in {frame.isna().any(axis=1).sum():,} rows.")
+    say(f"Filled {is_filled.sum():,} cells in {is_filled.any(axis=1).sum():,} rows.")
 
 
 def outliers(model_path: Path, source: Source | None, count: int, output: Path | None) -> None:
@@ -335,7 +343,8 @@ def outliers(model_path: Path, source: Source | None, count: int, output: Path |
         columns = [values.as_column(name, rows[name]) for name in names]
         places, lines = np.arange(len(found)), np.arange(len(found)) + 1
     order = np.argsort(-found["score"].to_numpy(), kind="stable")[: count or None]
-    blamed = [key if isinstance(key, str) else names[key] for key in found["column"].iloc[order]]
+    name_of = dict(zip(fitted_table(model).schema.headers, names, strict=True))
+    blamed = [name_of[key] for key in found["column"].iloc[order]]
     new = [
         number_column("row", lines[places[order]]),
         *(number_column(name, found[name].to_numpy()[order]) for name in ("score", "p_value")),

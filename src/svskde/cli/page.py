@@ -89,7 +89,9 @@ def _marginals(model: Estimator, leading: list[int]) -> dict[str, str]:
     first = leading if size > _MOST_MARGINALS else []
     shown = list(dict.fromkeys([*first, *range(size)]))[:_MOST_MARGINALS]
     caption = f"The model (blue) over the data (grey), for {len(shown)} of {size:,} variables."
-    draws = [partial(plots.plot_marginal, model, j) for j in shown]
+    draws = [
+        partial(plots.plot_marginal, model, fitted_table(model).schema.headers[j]) for j in shown
+    ]
     return _picture("Marginals", caption, draws, 3, 2.4)
 
 

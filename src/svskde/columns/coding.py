@@ -1,6 +1,7 @@
 """How a caller's column is held as numbers."""
 
 import unicodedata
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Real
@@ -10,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from svskde.columns.clock import Clock
+from svskde.numerics.errors import listed
 
 UNSEEN = -1.0
 
@@ -63,6 +65,10 @@ class Coding:
         """A file may give back 1 as "1", True as "TRUE", or 'a' as a, so spellings count too."""
         exact, spelled = self._places
         return float(exact.get(label, spelled.get(_spelling(label), UNSEEN)))
+
+
+def no_such_label(column: Any, label: Any, known: Iterable[Any]) -> str:
+    return f"Column {column!r} has no label {label!r} in the data. It has {listed(known)}."
 
 
 def composed(text: str) -> str:

@@ -1,6 +1,5 @@
 """Checks on what callers pass in. Each error names its cause."""
 
-import warnings
 from collections import Counter
 from collections.abc import Sequence
 from numbers import Integral
@@ -163,19 +162,13 @@ def group_numbers(groups: Any, count: int, places: Array) -> Array | None:
 
 
 def positions(columns: Sequence[Any], names: Sequence[Any] | None, size: int) -> list[int]:
-    """Resolve column names or positions. A number that could be either is a position."""
+    """Resolve column names or positions. A number that could be either is a name."""
     found = []
     for column in columns:
-        if isinstance(column, Integral) and 0 <= int(column) < size:
-            found.append(int(column))
-            if names and column in names and names[int(column)] != column:
-                warnings.warn(
-                    f"{column} is taken for the position of column {names[int(column)]!r}, though "
-                    "it also names another. Text names are never in doubt.",
-                    stacklevel=4,
-                )
-        elif names and column in names:
+        if names and column in names:
             found.append(names.index(column))
+        elif isinstance(column, Integral) and 0 <= int(column) < size:
+            found.append(int(column))
         else:
             known = f"{listed(names)}, or " if names else ""
             raise ValueError(f"There is no column {column!r}. Use {known}0 to {size - 1}.")

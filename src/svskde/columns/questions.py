@@ -8,11 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from svskde.columns.coding import UNSEEN, Coding
+from svskde.columns.coding import UNSEEN, Coding, no_such_label
 from svskde.columns.declarations import ends
 from svskde.columns.schema import Schema
 from svskde.columns.variable import Variable
-from svskde.numerics.errors import listed
 from svskde.numerics.types import OPEN, Array
 
 # A condition is far if it lies outside the data by this share of their range.
@@ -49,8 +48,8 @@ def _place(value: Any, variable: Variable, coding: Coding, label: Any) -> float:
         if len(alike) == 1:
             place = float(alike[0])
     if place not in variable.levels:
-        known = listed(coding.labels[int(k)] for k in variable.levels)
-        raise ValueError(f"Column {label!r} has no label {value!r} in the data. It has {known}.")
+        known = (coding.labels[int(k)] for k in variable.levels)
+        raise ValueError(no_such_label(label, value, known))
     return place
 
 
@@ -61,23 +60,24 @@ def condition(value: Any, variable: Variable, coding: Coding, label: Any) -> flo
     if coding.labels:
         return _place(value, variable, coding, label)
     number = coding.number_of(value, label)
-    point = np.array([number])
-    if not variable.is_measured and np.isfinite(number) and variable.states_of(point)[0] < 0:
-        nearest = float(variable.nearest_allowed(point)[0])
-        warnings.warn(
-            f"The condition lies outside the data: {label!r} is never {value} there. The "
-            f"nearest value that it takes, {coding.text_of(nearest)}, is used.",
-            stacklevel=5,
-        )
-        return nearest
+    if np.isfinite(number) and variable.states_of(np.array([number]))[0] < 0:
+        raise ValueError(never_seen(number, variable, coding, label))
     return number
+
+
+def never_seen(number: float, variable: Variable, coding: Coding, label: Any) -> str:
+    return (
+        f"Column {label!r} is never {coding.text_of(number)} in the data, and the model knows it "
+        f"only at {', '.join(map(coding.text_of, variable.levels[:20]))}. For other values, fit "
+        "with its kind set to 'continuous'."
+    )
 
 
 def side(value: Any, variable: Variable, coding: Coding, label: Any) -> Side:
     """A range or a value for a column of numbers. For labels, a list, or a range in their order."""
     is_several = isinstance(value, _SEVERAL)
     if coding.labels:
-        return _label_side(value if is_several else [value], coding, label)
+        return _label_side(value if is_several else [value], variable, coding, label)
     if coding.clock and not variable.is_measured and is_several and not isinstance(value, tuple):
         # A few dates that recur can be listed, as labels can.
         return Side(values=tuple(coding.number_of(own, label) for own in value))
@@ -94,17 +94,17 @@ def side(value: Any, variable: Variable, coding: Coding, label: Any) -> Side:
     return Side(*pair.tolist())
 
 
-def _label_side(values: Any, coding: Coding, label: Any) -> Side:
-    places = [coding.place_of(own) for own in values]
-    if coding.is_ordered and isinstance(values, tuple) and len(values) == 2:
-        low, high = (
-            end if own is None else place
-            for own, place, end in zip(values, places, OPEN, strict=True)
-        )
-        if UNSEEN in (low, high):
-            raise ValueError(f"The range of {label!r} must end at two of {listed(coding.labels)}.")
-        if low <= high:
-            return Side(low, high)
+def _label_side(values: Any, variable: Variable, coding: Coding, label: Any) -> Side:
+    is_range = coding.is_ordered and isinstance(values, tuple) and len(values) == 2
+    opens = OPEN if is_range else [UNSEEN] * len(values)
+    places = [
+        end if own is None else coding.place_of(own) for own, end in zip(values, opens, strict=True)
+    ]
+    # A category that the column's type allows, and no row has, just has no probability.
+    pairs = zip(values, places, strict=True)
+    places = [_place(own, variable, coding, label) if at == UNSEEN else at for own, at in pairs]
+    if is_range and places[0] <= places[1]:
+        return Side(places[0], places[1])
     return Side(values=tuple(places))
 
 
@@ -119,7 +119,7 @@ def levels(value: Any) -> Array:
 
 
 def warn_if_far(points: Array, schema: Schema) -> None:
-    ranges, codings, labels = schema.ranges, schema.codings, schema.keys
+    ranges, codings, labels = schema.ranges, schema.codings, schema.headers
     if ranges is None:
         return
     reach = _FAR * (ranges[1] - ranges[0])

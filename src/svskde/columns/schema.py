@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from svskde.columns import frames, inputs
-from svskde.columns.coding import UNSEEN, Coding
+from svskde.columns.coding import UNSEEN, Coding, no_such_label
 from svskde.numerics.errors import listed
 from svskde.numerics.types import Array
 
@@ -44,13 +44,8 @@ class Schema:
 
     @cached_property
     def headers(self) -> list[Any]:
-        """What a frame's columns are matched by."""
-        return self.titles or self.keys
-
-    @cached_property
-    def keys(self) -> list[Any]:
-        """The names, or the positions."""
-        return list(self.names or range(self.size))
+        """The names, or else the positions. A frame's columns are matched by these."""
+        return list(self.titles or self.names or range(self.size))
 
     @property
     def known_labels(self) -> dict[str, tuple[Any, ...]]:
@@ -73,7 +68,7 @@ class Schema:
         if isinstance(X, pd.Series):
             if size > 1 and len(X) == size and X.name not in (self.names or ()):
                 return X.to_frame().T.infer_objects()
-            return X.to_frame(self.keys[0] if size == 1 else X.name)
+            return X.to_frame(self.headers[0] if size == 1 else X.name)
         if size == 1 and isinstance(X, np.ndarray | list | tuple) and np.ndim(X) == 1:
             X = np.asarray(X, dtype=object if self.codings[0].labels else None)[:, None]
         return X
@@ -124,7 +119,7 @@ class Schema:
             held = [j for j in held if self.headers[j] in table.columns]
             if others and not held:
                 raise ValueError(
-                    f"given has none of the model's other columns: {listed(self.keys)}."
+                    f"given has none of the model's other columns: {listed(self.headers)}."
                 )
             table = table[[self.headers[j] for j in held]]
         else:
@@ -137,6 +132,9 @@ class Schema:
         points = np.full((len(table), size), np.nan)
         if held:
             points[:, held] = frames.coded(table, [self.codings[j] for j in held], True)
+        for row, j in np.argwhere((points == UNSEEN) & [bool(own.labels) for own in self.codings]):
+            label, known = pd.DataFrame(table).iloc[row, held.index(j)], self.codings[j].labels
+            raise ValueError(no_such_label(self.headers[j], label, known))
         return points
 
     def unseen_labels(self, table: pd.DataFrame) -> list[str]:

@@ -1,8 +1,10 @@
 """BlockKDE: a product of low-dimensional densities, with nothing to tune."""
 
 import warnings
-from collections.abc import Sequence
-from typing import Any, ClassVar, Self
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import chain
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -11,6 +13,8 @@ from svskde.columns import frames, inputs, questions
 from svskde.columns.coding import Coding
 from svskde.columns.declarations import declarations_from, kinds_from
 from svskde.columns.filling import with_fills
+from svskde.columns.identifiers import find_subjects, is_shared
+from svskde.columns.kinds import are_whole
 from svskde.columns.training import Training
 from svskde.columns.variable import DATE
 from svskde.estimators import describing
@@ -18,11 +22,18 @@ from svskde.estimators.base import Estimator, Fitted
 from svskde.estimators.short_names import short_names
 from svskde.fitting.block_fit import Recipe
 from svskde.fitting.table_fit import fit_table
+from svskde.model.conditions import for_conditions
 from svskde.model.imputing import central_values
 from svskde.model.uncertainty import proper_fill
+from svskde.numerics.errors import listed
 from svskde.numerics.threads import thread_count
 from svskde.numerics.types import Array
 from svskde.outliers.scores import OutlierScorer
+
+_IDENTIFYING = (
+    "A label that belongs to only a few rows, or to one subject, may identify someone. To model "
+    "such a column, declare its kind as 'category'."
+)
 
 
 class BlockKDE(Estimator):
@@ -106,16 +117,30 @@ class BlockKDE(Estimator):
         # An old pickle has neither argument.
         super().__setstate__({"kinds": "auto", "bounds": None} | state)
 
-    def fit(self, X: Any, y: Any = None, sample_weight: Any = None, groups: Any = None) -> Self:
-        """Fit the density to the rows of X. y is ignored.
-
-        Only the ratios of `sample_weight` matter, with one exception: whole weights on a table that
-        lists each combination of coarse values once are counts of rows, so their size matters too.
-        A row of weight zero is left out. `groups` has a label for each row, such as its subject or
-        chain. One group's rows never straddle a fold. Without it, rows that form a series are
-        detected, and folded by runs.
-        """
-        return self._fit_showing(X, sample_weight, None, groups)
+    def _screened(self, training: Training) -> Training:
+        """Draws must hold no real person, so subjects are sought and their names are left out."""
+        rows, names, codings = training.rows, training.labels, training.codings
+        groups = training.groups
+        if groups is None:
+            groups = find_subjects(rows, np.array([bool(own.labels) for own in codings]))
+        counts = training.weights if are_whole(training.weights) else None
+        kinds = kinds_from(self.kinds, training.names, len(names))
+        kept = [
+            j
+            for j, own in enumerate(codings)
+            if kinds[j] or own.is_ordered or not own.labels or is_shared(rows[:, j], groups, counts)
+        ]
+        if len(kept) == len(names):
+            return replace(training, groups=groups)
+        labels, left_out = [names[j] for j in kept], tuple(np.delete(np.array(names, object), kept))
+        declared = (own for own in (self.kinds, self.bounds) if isinstance(own, Mapping))
+        # Positions would come to mean other columns.
+        if not kept or not all(isinstance(key, str) for key in chain(names, *declared)):
+            raise ValueError(f"Leave out {listed(left_out)}. {_IDENTIFYING}")
+        warnings.warn(f"Left out {listed(left_out)}. {_IDENTIFYING}", stacklevel=4)
+        rows, codings = rows[:, kept].copy(), [codings[j] for j in kept]
+        screened = replace(training, rows=rows, codings=codings, labels=labels, names=labels)
+        return replace(screened, groups=groups, left_out=left_out)
 
     def _codings_of(self, table: Any, names: list[Any] | None) -> list[Coding] | None:
         if not isinstance(table, pd.DataFrame):
@@ -126,9 +151,10 @@ class BlockKDE(Estimator):
     def _fit(self, training: Training) -> Fitted:
         declarations = declarations_from(self.kinds, self.bounds, training.names, training.codings)
         density, results, folds = fit_table(training, declarations, self._recipe)
-        notes = describing.worth_notes(folds, training.mass, training.groups is not None)
+        notes = describing.worth_notes(folds, len(training.rows), training.groups is not None)
         for note in notes if folds.is_serial or folds.worth < describing.FEW_ROWS else ():
             warnings.warn(note, stacklevel=4)
+        notes += [f"Left out {listed(training.left_out)}. {_IDENTIFYING}"] * bool(training.left_out)
         results |= {"_notes": notes, "_groups": training.groups, "_places": training.index}
         if found := describing.redundancies(density, training.codings, training.labels):
             warnings.warn(f"Column {' '.join(found)} Draws keep this true.", stacklevel=4)
@@ -138,7 +164,7 @@ class BlockKDE(Estimator):
         super()._restore(stored)
         self._outlier_scorer: OutlierScorer | None = None
         schema = self._table.schema
-        columns = zip(schema.keys, schema.codings, self._table.variables, strict=True)
+        columns = zip(schema.headers, schema.codings, self._table.variables, strict=True)
         self.kinds_ = {key: DATE if coding.clock else own.kind for key, coding, own in columns}
 
     def _restored_names(self) -> set[str]:
@@ -149,15 +175,16 @@ class BlockKDE(Estimator):
 
         A gap gets its median, or in a category its likeliest label. With `draw`, the gaps of a row
         get one joint draw, which keeps the data's spread. Each seed also draws the model's own
-        error, so several can be pooled by Rubin's rules. Other cells and columns stay as they are.
+        error, so several can be pooled by Rubin's rules. Other cells and columns stay as they are,
+        and so does a gap in a column that does not apply to its row.
         """
-        schema, density = self._fitted().schema, self._fitted().table
+        schema = self._fitted().schema
         table = schema.as_table(X)
         points = self._points(table)
         is_gap = np.isnan(points)
         gappy = is_gap.any(axis=1)
         questions.warn_if_far(points[gappy], schema)
-        rows = points.copy()
+        rows, density = points.copy(), for_conditions(self._fitted().table, schema, points)
         if draw:
             generator = inputs.generator_from(random_state)
             rows[gappy] = proper_fill(density, self._fitted().rows, points[gappy], generator)
@@ -167,7 +194,11 @@ class BlockKDE(Estimator):
         fills = {
             place: (gaps, pd.Series(frames.decoded(values[gaps], coding)))
             for place, gaps, values, coding in zip(
-                schema.places_in(frame), is_gap.T, rows.T, schema.codings, strict=True
+                schema.places_in(frame),
+                (is_gap & ~np.isnan(rows)).T,
+                rows.T,
+                schema.codings,
+                strict=True,
             )
             if gaps.any()
         }
@@ -190,7 +221,7 @@ class BlockKDE(Estimator):
         found = {
             "score": scores,
             "p_value": p_values,
-            "column": np.array(fitted.schema.keys, dtype=object)[columns],
+            "column": np.array(fitted.schema.headers, dtype=object)[columns],
         }
         return pd.DataFrame(found, index if isinstance(index, pd.Index | np.ndarray) else None)
 
@@ -199,9 +230,10 @@ class BlockKDE(Estimator):
         names = short_names(schema.labels)
         return [
             f"Gain over independence, cross-validated: {self.gain_:.3f} in log density per row.",
-            *self._notes,
+            *map(describing.wrapped, self._notes),
             *describing.redundancies(table, schema.codings, names),
             *describing.lookups(table, names),
+            *describing.orders(table, names),
             *describing.presences(table, schema.codings, names),
         ]
 

@@ -14,6 +14,7 @@ from svskde.io.atomic import StrPath
 from svskde.legacy.formats import from_first_pickles
 from svskde.model import boxes, draws
 from svskde.model.checks import require
+from svskde.model.conditions import for_conditions
 from svskde.model.density import TableDensity
 from svskde.model.fitted_table import FittedTable
 from svskde.model.quantiles import quantiles
@@ -98,7 +99,10 @@ class DensityMethods:
         return float(weights[weights > 0] @ logs[weights > 0])
 
     def sample(self, n_samples: int = 1, random_state: Any = None) -> Array | pd.DataFrame:
-        """Draw complete rows: a DataFrame if the model has column names, else an array."""
+        """Draw rows: a DataFrame if the model has column names, else an array.
+
+        They have no gaps, except in a column that does not apply to the row.
+        """
         density, schema = self._fitted().density, self._fitted().schema
         count, generator = (
             inputs.whole_number("n_samples", n_samples, 0),
@@ -152,7 +156,9 @@ class DensityMethods:
         sides = fitted.by_position(event, questions.side)
         points = fitted.conditions(given, list(sides))
         questions.warn_if_far(points, fitted.schema)
-        found = boxes.probability(fitted.table, sides, points)
+        found = boxes.probability(
+            for_conditions(fitted.table, fitted.schema, points), sides, points
+        )
         return float(found[0]) if given is None or isinstance(given, Mapping) else found
 
     def quantile(self, column: Any, q: Any, given: Any = None) -> Any:
@@ -172,7 +178,8 @@ class DensityMethods:
         is_single = given is None or isinstance(given, Mapping)
         points = fitted.conditions(given, [j])
         questions.warn_if_far(points, fitted.schema)
-        found = quantiles(fitted.table, j, levels.ravel(), points, thread_count(self.n_jobs))
+        density = for_conditions(fitted.table, fitted.schema, points)
+        found = quantiles(density, j, levels.ravel(), points, thread_count(self.n_jobs))
         if not coding.is_plain:
             typed = fitted.typed(j, found.ravel())
             if is_single and not levels.ndim:
@@ -185,8 +192,8 @@ class DensityMethods:
         return Density(_stored_density(density, self._fitted().schema.part(columns)), self.n_jobs)
 
     def save(self, path: StrPath) -> None:
-        """Write a file for `svskde.load`. It holds the training rows, so share it as you would
-        share them."""
+        """Write a file for `svskde.load`. It holds the training rows, so only its owner may read
+        a new one. It replaces no file but a model."""
         write_model(path, self._stored())
 
 
@@ -198,7 +205,7 @@ class Density(DensityMethods):
         self._restore(stored)
 
     def __repr__(self) -> str:
-        return f"<Density of {listed(self._table.schema.keys)}>"
+        return f"<Density of {listed(self._table.schema.headers)}>"
 
 
 def _stored_density(density: SvsDensity | TableDensity, schema: Schema) -> dict[str, Any]:

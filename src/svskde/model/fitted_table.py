@@ -10,10 +10,13 @@ import pandas as pd
 
 from svskde.columns import frames, questions
 from svskde.columns.kinds import rounding_step
+from svskde.columns.rules import Order
 from svskde.columns.schema import Schema
 from svskde.columns.variable import CONTINUOUS, INTEGER, Variable
 from svskde.model import from_svs
+from svskde.model.conditions import for_conditions
 from svskde.model.density import TableDensity
+from svskde.numerics.errors import listed
 from svskde.numerics.types import Array
 from svskde.svs.density import SvsDensity
 
@@ -44,7 +47,7 @@ class FittedTable:
         """The columns that a rule makes from others."""
         if isinstance(self.density, SvsDensity):
             return set()
-        targets = {rule.target for rule in self.density.rules}
+        targets = {rule.target for rule in self.density.rules if not isinstance(rule, Order)}
         return {k for k, j in enumerate(self.density.free) if j in targets}
 
     def by_position(self, values: Mapping[Any, Any], read: Callable[..., Any]) -> dict[int, Any]:
@@ -52,7 +55,8 @@ class FittedTable:
         values, schema = dict(values), self.schema
         pairs = zip(schema.positions(list(values)), values.values(), strict=True)
         return {
-            j: read(own, self.variables[j], schema.codings[j], schema.keys[j]) for j, own in pairs
+            j: read(own, self.variables[j], schema.codings[j], schema.headers[j])
+            for j, own in pairs
         }
 
     def conditions(self, given: Any, asked: list[int]) -> Array:
@@ -60,9 +64,9 @@ class FittedTable:
         if given is not None and not isinstance(given, Mapping):
             return self.schema.conditions(given, asked)
         fixed = self.by_position(given or {}, questions.condition)
-        return np.array(
-            [[np.nan if j in asked else fixed.get(j, np.nan) for j in range(self.schema.size)]]
-        )
+        if both := [self.schema.headers[j] for j in asked if j in fixed]:
+            raise ValueError(f"Column {listed(both)} is both asked about and given.")
+        return np.array([[fixed.get(j, np.nan) for j in range(self.schema.size)]])
 
     def marginal(self, keep: list[int]) -> SvsDensity | TableDensity:
         own = self.density
@@ -73,13 +77,14 @@ class FittedTable:
     def given(self, values: dict[int, float]) -> SvsDensity | TableDensity:
         if not values:
             return self.density
-        conditional = self.table.given(values)
+        point = np.array([[values.get(j, np.nan) for j in range(self.schema.size)]])
+        conditional = for_conditions(self.table, self.schema, point).given(values)
         if isinstance(self.density, SvsDensity) and not from_svs.is_exact(self.density):
             from_svs.check_enough_kernels(conditional)
         return conditional
 
     def typed(self, column: int, values: Array) -> pd.Series:
-        """Coded values, with no gaps, as labels, whole numbers or measurements."""
+        """Coded values as labels, whole numbers or measurements."""
         coding = self.schema.codings[column]
         if self.variables[column].kind == INTEGER and not coding.clock:
             coding = replace(coding, dtype="Int64")
@@ -87,15 +92,12 @@ class FittedTable:
 
     def training_frame(self) -> pd.DataFrame:
         """The fitted rows with their labels, and their gaps."""
-        columns = {}
-        for j, (name, column) in enumerate(zip(self.schema.labels, self.rows.T, strict=True)):
-            known = np.flatnonzero(~np.isnan(column))
-            columns[name] = self.typed(j, column[known]).set_axis(known).reindex(range(len(column)))
-        return pd.DataFrame(columns)
+        pairs = enumerate(zip(self.schema.labels, self.rows.T, strict=True))
+        return pd.DataFrame({name: self.typed(j, column) for j, (name, column) in pairs})
 
     def repeated(self, column: int, value: Any, count: int) -> pd.Series:
         """A value that was conditioned on, as a column of the model's own type."""
-        number = self.by_position({column: value}, questions.condition)[column]
+        number = self.by_position({self.schema.headers[column]: value}, questions.condition)[column]
         return self.typed(column, np.full(count, number))
 
     def rounded(self, column: int, values: Array) -> Array:
