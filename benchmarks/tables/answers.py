@@ -7,6 +7,9 @@ from sklearn.impute import IterativeImputer
 
 from benchmarks.tables.measures import as_numbers
 from svskde import BlockKDE
+from svskde.columns.coding import UNSEEN
+from svskde.estimators.fitted import fitted_table
+from svskde.model.conditions import refusals
 from svskde.numerics.types import Array
 
 _FEW_VALUES = 10
@@ -50,6 +53,18 @@ def likelihood_lead(model: BlockKDE, fitted: pd.DataFrame, other: pd.DataFrame) 
     ]
     steps = sum(np.log(np.gcd.reduce(column.astype(np.int64))) for column in whole)
     return float(np.median(model.score_samples(other) - logs(train, test, *best) - steps))
+
+
+def answerable(model: BlockKDE, rows: pd.DataFrame) -> pd.DataFrame:
+    """Without those that hold a level that the model never saw, or that break one of its rules."""
+    fitted, is_kept = fitted_table(model), np.ones(len(rows), bool)
+    points = fitted.schema.points(rows, True, "")
+    for j, coding in enumerate(fitted.schema.codings):
+        is_kept &= (points[:, j] != UNSEEN) | (not coding.labels)
+        with_gap = np.where(np.arange(points.shape[1]) == j, np.nan, points)
+        for is_refused, _ in refusals(fitted.table, fitted.schema, with_gap):
+            is_kept &= ~is_refused
+    return rows[is_kept].reset_index(drop=True)
 
 
 def imputation_ratios(

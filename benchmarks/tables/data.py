@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from svskde import BlockKDE
+
 # Each with the IDs, timestamps and free text to leave out.
 TABLES = {
     "Stat2Data/SuicideChina": ["Person_ID"],
@@ -47,3 +49,9 @@ def halves(rows: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
 
 def is_label(column: pd.Series) -> bool:
     return column.dtype.kind not in "iuf"
+
+
+def block_kde(rows: pd.DataFrame, seed: int) -> BlockKDE:
+    """Its labels are declared, so that it models the same columns as its peers."""
+    kinds = {name: "category" for name, column in rows.items() if is_label(column)}
+    return BlockKDE(kinds=kinds, random_state=seed, n_jobs=1).fit(rows)

@@ -10,9 +10,9 @@ from scipy.special import ndtr, ndtri
 from scipy.stats import rankdata
 from sklearn.tree import DecisionTreeClassifier, DecisionTreeRegressor
 
+from benchmarks.tables import data
 from benchmarks.tables.data import is_label
 from benchmarks.tables.measures import as_numbers
-from svskde import BlockKDE
 
 Generator = Callable[[pd.DataFrame, int], pd.DataFrame]
 _FEW_VALUES = 10
@@ -21,7 +21,7 @@ _NRGBOOST = {"num_trees": 25, "max_leaves": 32, "shrinkage": 0.15, "num_model_sa
 
 
 def block_kde(rows: pd.DataFrame, seed: int) -> pd.DataFrame:
-    return pd.DataFrame(BlockKDE(random_state=seed).fit(rows).sample(len(rows), seed))
+    return pd.DataFrame(data.block_kde(rows, seed).sample(len(rows), seed))
 
 
 def sequential_cart(rows: pd.DataFrame, seed: int) -> pd.DataFrame:

@@ -13,7 +13,7 @@ import pandas as pd
 from scipy.stats import binom, binomtest
 from threadpoolctl import threadpool_limits
 
-from benchmarks.tables import agreement, answers, columns, data, links, measures
+from benchmarks.tables import agreement, answers, columns, copies, data, links, measures
 from benchmarks.tables.peers import GENERATORS
 from svskde import BlockKDE
 
@@ -28,19 +28,22 @@ def _measured(name: str) -> dict[Any, Any]:
     warnings.simplefilter("ignore")
     whole = data.table(name, _SEED)
     fitted, other = data.halves(whole)
-    found: dict[Any, Any] = {}
+    found: dict[Any, Any] = {"rows": len(fitted)}
     with threadpool_limits(1):
         for method, draw in GENERATORS.items():
             drawn = draw(fitted, _SEED)
             found[method, "auc"] = measures.auc(other, drawn)
+            found[method, "copies"] = copies.excess(fitted, other, drawn)
             found[method, "nearer"] = measures.nearer(fitted, other, drawn)
         seen = whole[: len(whole) // 2]
-        with_gaps = BlockKDE(random_state=_SEED, n_jobs=1).fit(seen)
+        with_gaps = data.block_kde(seen, _SEED)
         found["whole"] = float(np.isfinite(with_gaps.score_samples(whole)).all())
         found["apart"] = max(agreement.disagreements(with_gaps, seen, _SEED).values())
         found["impossible"] = len(agreement.impossible_values(with_gaps, seen))
-        model = BlockKDE(random_state=_SEED, n_jobs=1).fit(fitted)
+        model = data.block_kde(fitted, _SEED)
         found["lead"] = answers.likelihood_lead(model, fitted, other)
+        asked = answers.answerable(model, other)
+        found["refused"], other = 1 - len(asked) / len(other), asked
         found["rmse"], found["mae"] = answers.imputation_ratios(model, fitted, other, _SEED)
         found["fine"], found["every"] = answers.coverage(model, fitted, other)
         for seed in _LINK_SEEDS:
@@ -49,11 +52,7 @@ def _measured(name: str) -> dict[Any, Any]:
                 ("As they are", plain),
                 ("With three more", links.with_derived(plain)),
             ):
-                own = (
-                    model
-                    if rows.equals(fitted)
-                    else BlockKDE(random_state=seed, n_jobs=1).fit(rows)
-                )
+                own = model if rows.equals(fitted) else data.block_kde(rows, seed)
                 found[kind, seed] = links.shares_kept(own, rows, seed)
         few = other[:_PREDICTED_ROWS]
         found["columns"] = [
@@ -83,6 +82,25 @@ def _share(is_counted: Any) -> str:
     return f"{is_counted.sum()}: {is_counted.mean():.0%} ({low:.0%} to {high:.0%})"
 
 
+def _worst(excesses: pd.Series, counts: pd.Series) -> str:
+    """The interval is that of a share of as many draws."""
+    name = excesses.idxmax()
+    return _percent(max(excesses[name], 0), int(counts[name]))
+
+
+def _percent(share: float, count: int) -> str:
+    low, high = binomtest(round(share * count), count).proportion_ci(method="wilson")
+    return f"{share:.1%} ({low:.1%} to {high:.1%})"
+
+
+def _people_lines() -> list[list[str]]:
+    lines = [["Draws that are a real person, of 100", "Without `groups`", "With `groups`"]]
+    for count in (2, 4, 12, 30):
+        found = (copies.real_people(count, has_groups, _SEED) for has_groups in (False, True))
+        lines.append([f"{count} visits each", *(_percent(own.mean(), len(own)) for own in found)])
+    return lines
+
+
 def _fit_seconds() -> float:
     rows = data.table("causaldata/cps_mixtape", _SEED)[:1500].drop(columns=["data_id", "treat"])
     rows = rows.join(data.table("survival/nwtco", _SEED)[["stage", "edrel", "rel"]])
@@ -97,11 +115,16 @@ def _fit_seconds() -> float:
 def tables() -> Iterator[list[list[str]]]:
     with ProcessPoolExecutor(2, get_context("spawn")) as pool:
         found = pd.DataFrame(pool.map(_measured, data.TABLES), index=list(data.TABLES))
-    lines = [["Median of 20 tables", "AUC", "Nearer to the fitted half"]]
+    lines = [
+        ["Median of 20 tables", "AUC", "Nearer to the fitted half", "Copies, in the worst table"]
+    ]
     for method in GENERATORS:
         auc, nearer = found[method, "auc"], found[method, "nearer"]
-        lines.append([method, _median(auc), _median(nearer)])
+        lines.append(
+            [method, _median(auc), _median(nearer), _worst(found[method, "copies"], found["rows"])]
+        )
     yield lines
+    yield _people_lines()
 
     yield [
         ["BlockKDE", "Median, unless the row says otherwise"],
@@ -112,6 +135,7 @@ def tables() -> Iterator[list[list[str]]]:
         ],
         ["Fitted values of probability zero, in all", f"{found['impossible'].sum():.0f}"],
         ["Held-out log density, less statsmodels' mixed KDE's", _median(found["lead"], 2)],
+        ["Share of held-out rows that it refuses as conditions", _median(found["refused"])],
         ["Imputation RMSE, over `IterativeImputer`'s", _median(found["rmse"], 2)],
         ["Imputation MAE, over `IterativeImputer`'s", _median(found["mae"], 2)],
         ["Coverage of 90% intervals, columns with few ties", _median(found["fine"])],
