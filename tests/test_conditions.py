@@ -49,6 +49,11 @@ def test_a_value_that_a_column_of_few_never_takes_is_refused_on_every_path(rng):
     assert declared.quantile("y", 0.5, {"dose": 30}) == pytest.approx(60, abs=8)
 
 
+def test_a_value_outside_the_bounds_is_refused_in_a_table_too(curved):
+    with pytest.raises(ValueError, match="'a' must be within the bounds"):
+        fit(curved, bounds={"a": (0, None)}).quantile("b", 0.5, pd.DataFrame({"a": [9, -1]}))
+
+
 def test_a_value_between_two_steps_stands_for_itself(rng):
     dose = 10 * np.round(rng.normal(10, 3, 600)).astype(int)
     model = fit({"dose": dose, "y": 2 * dose + rng.normal(0, 15, 600)})

@@ -26,6 +26,13 @@ def test_draws_of_repeated_measures_are_new_people(rng, count, has_groups):
     assert model.gain_ < 1 and "in 100 groups" in model.summary()
 
 
+def test_so_are_those_of_people_with_a_number_and_whole_measurements(rng):
+    people = pd.DataFrame({"id": range(100), "age": rng.integers(20, 80, 100)})
+    people["height"] = rng.normal(170, 10, 100).round()
+    rows = people.iloc[rng.permutation(np.arange(800) % 100)].assign(pulse=rng.normal(size=800))
+    assert repeated(rows, fit(rows).sample(2000, 0), list(people)) < 0.01
+
+
 def test_towns_still_settle_their_regions_and_places(rng):
     town = rng.integers(20, size=600)
     place = pd.DataFrame(rng.uniform(0, 50, (20, 2)).round(3)[town], columns=["north", "east"])

@@ -7,8 +7,8 @@ from svskde.numerics.types import Array
 
 # Among more values than this, the typical row must share its own with at least so many rows.
 _FEW_VALUES, _FEWEST_ROWS = 10, 8
-# With a label, and with this many rows each, subjects are taken for places or products.
-_ROWS_OF_A_PLACE = 20
+# With more rows each, they are no people but places, if they have a label or a code, or prices.
+_ROWS_OF_A_PLACE, _ROWS_OF_A_PRICE = 20, 40
 
 
 def _codes(*columns: Array) -> Array:
@@ -39,28 +39,46 @@ def once_a_subject(column: Array, groups: Array | None) -> Array:
 
 
 def find_subjects(rows: Array, is_label: Array) -> Array | None:
-    """Each row's subject, if two finely measured columns recur together, as in repeated visits."""
+    """Each row's subject, if many-valued numbers recur together, as in repeated visits.
+
+    It takes three such columns, or two that are both finely measured.
+    """
     distinct = rows[np.unique(row_keys(rows), return_index=True)[1]]
-    fine = [j for j in np.flatnonzero(~is_label) if _is_sparse(distinct[:, j])]
-    for j in fine:
-        ordered = distinct[np.argsort(distinct[:, j])[:, None], fine]
-        is_tie = np.diff(ordered[:, fine.index(j)]) == 0
-        # One tie for each value, or a common zero would decide.
-        steps = np.diff(ordered, axis=0)
-        recur = np.mean(steps[is_tie & ~np.append(False, is_tie[:-1])] == 0, axis=0)
-        # A column that only rises or falls with this one is derived from it.
-        turns = np.minimum(*((sign * steps[~is_tie] > 0).mean(axis=0) for sign in (1, -1)))
-        if len(own := np.array(fine)[(recur > 0.6) & (turns > 0.2)]):
-            subjects = _codes(rows[:, j], *rows[:, own].T)
+    numbers = [j for j in np.flatnonzero(~is_label) if _recurs(distinct[:, j])]
+    distinct = distinct[:, numbers]
+    sizes, is_fine = (np.array(list(map(own, distinct.T))) for own in (_size, _is_sparse))
+    for key in np.argsort(-sizes, kind="stable"):
+        is_settled = _settled_by(distinct, key)
+        are_fine = is_fine[key] and (is_settled & is_fine & (sizes > sizes[key] / 3)).any()
+        if are_fine or is_settled.sum() > 1:
+            subjects = _codes(rows[:, numbers[key]], *rows[:, numbers].T[is_settled])
             is_named = any(_codes(c).max() == _codes(c, subjects).max() for c in rows.T[is_label])
-            is_place = is_named and len(rows) > _ROWS_OF_A_PLACE * subjects.max()
-            return None if is_place else subjects
+            most = _ROWS_OF_A_PLACE if is_named or not are_fine else _ROWS_OF_A_PRICE
+            return subjects if np.median(np.bincount(subjects)[subjects]) <= most else None
     return None
 
 
+def _settled_by(rows: Array, key: int) -> Array:
+    """Which columns agree wherever the key does, though they do not just rise or fall with it."""
+    ordered, lag = rows[np.argsort(rows[:, key])], len(rows) // 10
+    steps, moves = np.diff(ordered, axis=0), ordered[lag:] - ordered[:-lag]
+    is_tie = steps[:, key] == 0
+    # One tie for each value, or a common zero would decide.
+    agree = np.mean(steps[is_tie & ~np.append(False, is_tie[:-1])] == 0, axis=0)
+    turn = np.minimum((moves > 0).mean(axis=0), (moves < 0).mean(axis=0))
+    return np.asarray((agree > 0.7) & (turn > 0.2))
+
+
+def _size(column: Array) -> int:
+    return len(np.unique(column))
+
+
+def _recurs(column: Array) -> bool:
+    repeats = np.unique(column[~np.isnan(column)], return_counts=True)[1]
+    return bool(np.sum(repeats > 1) > max(_FEW_VALUES, len(repeats) / 10))
+
+
 def _is_sparse(column: Array) -> bool:
-    """Whether many of its values recur, though they leave most of their grid empty."""
-    values, repeats = np.unique(column[~np.isnan(column)], return_counts=True)
-    if np.sum(repeats > 1) <= max(_FEW_VALUES, len(values) / 10):
-        return False
+    """Whether its values leave most of their grid empty."""
+    values = np.unique(column[~np.isnan(column)])
     return bool(np.ptp(values) > 2 * len(values) * np.diff(values).min())

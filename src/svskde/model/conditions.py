@@ -44,6 +44,8 @@ def refusals(density: TableDensity, schema: Schema, points: Array) -> Iterator[t
         is_new = is_asked[:, j] & ~np.isnan(column) & (own.states_of(column) < 0)
         if is_new.any() and not coding.labels:
             yield is_new, never_seen(column[is_new][0], own, coding, names[j])
+        if (is_outside := is_asked[:, j] & own.forbids(column)).any():
+            yield is_outside, f"The value of {names[j]!r} must be within the bounds."
     # A cell that one rule fills in is only as exact as its source, so it gets some leeway.
     filled, leeway = density.completed(rows), np.full(rows.shape[1], np.inf)
     if schema.ranges is not None:
