@@ -187,3 +187,11 @@ def test_long_chains_in_groups_keep_their_own_memory(rng):
     rows = np.vstack([chain(rng, 500, 4) for _ in range(4)])
     folds = fold(rows, np.full(2000, 1 / 2000), [0, 1, 2, 3], np.arange(2000) // 500, rng)
     assert folds.worth < 2000 / 25
+
+
+def test_a_panel_of_short_series_is_detected_despite_its_jumps():
+    def panel(rng):
+        levels = 2 * np.sort(rng.normal(size=11)).reshape(-1, 1, 1)
+        return (levels + rng.normal(0.02, 0.15, (11, 20, 3)).cumsum(axis=1)).reshape(-1, 3)
+
+    assert sum(memory(panel(np.random.default_rng(seed))) > 1 for seed in range(20)) >= 17

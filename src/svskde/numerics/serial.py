@@ -24,6 +24,8 @@ _CLUSTER_ROWS = 8
 _TREND = 0.2
 # It seldom turns if this share of its moves, over a few rows or more, keep their direction.
 _KEEPS_ON, _FEW_STEPS = 0.7, 4
+# A walk moves this much further in a few steps than in one, at these quantiles of its moves.
+_LEAST_GROWTH, _TYPICAL = 1.45, (0.4, 0.5, 0.6, 0.7)
 
 
 def _scores(values: Array) -> Array:
@@ -139,7 +141,7 @@ def _alike_columns(rows: Array) -> dict[int, Array]:
 
 
 def _unexplained(rows: Array, alike: dict[int, Array]) -> dict[int, Array]:
-    """Those that neither have a trend, nor follow a sort key smoothly."""
+    """Those whose course is not that of a sorted table: a trend, or a smooth curve in the key."""
     order = _scores(np.arange(len(rows)))
     has_key = any(
         _is_sort_key(rows[:, j]) or abs(np.mean(own * order)) > _IN_ORDER
@@ -148,8 +150,17 @@ def _unexplained(rows: Array, alike: dict[int, Array]) -> dict[int, Array]:
     return {
         j: own
         for j, own in alike.items()
-        if not (_has_trend(own) or (has_key and _seldom_turns(own)))
+        if (_walks(own) or not _has_trend(own)) and not (has_key and _seldom_turns(own))
     }
+
+
+def _walks(scores: Array) -> bool:
+    """Whether its steps go both ways and add up. A few jumps, as at a break, do not matter."""
+    one, two, few = (scores[lag:] - scores[:-lag] for lag in (1, 2, _FEW_STEPS))
+    is_level = max(abs(np.sign(own).mean()) for own in (one, two)) <= _TREND
+    moves = (np.abs(own - np.median(own)) for own in (one, few))
+    near, further = (np.quantile(own, _TYPICAL).mean() for own in moves)
+    return bool(is_level and further > _LEAST_GROWTH * near > 0)
 
 
 def _has_trend(scores: Array) -> bool:
