@@ -94,11 +94,11 @@ def svskde(tmp_path, monkeypatch, capsys, curved):
 def read(tmp_path):
     """The numbers in a file, given by its path or its content."""
 
-    def numbers(content, wanted=None, drop_missing=False, **options):
+    def numbers(content, wanted=None, drop_missing=False, exclude=(), **options):
         path = content if isinstance(content, Path) else tmp_path / "table.csv"
         if path is not content:
             path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return numeric_columns(read_table(path, Options(**options)), wanted, drop_missing)
+        return numeric_columns(read_table(path, Options(**options)), wanted, drop_missing, exclude)
 
     return numbers
 

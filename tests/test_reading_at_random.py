@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 import pytest
 
-from support import noticed
 from svskde.io import limits
 from svskde.io.reading import delimited
 from svskde.io.tables import read_table
@@ -99,9 +98,6 @@ def outcome(read, seed):
         # Our own words, and not those of a library.
         assert str(refusal).startswith(("Row ", "Every row", "The table", "The file")), seed
         return "refused"
-    # Without a header, nothing tells 51,54 from two columns. The notice names both flags.
-    if case.names is None and noticed(found, "as two. Use --decimal"):
-        return "in doubt"
     complete = case.values[~np.isnan(case.values).any(axis=1)]
     np.testing.assert_array_equal(found.values, complete, f"seed {seed}")
     is_unnamed = any("There is no header" in notice for notice in found.notices)

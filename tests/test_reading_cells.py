@@ -1,5 +1,7 @@
 """Cells as agencies, accountants and instruments write them."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -24,12 +26,9 @@ def test_the_agencies_marks_are_missing(read, mark):
 @pytest.mark.parametrize(
     ("cell", "value", "words"),
     [
-        *((f"7.5{flag}", 7.5, "flags") for flag in ("E", "e", " p", " bep", "*", " (r)", " B")),
+        *((f"7.5{flag}", 7.5, "flags") for flag in ("E", "e", " p", " bep", "*", " (r)")),
         ("12p", 12, "flags"),
-        *(
-            (cell, -2.97, "negative")
-            for cell in ("(2.97)", "2.97-", "($2.97)", "$(2.97)", "(2.97%)")
-        ),
+        *((cell, -2.97, "negative") for cell in ("(2.97)", "2.97-", "($2.97)", "$(2.97)")),
         ('"(1,200.5)"', -1200.5, "negative"),
         ("1.5D+02", 150, None),
         ("+007.50", 7.5, None),
@@ -53,24 +52,52 @@ def test_seats_are_text_but_a_column_of_flagged_readings_is_not(read):
     pd.testing.assert_frame_equal(found.values, PLAIN)
 
 
-def test_padded_readings_are_kept_and_padded_codes_are_not(read, rng):
+@pytest.mark.parametrize(
+    "pair", [("5 s", "2 d"), ("10%", "0.1"), ("$5.5", "€2.5"), ("7.5 B", "7.5"), ("(2.9%)", "1")]
+)
+def test_cells_with_unlike_units_are_an_error(read, pair):
+    with pytest.raises(ValueError, match=r"Row \d+, column 'b': .* has a unit or a sign"):
+        read("a,b\n" + "".join(f"{k}.5,{cell}\n" for k, cell in enumerate(["3.5", *pair] * 9)))
+
+
+@pytest.mark.parametrize("form", ["{}%", "€ {}", "{} s"])
+def test_one_unit_throughout_a_column_is_dropped(read, form):
+    found = read("mass,radius,temp\n" + written("{}," + form + ",{}"))
+    pd.testing.assert_frame_equal(found.values, PLAIN)
+
+
+@pytest.mark.parametrize("word", ["nil", "none"])
+def test_a_word_that_may_mean_zero_is_no_gap(read, word):
+    with pytest.raises(ValueError, match=f"'{word}' is not a number.*--missing"):
+        read(f"{TEXT}9.5,{word},1\n", drop_missing=True)
+
+
+def test_padded_codes_are_left_out_and_padded_readings_must_be_asked_for(read, rng):
     values = rng.integers(300, 1200, 30)
     padded = [f"{value:05}" for value in values]
     table = {"co2": padded, "fips": padded, "k": sorted(set(padded) | {"00001"})[:30]}
     table |= {"long": [f"000{cell}" for cell in padded], "mass": PLAIN["mass"]}
-    found = read(pd.DataFrame(table).to_csv(index=False, sep="\t"))
-    assert list(found.values) == ["co2", "mass"] and (found.values["co2"] == values).all()
-    assert noticed(found, "despite leading zeros: 'co2'") and noticed(found, "'fips', 'k', 'long'")
+    text = pd.DataFrame(table).to_csv(index=False, sep="\t")
+    with pytest.raises(ValueError, match=r"'co2' has leading zeros.*--columns"):
+        read(text)
+    assert (read(text, ["co2"]).values["co2"] == values).all()
+    assert noticed(read(text, exclude=["co2"]), "IDs: 'fips', 'k', 'long'")
+
+
+def test_measurements_that_are_named_a_little_like_ids_are_kept(read, rng):
+    table = pd.DataFrame(rng.integers(0, 12, (30, 3)), columns=["index", "NO", "lipid"])
+    table["population"] = rng.integers(2_000_000, 9_000_000, 30)
+    assert list(read(table.to_csv(index=False)).values) == list(table)
 
 
 @pytest.mark.parametrize("code", ["-999", "-99.99", "9999", "-9999.0", "1e+30", "-9"])
-def test_a_sentinel_gets_a_notice_until_it_is_declared(read, code):
+def test_a_sentinel_is_an_error_until_it_is_declared_either_way(read, code):
     text = f"{TEXT}9.5,{code},1\n"
     shown = code.removesuffix(".0")
-    assert noticed(read(text), f"use --missing {shown}.")
-    found = read(text, drop_missing=True, missing=[shown])
-    pd.testing.assert_frame_equal(found.values, PLAIN)
-    assert not noticed(found, "--missing")
+    with pytest.raises(ValueError, match=re.escape(f"--missing {shown}, and else --not-missing")):
+        read(text)
+    pd.testing.assert_frame_equal(read(text, drop_missing=True, missing=[shown]).values, PLAIN)
+    assert read(text, not_missing=[shown]).values["radius"].iloc[-1] == float(code)
 
 
 def test_an_ordinary_99_is_no_sentinel(read):

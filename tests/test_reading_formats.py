@@ -150,6 +150,12 @@ def test_a_label_on_one_stata_value_leaves_a_number(read):
     assert read(content).values["age"].tolist() == GROUPS
 
 
+def test_stata_codes_that_share_a_label_are_still_a_category(read):
+    labels = {"grp": {1: "other", 2: "other", 3: "main"}}
+    found = read(stata(PLAIN.assign(grp=GROUPS), value_labels=labels))
+    assert list(found.values) == list(PLAIN) and noticed(found, "as categories: 'grp'")
+
+
 def test_nested_columns_are_left_out_and_decimals_are_numbers(read, tmp_path):
     columns = {name: PLAIN[name] for name in PLAIN} | {
         "mass": [Decimal(str(value)) for value in PLAIN["mass"]],
@@ -167,7 +173,8 @@ def test_nested_columns_are_left_out_and_decimals_are_numbers(read, tmp_path):
 def test_a_declared_sentinel_and_rows_apply_to_typed_columns(read):
     table = PLAIN.astype("float32")
     table.loc[3, "mass"] = -99.99
-    assert noticed(read(table.to_parquet()), "use --missing -99.99.")
+    with pytest.raises(ValueError, match=r"use --missing -99\.99,"):
+        read(table.to_parquet())
     found = read(table.to_parquet(), drop_missing=True, missing=["-99.99"], rows="2:6")
     np.testing.assert_array_equal(found.values, table.loc[[1, 2, 4, 5]])
 

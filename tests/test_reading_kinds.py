@@ -90,24 +90,26 @@ def test_a_kind_is_declared_for_a_name_in_any_unicode_form(labelled):
 
 def test_na_can_be_a_label(labelled):
     text = csv(country=["NL", "NA", "NO", "NZ"])
-    assert "use --not-missing NA" in labelled(text)[1]
-    assert "--not-missing" in labelled(csv(region=["EU", "NA", "EMEA", "ASEAN"]))[1]
-    assert "--not-missing" not in labelled(csv(country=["Chad", "NA", "Peru"]))[1]
+    for doubtful in text, csv(region=["EU", "NA", "EMEA", "ASEAN"]):
+        with pytest.raises(ValueError, match="--not-missing NA or --missing NA"):
+            labelled(doubtful)
+    assert labelled(csv(country=["Chad", "NA", "Peru"]))[0]["country"].isna().sum() == 16
+    assert labelled(text, missing=["NA"])[0]["country"].isna().sum() == 12
     frame, said = labelled(text, not_missing=["NA"])
     assert (frame["country"] == "NA").sum() == 12 and not said
 
 
-def test_padding_and_a_sentinel_among_labels_get_notices(labelled):
-    frame, said = labelled(csv(soil=["clay", "clay ", "sand", "-99"]))
-    assert (
-        "only in padding" in said and "use --missing -99" in said and frame["soil"].nunique() == 3
-    )
+def test_padding_is_no_part_of_a_label_and_a_sentinel_among_labels_must_be_declared(labelled):
+    text = csv(soil=["clay", "clay ", "sand", "-99"])
+    with pytest.raises(ValueError, match="--not-missing -99 or --missing -99"):
+        labelled(text)
+    assert set(labelled(text, missing=["-99"])[0]["soil"].dropna()) == {"clay", "sand"}
 
 
-@pytest.mark.parametrize(("code", "is_named"), [(-1.0, True), (500.0, True), (0.0, False)])
-def test_any_value_that_recurs_far_from_the_rest_may_be_a_sentinel(labelled, code, is_named):
-    said = labelled(csv(flow=np.where(np.arange(48) % 8, 3 * MASS, code)))[1]
-    assert (f"use --missing {code:.0f}" in said) == is_named
+def test_a_negative_value_that_recurs_far_from_the_rest_may_be_a_sentinel(labelled):
+    with pytest.raises(ValueError, match="use --missing -1,"):
+        labelled(csv(flow=np.where(np.arange(48) % 8, 3 * MASS, -1.0)))
+    assert labelled(csv(flow=np.where(np.arange(48) % 8, 3 * MASS, 0.0)))[0]["flow"].min() == 0
 
 
 def test_ids_and_free_text_are_left_out_but_their_likenesses_are_not(labelled):
@@ -127,7 +129,8 @@ def test_ids_and_free_text_are_left_out_but_their_likenesses_are_not(labelled):
 
 def test_a_label_may_start_like_a_comment_if_it_is_in_quotes(labelled):
     text = csv(measure=["level", "% rise", "# of shops"])
-    assert "32 rows" in (said := labelled(text)[1]) and "must be in quotes" in said
+    with pytest.raises(ValueError, match=r"Row 3 starts like a comment.*'% rise' in quotes"):
+        labelled(text)
     frame, said = labelled(text.replace("% rise", '"% rise"').replace("# of shops", '"# of shops"'))
     assert len(frame) == 48 and not said
     assert len(labelled('drink,served\n"# tea, mostly",\n' + "tea,hot\nmilk,cold\n" * 6)[0]) == 12
@@ -157,9 +160,12 @@ def test_a_second_table_is_named_with_the_rows_of_the_first(labelled, second):
     assert len(labelled(text, rows=":49")[0]) == 48
 
 
-def test_quoted_groups_of_three_digits_are_thousands_where_commas_separate(labelled):
-    frame, said = labelled('seats,gates\n"12,500",4\n"8,250",3\n"104,000",9\n')
-    assert frame["seats"][:3].tolist() == [12500, 8250, 104000] and "--decimal" in said
+def test_quoted_groups_of_three_digits_are_thousands_only_if_some_cell_tells(labelled):
+    text = 'seats,gates\n"12,500",4\n"8,250",3\n"104,000",9\n'
+    with pytest.raises(ValueError, match=r"'12,500' is ambiguous.*--decimal"):
+        labelled(text)
+    for tells in '"1,200,000",5\n', "950,5.5\n":
+        assert labelled(text + tells)[0]["seats"][:3].tolist() == [12500, 8250, 104000]
 
 
 @pytest.mark.parametrize("delimiter", [",", ";", " "])
@@ -193,7 +199,7 @@ def test_arff_gives_names_and_declared_labels(labelled, svskde):
 )
 def test_dates_are_read_in_any_one_pattern(labelled, pattern):
     frame, said = labelled(csv(day=DAYS.strftime(pattern)))
-    assert frame["day"].tolist() == list(DAYS.date) and bool(said) == ("%y" in pattern)
+    assert frame["day"].tolist() == list(DAYS.date) and not said
 
 
 @pytest.mark.parametrize(
@@ -215,9 +221,9 @@ def test_a_few_values_that_only_look_like_dates_are_labels(labelled, cells):
     assert not set(labelled(csv(v=cells), {"v": "date"})[0]["v"]) & set(cells)
 
 
-def test_many_such_values_are_dates_with_a_notice(labelled):
-    frame, said = labelled(csv(v=[f"{2010 + k // 12}-{1 + k % 12:02}" for k in range(24)]))
-    assert frame["v"][13].month == 2 and "v=category" in said
+def test_many_such_values_are_dates(labelled):
+    frame = labelled(csv(v=[f"{2010 + k // 12}-{1 + k % 12:02}" for k in range(24)]))[0]
+    assert frame["v"][13].month == 2
 
 
 def test_a_model_remembers_the_order_of_its_dates(svskde):
@@ -238,7 +244,6 @@ def test_a_label_may_be_given_with_the_quotes_of_its_file(svskde):
         svskde("sample m -n 3 --seed 0 --given z='a'").out
         == svskde("sample m -n 3 --seed 0 --given z=a").out
     )
-    assert svskde("sample m -n 1 --given 'z'='a'").out.splitlines()[1].startswith("a,")
     assert load("m").probability({"z": "'a'"}) == pytest.approx(0.5, abs=0.05)
 
 
@@ -297,9 +302,9 @@ def test_a_code_can_be_given_by_its_number(svskde):
     assert svskde("sample m -n 1 --given zip=1003").out.splitlines()[1].startswith("01003,")
 
 
-def test_a_short_year_gets_a_notice_even_if_the_column_is_declared(labelled):
-    said = labelled(csv(born=["5/17/81", "3/25/52"]), {"born": "date"})[1]
-    assert "took '3/25/52' for 2052-03-25" in said
+def test_a_short_year_that_would_lie_far_ahead_is_an_error(labelled):
+    with pytest.raises(ValueError, match="'3/25/52' is ambiguous: it lacks its century"):
+        labelled(csv(born=["5/17/81", "3/25/52"]), {"born": "date"})
 
 
 @pytest.mark.parametrize("form", ["%Y%m%d", "%Y-%m", "%Y-%m-%dT06:00Z"])
@@ -323,9 +328,7 @@ def test_spaces_in_dates_do_not_cut_a_table_of_labels(labelled):
     assert list(frame) == ["shift", "start"] and str(frame["start"][1]) == "2022-01-04 06:30:00"
 
 
-def test_serial_dates_get_a_notice(labelled):
-    said = labelled(csv(due_date=45_000 + MASS.round(), salary=45_000 + MASS.round()))[1]
-    assert "'due_date' may hold a spreadsheet's serial dates" in said and "salary" not in said
+def test_serial_numbers_are_not_taken_for_dates(labelled):
     with pytest.raises(ValueError, match="is no date"):
         labelled(csv(due=["45021", "45150"]), {"due": "date"})
 
@@ -348,10 +351,8 @@ def test_times_keep_their_clock_and_their_zone(labelled):
 
 def test_an_ambiguous_date_gets_a_message_that_a_flag_settles(labelled):
     text = csv(day=["05/06/2022", "07/06/2022"])
-    frame, said = labelled(text)
-    assert "'05/06/2022' is ambiguous" in said and frame["day"].dtype == "category"
-    with pytest.raises(ValueError, match=r"ambiguous.*--date-order"):
-        labelled(text, {"day": "date"})
+    with pytest.raises(ValueError, match=r"'05/06/2022' is ambiguous.*--date-order"):
+        labelled(text)
     assert [labelled(text, date_order=own)[0]["day"][0].month for own in ("dmy", "mdy")] == [6, 5]
 
 

@@ -206,15 +206,35 @@ def test_a_layout_gives_the_plain_table(read, name):
 
 
 @pytest.mark.parametrize("label", ["Max", "SD", "N"])
-def test_a_last_row_that_only_sounds_like_a_summary_is_kept(read, label):
-    found = read(LABELLED.replace("S29", label) + "Total,300,6000,-90\n")
-    pd.testing.assert_frame_equal(found.values, PLAIN)
-    assert noticed(found, f"Kept row 31, labelled '{label}'")
+def test_a_last_row_that_only_sounds_like_a_summary_must_be_settled(read, label):
+    text = LABELLED.replace("S29", label) + "Total,300,6000,-90\n"
+    with pytest.raises(ValueError, match=f"Row 31, labelled '{label}'.*Keep it with --rows :31"):
+        read(text)
+    pd.testing.assert_frame_equal(read(text, rows=":31").values, PLAIN)
 
 
-def test_a_total_inside_the_table_is_kept_with_a_notice(read):
-    found = read(LABELLED.replace("S9,", "Total,").replace("S29", "Total"))
-    assert len(found.values) == 30 and noticed(found, "Kept rows 11 and 31, labelled 'Total'")
+def test_subtotals_are_skipped_if_they_add_up_and_are_an_error_if_not(read):
+    parts = PLAIN[:10], PLAIN[10:20], PLAIN[20:]
+    totals = (written("Subtotal,{},{},{}", own.agg(["sum"]).round(2)) for own in parts)
+    sections = (
+        written("S,{},{},{}", own) + total for own, total in zip(parts, totals, strict=True)
+    )
+    pd.testing.assert_frame_equal(read("name," + HEADER + "".join(sections)).values, PLAIN)
+    with pytest.raises(ValueError, match=r"Row 11 is labelled as a total.*--rows :31"):
+        read(LABELLED.replace("S9,", "Total,"))
+
+
+@pytest.mark.parametrize("options", [{}, {"header_row": 1}])
+def test_a_header_that_is_one_name_short_stands_over_the_last_columns(read, options):
+    rows = "".join(f"{3 * k + 5},{line}" for k, line in enumerate(COMMAS.splitlines(True)))
+    pd.testing.assert_frame_equal(read(HEADER + rows, **options).values, PLAIN)
+
+
+def test_a_doubled_tab_names_the_flag_that_reads_it(read):
+    text = with_line((HEADER + COMMAS).replace(",", "\t"), "9.5\t\t180\t-3")
+    with pytest.raises(ValueError, match=r"Row 11 has 4 cells.*--delimiter space"):
+        read(text)
+    assert len(read(text, delimiter="space").values) == 31
 
 
 @pytest.mark.parametrize("header", ["", "name," + HEADER])

@@ -350,7 +350,7 @@ def outliers(model_path: Path, source: Source | None, count: int, output: Path |
         *(number_column(name, found[name].to_numpy()[order]) for name in ("score", "p_value")),
         values.as_column("column", pd.Series(blamed)),
     ]
-    chosen = _beside([values.taken(column, places[order]) for column in columns], new)
+    chosen = _beside([column.taken(places[order]) for column in columns], new)
     write_table([*new, *chosen[: -len(new)]], output)
 
 

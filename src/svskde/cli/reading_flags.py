@@ -28,7 +28,7 @@ _FLAGS = {
         _Texts, Option(help="A value that means missing, such as -999. May be repeated.")
     ],
     "not_missing": Annotated[
-        _Texts, Option(help="A label that only looks missing, such as NA. May be repeated.")
+        _Texts, Option(help="A value that only looks missing, such as NA. May be repeated.")
     ],
     "date_order": Annotated[
         _Text, Option(help="dmy, mdy or ymd, where a date such as 03/04/2024 is ambiguous.")

@@ -1,8 +1,6 @@
 """Flags of the form NAME=VALUE, and the cells that the commands write."""
 
-import re
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -12,16 +10,12 @@ from svskde.columns.clock import sort_of
 from svskde.io.reading.cells import is_number
 from svskde.io.reading.table import Column, Table
 from svskde.numerics.errors import listed
-from svskde.numerics.types import Array
 
 
 def assignments(words: Sequence[str], names: Sequence[str], flag: str) -> dict[str, str]:
     """A name may itself hold an equals sign, so the longest that fits is taken."""
     found: dict[str, str] = {}
     for word in words:
-        if not any(word.startswith(f"{name}=") for name in names):
-            # The reader takes single quotes off a file's names.
-            word = re.sub(r"^'(.*?)'=", r"\1=", word)
         fitting = [name for name in names if word.startswith(f"{name}=")]
         if not fitting:
             raise ValueError(
@@ -77,11 +71,3 @@ def as_column(name: str, values: pd.Series) -> Column:
     except (pa.ArrowException, TypeError):
         cells = pa.array([None if pd.isna(value) else str(value) for value in values])
     return Column(name, pa.chunked_array([cells]))
-
-
-def taken(column: Column, rows: Array) -> Column:
-    return replace(
-        column,
-        cells=column.cells.take(rows),
-        mixed=column.mixed and [column.mixed[k] for k in rows],
-    )

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import repeat
 from typing import Any
@@ -48,6 +47,8 @@ class _Candidate:
     # The positions of the cells that are text among numbers.
     strays: list[int] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
+    # The first cell with a unit that others lack, if there is one.
+    odd_unit: int | None = None
 
 
 def _as_text_or_numbers(column: Column) -> Column:
@@ -98,24 +99,35 @@ def _check_cells(table: Table, own: _Candidate, values: Array, tolerance: Tolera
             )
 
 
-def _remarks(table: Table, column: Column, values: Array, habits: dict[str, int]) -> list[str]:
-    remarks = [
-        f"{_HABITS[habit]}, first at row {_place(table, column, row)}."
-        for habit, row in habits.items()
-    ]
+def _odd_unit(findings: numbers.Findings, values: Array) -> int | None:
+    """Accounts show their currency only now and then, and zero needs no unit."""
+    units = sorted(findings.units, key=findings.units.__getitem__)
+    is_everywhere = findings.with_units >= np.count_nonzero(np.nan_to_num(values))
+    is_alike = len(units) < 2 and (is_everywhere or set(units) <= set("$€£¥₹"))
+    return None if is_alike else findings.units[units[-1]]
+
+
+def _check_numbers(table: Table, own: _Candidate, values: Array) -> None:
+    """Stop where a cell may not mean the number that it shows."""
+    if own.odd_unit is not None:
+        raise ValueError(
+            f"Row {_place(table, own.column, own.odd_unit)} has a unit or a sign that other cells "
+            "of its column lack. Write them all alike, or leave the column out with --exclude."
+        )
     if (code := suspects.sentinel(values)) is not None:
-        count, shown = np.count_nonzero(values == code), repr(code).removesuffix(".0")
-        if column.cells.type == pa.float32():
-            shown = str(np.float32(code)).removesuffix(".0")
-        remarks.append(
-            f"Column {column.name!r} has {shown} in {count} of {len(values)} rows, far from its "
-            f"other values. If that marks a missing value, use --missing {shown}."
+        shown = str(np.float32(code) if own.column.cells.type == pa.float32() else code)
+        shown, row = shown.removesuffix(".0"), int(np.argmax(values == code))
+        settled = (cells.either_way(text) for text in (shown, *table.options.not_missing))
+        if (first := next(settled)) not in settled and first:
+            raise ValueError(
+                f"Row {_place(table, own.column, row)} lies far from the column's other values. If "
+                f"it marks a missing value, use --missing {shown}, and else --not-missing {shown}."
+            )
+    if not own.is_named and suspects.is_padded(own.column, values):
+        raise ValueError(
+            f"Column {own.name!r} has leading zeros, so it may hold codes. Leave it out with "
+            f"--exclude {own.name}, or declare its kind with --kinds, or list it in --columns."
         )
-    if suspects.are_serial_dates(column.name, values):
-        remarks.append(
-            f"Column {column.name!r} may hold a spreadsheet's serial dates. It is read as numbers."
-        )
-    return remarks
 
 
 def _complete(
@@ -179,8 +191,11 @@ def _convert(
     """Fill `values`, and note the rest in `own`."""
     if own.kind == NUMBERS:
         findings = numbers.convert(own.column, decimal, table.options.missing, values)
-        own.strays = findings.text
-        own.remarks = _remarks(table, own.column, values, findings.habits)
+        own.strays, own.odd_unit = findings.text, _odd_unit(findings, values)
+        own.remarks = [
+            f"{_HABITS[habit]}, first at row {_place(table, own.column, row)}."
+            for habit, row in findings.habits.items()
+        ]
         return
     known = tolerance.known.get(own.name, ())
     own.distinct, own.remarks = labels.convert(
@@ -201,40 +216,19 @@ def _why_left_out(own: _Candidate, values: Array) -> str | None:
     return kinds.FREE_TEXT if is_free_text else None
 
 
-def _parsed_dates(own: _Candidate, options: Options) -> dates.Dates:
-    """The order that a model was fitted with gives way to the flag, and to dates that defy it."""
-    if options.known_order and not options.date_order:
-        with suppress(ValueError):
-            return dates.parse(own.name, own.distinct, options.known_order)
-    return dates.parse(own.name, own.distinct, options.date_order)
-
-
-def _read_dates(own: _Candidate, table: Table, is_declared: bool) -> None:
+def _read_dates(own: _Candidate, options: Options, is_declared: bool) -> None:
     """Text that only looks like dates stays labels."""
-    options, is_few = table.options, len(own.distinct) <= labels.FEW_LABELS
-    is_unsure = is_few and not (is_declared or options.date_order)
+    is_unsure = len(own.distinct) <= labels.FEW_LABELS and not (is_declared or options.date_order)
     if is_unsure and all(dates.MERE_LOOKS.fullmatch(str(cell)) for cell in own.distinct):
         own.kind = LABELS
-        own.remarks.append(
-            f"Column {own.name!r}: took {own.distinct[0]!r} for a label. If it is a date or a "
-            f"time, use --kinds {own.name}=date."
-        )
+        own.remarks.append(f"Column {own.name!r} holds labels, unless --kinds {own.name}=date.")
         return
+    # The order that a model was fitted with gives way to the flag, and to dates that defy it.
     try:
-        found = _parsed_dates(own, options)
-    except ValueError as error:
-        if is_declared:
-            raise
-        own.kind = LABELS
-        own.remarks.append(f"{error} For now, it is taken for labels.")
-    else:
-        own.distinct, own.date_pattern = found.values, found.pattern
-        if found.doubt and not is_declared:
-            own.remarks.append(f"{found.doubt} If it is a label, use --kinds {own.name}=category.")
-        elif found.doubt and "%y" in (found.pattern or ""):
-            own.remarks.append(
-                f"{found.doubt} A short year is from 1969 to 2068. See --date-order."
-            )
+        found = dates.parse(own.name, own.distinct, options.date_order or options.known_order)
+    except ValueError:
+        found = dates.parse(own.name, own.distinct, options.date_order)
+    own.distinct, own.date_pattern = found
 
 
 def _typed(own: _Candidate, codes: pd.Series, is_declared: bool) -> Any:
@@ -258,24 +252,6 @@ def _left_out_notices(left_out: dict[str, list[str]], tolerance: Tolerance) -> l
     return [
         f"Left out, as {reason}: {listed(left, 30)}.{hints.get(reason, '')}"
         for reason, left in left_out.items()
-    ]
-
-
-def _number_notices(chosen: Sequence[_Candidate], values: Array, marks: DecimalMarks) -> list[str]:
-    unnamed = (
-        (own, column) for own, column in zip(chosen, values, strict=False) if not own.is_named
-    )
-    padded = [
-        own.name
-        for own, column in unnamed
-        if own.kind == NUMBERS and suspects.is_padded(own.column, column)
-    ]
-    notices = [
-        f"Took for readings, despite leading zeros: {listed(padded)}. See --exclude."
-    ] * bool(padded)
-    return notices + [
-        f"Took the comma in {cell!r}, in column {name!r}, to mark thousands. See --decimal."
-        for name, cell in marks.doubts.items()
     ]
 
 
@@ -314,15 +290,15 @@ def numeric_columns(
     _check_for_second_table(table, chosen)
     for own, column in zip(chosen, values, strict=False):
         _check_cells(table, own, column, tolerance)
+        if own.kind == NUMBERS:
+            _check_numbers(table, own, column)
         if own.kind == DATES:
-            _read_dates(own, table, own.name in tolerance.declared)
+            _read_dates(own, table.options, own.name in tolerance.declared)
 
     notices = [*table.notices, *_left_out_notices(left_out, tolerance)]
     if not chosen:
         raise ValueError(" ".join(["The table has no numeric columns to use.", *notices]))
-    notices += _number_notices(chosen, values, marks) + [
-        text for own in chosen for text in own.remarks
-    ]
+    notices += [text for own in chosen for text in own.remarks]
     names = [own.name for own in chosen]
     frame = _complete(table, names, values[: len(names)], drop_missing, tolerance.gaps, notices)
     for own in (own for own in chosen if own.kind != NUMBERS):

@@ -10,14 +10,13 @@ import pyarrow.compute as pc
 
 from svskde.io import limits
 from svskde.io.reading.cells import filled, is_word
-from svskde.io.reading.footer import Tail, footer_size, names_a_statistic, notice_subtotals
+from svskde.io.reading.footer import Tail, footer_size, names_a_statistic, subtotals
 from svskde.io.reading.layout import Layout
 from svskde.io.reading.shape import Row
 from svskde.io.reading.table import Column, Lines, Options, Table, column_name, rows_named
 
 COMMENT, EMPTY, HEADER_AGAIN = "with a comment", "with empty cells alone", "with the header again"
 _REMARK = "the words after the last cell of"
-_LIKE_DATA = f"{COMMENT} that looks like data. A label that starts so must be in quotes"
 
 
 @dataclass
@@ -30,7 +29,12 @@ class Skipped:
     def add_comment(self, row: Row) -> None:
         shape = self.layout.shape
         is_whole = len(row.cells) == shape.width and shape.is_data(row.cells)
-        self.lines[_LIKE_DATA if is_whole and 0 not in shape.numeric else COMMENT].append(row.line)
+        if is_whole and 0 not in shape.numeric:
+            raise ValueError(
+                f"Row {row.line} starts like a comment, but has the cells of a row of data. Delete "
+                f"it, or put {row.cells[0].strip()!r} in quotes to keep it."
+            )
+        self.lines[COMMENT].append(row.line)
 
     def takes(self, row: Row) -> bool:
         if not any(map(str.strip, row.cells)):
@@ -122,7 +126,10 @@ def named_table(
     columns: Sequence[Column], lines: Lines, layout: Layout, options: Options, notices: list[str]
 ) -> Table:
     """Columns that have neither a name nor a cell are dropped."""
-    notice_subtotals(columns, layout.shape, lines, notices)
+    if not options.last_row and (is_total := subtotals(columns, layout.shape, lines)).any():
+        notices.append(f"Skipped {rows_named(lines[is_total])}, with a total of the rows above.")
+        columns = [own.taken(np.flatnonzero(~is_total)) for own in columns]
+        lines = lines[~is_total]
     titles = layout.titles or [""] * len(columns)
     pairs = zip(titles, columns, strict=True)
     kept = [(title, column) for title, column in pairs if title.strip() or not _is_empty(column)]

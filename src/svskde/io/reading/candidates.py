@@ -36,7 +36,9 @@ class Head:
         labels = [row.cells[0].strip() for row in self.shape.sample]
         is_quoted = self.shape.sample[0].text.startswith('"') and all(map(str.isdecimal, labels))
         if 0 not in self.shape.numeric or is_quoted:
-            return len(set(labels)) == len(labels) or ":" in self.shape.sample[0].cells[1]
+            # Between blanks, a sentence is too often one word short.
+            is_distinct = len(set(labels)) == len(labels)
+            return is_distinct or not self.by_blanks or ":" in self.shape.sample[0].cells[1]
         numbers = [int(label) for label in labels if label.isdecimal()]
         return numbers == sorted(set(numbers)) and len(numbers) == len(labels)
 

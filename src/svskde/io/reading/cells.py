@@ -8,8 +8,9 @@ from typing import NamedTuple, TypeVar
 
 T = TypeVar("T")
 _MISSING = re.compile(
-    r"(?i:|n[./]?[ad]\.?|[+-]?nan|nat|null|none|nil|missing|<na>|\\n|\(blank\)|#n/?a|#[a-z/0]+[!?])"
-    r"|[-–—]+|\.+|…|\*+|\?+|/+|x|X"
+    r"(?i:|n[./]?[ad]\.?|[+-]?nan|nat|null|missing|<na>|\\n|\(blank\)|#n/?a|#[a-z/0]+[!?])"
+    # Python writes None. But people write none and nil for zero.
+    r"|None|[-–—]+|\.+|…|\*+|\?+|/+|x|X"
     # Eurostat, Stata, and the agencies of the USA and the UK.
     r"|:( [a-z]{1,3})?|\.[a-z]|\((NA|[DLSXZ])\)|\[[cuwxz]\]"
 )
@@ -24,6 +25,8 @@ _FLAG = re.compile(
     rf"(?<=\d)(?:(?!B){_LETTER}| (?!bn)(?:{_LETTER}|[bcdefnprsuz]{{2,3}})"
     r"| ?[(\[][A-Za-z][)\]]| ?[*†‡#]{1,3})$"
 )
+# A break, an estimate, a provisional or a revised value. Other letters may be a unit.
+_MERE_FLAG = re.compile(r"[beprEPR]|[bcdefnprsuz]{2,3}(?<!sec)|\W.*")
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 # With points, 1.2.10 is likelier to be a version.
 _IN_DIGITS = r"\d{4}-\d\d|(?!\d\.\d\d?\.\d\d?\b)\d{1,4}[-./]\d\d?[-./]\d{1,4}"
@@ -44,10 +47,14 @@ _TO_PLAIN = {".": str.maketrans("dD", "ee", ",' "), ",": str.maketrans(",dD", ".
 
 
 class Number(NamedTuple):
-    """`habit` names a way of writing it that the user should hear of."""
+    """`habit` names a way of writing it that the user should hear of.
+
+    `unit` is its currency, its percent sign, or letters after it that may be no mere flag.
+    """
 
     value: float
     habit: str | None = None
+    unit: str = ""
 
 
 FLAGGED, ACCOUNTING = "flagged", "accounting"
@@ -67,13 +74,15 @@ def parse(cell: str, decimal: str) -> Number | None:
     """
     if is_missing(cell):
         return Number(math.nan)
-    text, sign, habit = _SYMBOL.sub("", cell.strip().translate(_TIDY)), 1, None
+    tidy, sign, habit = cell.strip().translate(_TIDY), 1, None
+    text, unit = _SYMBOL.sub("", tidy), "".join(_SYMBOL.findall(tidy)).strip()
     if negative := _NEGATIVE.fullmatch(text):
         text, sign, habit = negative[1] or negative[2], -1, ACCOUNTING
     elif flag := _FLAG.search(text):
         text, habit = text[: flag.start()], FLAGGED
+        unit += "" if _MERE_FLAG.fullmatch(flag[0].strip()) else flag[0].strip()
     if _PATTERNS[decimal].fullmatch(text):
-        return Number(sign * float(text.translate(_TO_PLAIN[decimal])), habit)
+        return Number(sign * float(text.translate(_TO_PLAIN[decimal])), habit, unit)
     return Number(float(text)) if re.fullmatch(r"[+-]?inf(inity)?", text.lower()) else None
 
 

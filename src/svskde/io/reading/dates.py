@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from datetime import datetime
 from itertools import product
 from typing import Any
@@ -18,22 +17,10 @@ _CLOCKS = ("%H:%M", "%H:%M:%S", "%H:%M:%S.%f", "%I:%M %p", "%I:%M:%S %p")
 _IN_WORDS = ("%b %d, %Y", "%B %d, %Y", "%b %d %Y", "%B %d %Y", "%A, %B %d, %Y", "%A, %d %B %Y")
 _OTHER_DAYS = (*_IN_WORDS, "%Y年%m月%d日", "%Y")
 _ISO = "ISO8601"
-# Seasons, versions, sort codes and ratios look like these, and a short year lacks its century.
-_DOUBTFUL = re.compile(r"\d{4}-\d\d|\d\d?:\d\d|\d\d?([-./ ])\w+\1\d\d?\b.*")
-# Those that lack a day, or have no mark that only dates have, are labels if they are few.
+# These may be seasons, sort codes or ratios, so they are labels if they are few.
 MERE_LOOKS = re.compile(r"\d{4}-\d\d|\d\d?:\d\d|\d\d?([-.])\d\d?\1\d\d?")
-
-
-@dataclass(frozen=True)
-class Dates:
-    """Some cells' values, and the pattern that they were written in, unless that is ISO's.
-
-    Where they could well mean something else, `doubt` shows how one was read.
-    """
-
-    values: pd.Series
-    pattern: str | None = None
-    doubt: str | None = None
+# A short year from here to 2068 is as likely to be a century earlier.
+_FAR_YEAR = 2035
 
 
 def looks_like_dates(column: Column) -> bool:
@@ -73,14 +60,14 @@ def _read(texts: pd.Series, pattern: str) -> pd.Series:
     return pd.Series(list(map(pd.Timestamp, texts)), dtype=object) if is_mixed else found
 
 
-def parse(name: str, distinct: Sequence[Any], order: str | None) -> Dates:
-    """The dates that some distinct cells stand for. One pattern must fit them all."""
+def parse(name: str, distinct: Sequence[Any], order: str | None) -> tuple[pd.Series, str | None]:
+    """The dates that some distinct cells stand for, and their one pattern, unless it is ISO's."""
     if not all(isinstance(cell, str | int) for cell in distinct) or not distinct:
-        return Dates(pd.Series(distinct, dtype=None if distinct else object))
+        return pd.Series(distinct, dtype=None if distinct else object), None
     texts = pd.Series(map(str, distinct), dtype=object)
     if texts.str.match(r"-?\d+ days?\b").any():
         with suppress(ValueError):
-            return Dates(pd.to_timedelta(texts))
+            return pd.to_timedelta(texts), None
     iso = [_ISO] * bool(re.match(r"\d{4}-\d\d|\d{8}$", texts[0]))
     readings = {pattern: _read(texts, pattern) for pattern in iso or _patterns(texts[0], order)}
     whole = [(pattern, own) for pattern, own in readings.items() if own.notna().all()]
@@ -89,7 +76,8 @@ def parse(name: str, distinct: Sequence[Any], order: str | None) -> Dates:
         raise ValueError(
             f"Column {name!r}: {texts[misfits].iloc[0]!r} is no date, or is written unlike the "
             "others. 2024-03-31 14:30 is one form that is read. If the month or the year comes "
-            "first, use --date-order. If it marks a missing value, declare it with --missing."
+            "first, use --date-order. If it marks a missing value, declare it with --missing. "
+            f"If the column holds labels, use --kinds {name}=category."
         )
     pattern, values = whole[0]
     for _, other in whole[1:]:
@@ -98,12 +86,13 @@ def parse(name: str, distinct: Sequence[Any], order: str | None) -> Dates:
                 f"Column {name!r}: {texts[differs].iloc[0]!r} is ambiguous: its day or its month "
                 "may come first. Say which with --date-order dmy or --date-order mdy."
             )
+    if "%y" in pattern and (is_far := values.dt.year >= _FAR_YEAR).any():
+        raise ValueError(
+            f"Column {name!r}: {texts[is_far].iloc[0]!r} is ambiguous: it lacks its century. Write "
+            f"years with four digits, or leave the column out with --exclude {name}."
+        )
     if pattern in _CLOCKS:
         values = values.dt.time
     elif not texts.str.contains(r"\d:\d|\dT\d").any():
         values = values.dt.date
-    doubt = None
-    if _DOUBTFUL.fullmatch(texts[0]):
-        latest = values.tolist().index(values.max())
-        doubt = f"Column {name!r}: took {texts[latest]!r} for {values[latest]}."
-    return Dates(values, None if pattern == _ISO else pattern, doubt)
+    return values, None if pattern == _ISO else pattern

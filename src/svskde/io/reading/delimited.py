@@ -17,12 +17,12 @@ import pyarrow as pa
 
 from svskde.io import limits
 from svskde.io.reading.body import Skipped, named_table, without_footer
-from svskde.io.reading.cells import is_number
+from svskde.io.reading.cells import filled, is_number
 from svskde.io.reading.footer import TAIL_ROWS
 from svskde.io.reading.head import Format, find_format, next_line
 from svskde.io.reading.plain_blocks import Plain, by_arrow, count_lines, plain_decimals, sure_rows
 from svskde.io.reading.shape import Row
-from svskde.io.reading.splitting import rows_of
+from svskde.io.reading.splitting import BLANKS, rows_of
 from svskde.io.reading.table import Column, Lines, Options, Table, reading_threads, rows_named
 from svskde.io.reading.unpacking import BLOCK, File, blocks
 
@@ -66,6 +66,11 @@ def _by_python(block: bytes, first: int, form: Format, file: File, skipped: Skip
 
 
 def _too_wide(row: Row, width: int) -> ValueError:
+    if "\t\t" in row.text and filled(row.cells) == width:
+        return ValueError(
+            f"Row {row.line} has {len(row.cells)} cells, but the table has {width} columns. If "
+            "several tabs in a row count as one, use --delimiter space."
+        )
     doubt = "Mend it, or" if any(map(is_number, row.cells)) else "If a second table starts there,"
     return ValueError(
         f"Row {row.line} has {len(row.cells)} cells, but the table has {width} columns. {doubt} "
@@ -172,6 +177,10 @@ def read_delimited(file: File, options: Options, keep_text: bool, notices: list[
         raise _too_wide(min(wide), width)
     notices += skipped.notices(lines[-1])
     if short := [line for part in parts for line in part.short if line <= lines[-1]]:
+        if form.dialect.delimiter == BLANKS:
+            raise ValueError(
+                f"Row {short[0]} lacks a cell, and blanks do not show which. Write NA in its place."
+            )
         notices.append(f"Cells are lacking in {rows_named(short)}, and were taken to be the last.")
     table = named_table(columns, lines, layout, options, notices)
     return replace(table, delimiter=form.dialect.delimiter)

@@ -99,7 +99,7 @@ def _trial(lines: list[Line], delimiter: str, comments: Comments) -> _Trial:
     return _Trial(dialect, rows, shape_of(rows))
 
 
-def _is_one_column(trial: _Trial, decimal: str | None, notices: list[str]) -> bool:
+def _is_one_column(trial: _Trial, decimal: str | None) -> bool:
     """Whether 182,84 or 1 200 is one number. The header decides, if it is as wide as the data."""
     worded = [row for row in trial.above_data if not is_number(row.text.strip())]
     above = [row for row in worded[-1:] if not is_prose(row.text.split(), wary=False)]
@@ -124,13 +124,12 @@ def _is_one_column(trial: _Trial, decimal: str | None, notices: list[str]) -> bo
         return bool(above)
     if not above and all(parse(text, ".") and "." in text for text in whole):
         which = "Use --decimal . for one column."
-    elif not above and any("." in text for text in whole):
+    elif not above and any("." in text or text.count(",") > 1 for text in whole):
         return False
-    is_tenths = all(re.fullmatch(r"[+-]?\d+,\d", text) for text in whole)
-    if above and not is_tenths:
-        raise ValueError(f"Row {row}: {text!r} is ambiguous: one number, or two? {which}")
-    notices.append(f"Read {text!r} in row {row} as {'one number' if above else 'two'}. {which}")
-    return bool(above)
+    # Under one name, tenths are an ordinary column with decimal commas.
+    if above and all(re.fullmatch(r"[+-]?\d+,\d", text) for text in whole):
+        return True
+    raise ValueError(f"Row {row}: {text!r} is ambiguous: one number, or two? {which}")
 
 
 def _best(trials: Sequence[_Trial]) -> _Trial | None:
@@ -146,9 +145,7 @@ def _best(trials: Sequence[_Trial]) -> _Trial | None:
     return max((t for t in trials if t.agreeing >= 0.8 * bar), key=lambda t: t.merit, default=None)
 
 
-def find_dialect(
-    lines: list[Line], comments: Comments, options: Options, notices: list[str]
-) -> Dialect:
+def find_dialect(lines: list[Line], comments: Comments, options: Options) -> Dialect:
     """`lines` hold no comments."""
     if options.separator:
         return _trial(lines, options.separator, comments).dialect
@@ -161,6 +158,6 @@ def find_dialect(
         bare = [row.cells[0] for row in best.rows if len(row.cells) == 1]
         if len(bare) > 2 * best.agreeing and mostly_numbers(bare):
             return _ONE_COLUMN
-        if best.shape.numeric and _is_one_column(best, options.decimal, notices):
+        if best.shape.numeric and _is_one_column(best, options.decimal):
             return _ONE_COLUMN
     return best.dialect

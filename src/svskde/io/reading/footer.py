@@ -42,6 +42,7 @@ _STATISTICS: tuple[_Statistic, ...] = (
     *_SPREADS,
 )
 _CHECKED_COLUMNS = 6
+_SUBTOTAL = r"(?i)^\s*((grand |sub-?)?(total|mean|sum)|.* total|(sub-?)?total \w{1,3}):?\s*$"
 
 
 def _bare(label: str) -> str:
@@ -168,8 +169,11 @@ def footer_size(tail: Tail, notices: list[str]) -> int:
         if not (is_sure or tail.summarises(end, end, _STATISTICS)) and not (
             has_company and not tail.summarises(end + 1, end + 1, _STATISTICS)
         ):
-            notices.append(f"Kept row {rows[end].line}, labelled {labels.pop(end)}. See --rows.")
-            end += 1
+            line = rows[end].line
+            raise ValueError(
+                f"Row {line}, labelled {labels[end]}, may be data or a summary of the rows above. "
+                f"Keep it with --rows :{line}, or leave it out with --rows :{line - 1}."
+            )
     if labels:
         lines = rows_named([rows[k].line for k in sorted(labels)])
         named = ", ".join(dict.fromkeys(labels[k] for k in sorted(labels)))
@@ -179,14 +183,21 @@ def footer_size(tail: Tail, notices: list[str]) -> int:
     return len(rows) - end
 
 
-def notice_subtotals(
-    columns: Sequence[Column], shape: Shape, lines: Lines, notices: list[str]
-) -> None:
-    """Inside a table, such rows may be wanted."""
-    labels = [c for j, c in enumerate(columns) if c.is_text and j not in shape.numeric]
-    for column in labels[:2]:
-        pattern = r"(?i)^\s*(grand |sub-?)?(total|mean|sum):?\s*$"
-        found = pc.match_substring_regex(column.cells, pattern).fill_null(False).to_numpy()
-        if found.any():
-            label = column.cells[int(found.argmax())].as_py().strip()
-            notices.append(f"Kept {rows_named(lines[found])}, labelled {label!r}. See --rows.")
+def subtotals(columns: Sequence[Column], shape: Shape, lines: Lines) -> Array:
+    """Which rows inside a table are labelled as totals or means, and are those of rows above."""
+    labels = [c for j, c in enumerate(columns) if c.is_text and j not in shape.numeric][:2]
+    matches = (pc.match_substring_regex(own.cells, _SUBTOTAL).fill_null(False) for own in labels)
+    is_total = np.any([np.zeros(len(lines), bool), *(own.to_numpy() for own in matches)], axis=0)
+    if not (is_total.any() and shape.numeric):
+        return np.zeros(len(lines), bool)
+    start, values = 0, np.column_stack([rough_numbers(columns[j]) for j in shape.numeric])
+    for k in np.flatnonzero(is_total).tolist():
+        sections = values[start:k], values[:k][~is_total[:k]]
+        ways = [way(own, axis=0) for own in sections if len(own) for way in (np.nansum, np.mean)]
+        if not np.isclose(ways or np.nan, values[k], rtol=0.005).any():
+            raise ValueError(
+                f"Row {lines[k]} is labelled as a total or a mean, but is not that of the rows "
+                f"above it. Delete such rows, or keep them as data with --rows :{lines[-1]}."
+            )
+        start = k + 1
+    return is_total

@@ -126,7 +126,7 @@ def _possible_header(lines: list[Line], first: int, comments: Comments) -> list[
 
 
 def _rows(
-    lines: list[Line], comments: Comments, options: Options, notices: list[str]
+    lines: list[Line], comments: Comments, options: Options
 ) -> tuple[Dialect, Comments, list[Row], Shape]:
     """The rows with the comments among them, and the shape of those that are none."""
     plain = [line for line in lines if not comments.mark_of(line[1]) and line[1].strip()]
@@ -135,7 +135,7 @@ def _rows(
     if not judged:
         raise ValueError("The file has no rows of data.")
     header = _possible_header(lines, judged[0][0], comments)
-    dialect = find_dialect([*header, *judged], comments, options, notices)
+    dialect = find_dialect([*header, *judged], comments, options)
     comments = replace(comments, marks=tuple(m for m in comments.marks if m != dialect.delimiter))
 
     def split(dialect: Dialect) -> tuple[list[Row], list[Row]]:
@@ -166,17 +166,14 @@ def find_format(file: File, options: Options, notices: list[str]) -> Format:
         raise ValueError("The file has no such rows." if skips else "The file is empty.")
     # A table that is far too wide would take long even to look at.
     limits.check_size(0, min(len(re.findall(r"[,;| \t]+", text)) for _, text in lines[-3:]) // 50)
-    own: list[str] = []
-    dialect, comments, rows, shape = _rows(lines, comments, options, own)
+    dialect, comments, rows, shape = _rows(lines, comments, options)
     if comments.prefix and any(
         shape.is_data(row.cells) and len(row.cells) == shape.width
         for row in rows
         if row.text.lstrip().startswith(comments.prefix)
     ):
         # The first rows of data merely share a label.
-        own.clear()
-        dialect, comments, rows, shape = _rows(lines, Comments(), options, own)
-    notices += own
+        dialect, comments, rows, shape = _rows(lines, Comments(), options)
     remarks = [row for row in rows if comments.is_comment(row, shape)]
     texts = {row.line: _uncommented(row, comments, len(remarks) > 1) for row in remarks}
     words = {word.strip() for word in options.missing if not is_number(word)}

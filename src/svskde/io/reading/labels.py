@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -60,8 +60,11 @@ def convert(
     values[:] = np.array([*codes, np.nan])[encoded.indices.fill_null(len(codes)).to_numpy()]
     if known or are_dates:
         return list(places), []
-    doubts = _doubts(list(places), usual_gaps.intersection(spellings), spellings)
-    return list(places), [f"Column {column.name!r} {doubt}" for doubt in doubts]
+    texts = [label for label in places if isinstance(label, str)]
+    _refuse_doubtful_gaps(column.name, texts, usual_gaps.intersection(spellings), options)
+    padded = [cell for label in texts if len(spellings[label]) > 1 for cell in spellings[label]]
+    remark = f"has labels that differ only in padding, and are taken as one: {listed(padded)}."
+    return list(places), [f"Column {column.name!r} {remark}"] * bool(padded)
 
 
 def _label(cell: str, known: Collection[Any]) -> str:
@@ -74,23 +77,19 @@ def _texts(label: Any) -> set[str]:
     return {str(label), str(label).removesuffix(".0")} if isinstance(label, float) else {str(label)}
 
 
-def _doubts(found: list[Any], gaps: set[str], spellings: dict[Any, list[Any]]) -> Iterator[str]:
-    texts = [label for label in found if isinstance(label, str)]
-    if padded := [
-        cell for label in texts if len(spellings[label]) > 1 for cell in spellings[label]
-    ]:
-        yield f"has labels that differ only in padding, and are taken as one: {listed(padded)}."
-    for gap in sorted(gap for gap in gaps if gap.isalpha() and gap.isupper()):
-        codes = [own for own in texts if own.isupper()]
-        if 2 * len(codes) > len(texts) and len(gap) in map(len, codes):
-            yield (
-                f"has {gap}, which is taken for a missing value, but looks like its labels. If it "
-                f"is one, use --not-missing {gap}."
-            )
-    numeric = [own for own in texts if cells.is_number(own)]
-    if len(numeric) == 1 < len(texts) and suspects.is_usual_sentinel(numeric[0]):
-        (code,) = numeric
-        yield f"has {code} among words. If that marks a missing value, use --missing {code}."
+def _refuse_doubtful_gaps(name: str, labels: list[str], gaps: set[str], options: Options) -> None:
+    """NA may be Namibia among codes of two capitals, and -99 may be a gap among words."""
+    capitals = [own for own in labels if own.isupper()]
+    lengths = set(map(len, capitals)) if 2 * len(capitals) > len(labels) else set()
+    doubtful = [gap for gap in gaps if gap.isalpha() and gap.isupper() and len(gap) in lengths]
+    numeric = [own for own in labels if cells.is_number(own)]
+    if len(numeric) == 1 < len(labels) and suspects.is_usual_sentinel(numeric[0]):
+        doubtful += numeric
+    for text in sorted(set(doubtful) - {*options.missing, *options.not_missing}):
+        raise ValueError(
+            f"Column {name!r} has {text}, which may be a label or mark a missing value. Say which "
+            f"with --not-missing {text} or --missing {text}."
+        )
 
 
 def as_numbers(found: Sequence[Any]) -> Array | None:

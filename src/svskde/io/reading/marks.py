@@ -13,8 +13,6 @@ from svskde.io.reading.table import Column, Table
 class DecimalMarks:
     def __init__(self, table: Table) -> None:
         self._table = table
-        # The columns whose commas were taken for thousands on the strength of their form alone.
-        self.doubts: dict[str, str] = {}
 
     @cached_property
     def _witnesses(self) -> list[Column]:
@@ -53,17 +51,13 @@ class DecimalMarks:
         others = self._votes - votes
         own, count = (votes.most_common(1) or [(".", 0)])[0]
         # A stray cell or two must not turn a column of 1.234s into thousands.
-        if not unclear or count >= min(3, len(unclear)) or (count and own in unclear[0]):
+        if count >= min(3, len(unclear)) or (count and (own == "." or own in unclear[0])):
             return own
         # Where commas separate the cells, one column's commas are too little to make 1.234 large.
         is_risky = table.delimiter == "," and "." in unclear[0] and "," in others
         if len(others) == 1 and not is_risky:
             return next(iter(others))
         if "." in unclear[0] and table.delimiter != ";" and not others:
-            return "."
-        # Where commas separate the cells, a decimal comma is rare, and three decimals are too.
-        if table.delimiter == "," and "," in unclear[0] and not others and len(set(unclear)) > 2:
-            self.doubts[column.name] = unclear[0]
             return "."
         line = table.lines[pc.index(column.cells, unclear[0]).as_py()]
         raise ValueError(

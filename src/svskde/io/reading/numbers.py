@@ -24,10 +24,13 @@ _PLAIN = {
 
 @dataclass
 class Findings:
-    """The positions of the cells that are text, and of the first with each habit of writing."""
+    """The positions of the cells that are text, and of the first with each habit and unit."""
 
     text: list[int] = field(default_factory=list)
     habits: dict[str, int] = field(default_factory=dict)
+    units: dict[str, int] = field(default_factory=dict)
+    # How many cells have a unit.
+    with_units: int = 0
 
 
 def is_typed_number(column: Column) -> bool:
@@ -129,6 +132,10 @@ def _carefully(
     for code, number in enumerate(parsed):
         if number and number.habit and number.habit not in findings.habits:
             findings.habits[number.habit] = start + int(places[np.argmax(codes == code)])
+        if number and number.unit and number.unit not in findings.units:
+            findings.units[number.unit] = start + int(places[np.argmax(codes == code)])
+    has_unit = np.array([bool(number and number.unit and number.value) for number in parsed], bool)
+    findings.with_units += int(has_unit[codes].sum())
     return values
 
 

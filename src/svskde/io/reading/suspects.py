@@ -9,8 +9,14 @@ from svskde.io.reading.table import ROW_NAMES, Column
 from svskde.numerics.types import Array
 
 _ID_NAME = re.compile(
-    r"(?i:(.*[\W_])?(id|key|index)|id[\W_].*|idx|row([\W_]?(names?|number))?|no\.?|nr\.?|#"
+    r"(?i:(.*[\W_])?(id|key)|id[\W_].*|idx|row([\W_]?(names?|number))?"
     r"|unnamed: ?0|zip([\W_]?code)?|post(al)?[\W_]?code)|.*[a-z]I[Dd]"
+)
+# These may as well name a measurement, such as a UV index or nitric oxide.
+_COUNTER_NAME = re.compile(r"(?i)index|no\.?|nr\.?|#")
+# Under these names, one length of many digits marks a code.
+_LONG_CODE_NAME = re.compile(
+    r"(?i)code|fips|phone|serial|geoid|(account|acct)([\W_]?(no|number))?$"
 )
 # Under these names, leading zeros mark a code.
 _CODE_NAME = re.compile(
@@ -22,12 +28,6 @@ _CODE_NAME = re.compile(
 _SHORTEST_COUNTER = 8
 # No instrument has so many digits.
 _CODE_DIGITS = 7
-_SAMPLE_ROWS = 5000
-_DATE_NAME = re.compile(
-    r"(?i)date|datum|fecha|(^|[\W_])(day|time|timestamp|when|start|end)($|[\W_])"
-)
-# From 1970 to 2050.
-_SERIAL_DAYS = 25_569, 54_789
 _LONG_CODE = r"^\s*0[0-9]{6,}\s*$"
 _SENTINEL = re.compile(r"-9+(\.9+)?|99+(\.9+)?|9\.99+|-?(777+|888+|99+8|3276[78])|65535")
 
@@ -53,30 +53,19 @@ def is_identifier(column: Column, values: Array) -> bool:
         return False
     present = values[~np.isnan(values)]
     steps, name = np.diff(present), column.name
-    # A body mass index repeats; an index of rows does not.
-    is_named = _ID_NAME.fullmatch(name) and not (
-        name.lower().endswith("index") and len(np.unique(present)) < len(present)
-    )
     is_long = len(present) >= _SHORTEST_COUNTER
-    if name == ROW_NAMES or is_named or (is_long and (steps == 1).all()):
+    is_rising = bool((steps > 0).all())
+    if name == ROW_NAMES or is_named_like_id(name) or (is_long and (steps == 1).all()):
+        return True
+    if _COUNTER_NAME.fullmatch(name) and is_rising:
+        return True
+    lengths = {len(f"{end:.0f}") for end in (present.min(initial=np.inf), present.max(initial=0))}
+    has_one_length = is_long and len(lengths) == 1 and min(lengths) >= _CODE_DIGITS
+    if has_one_length and _LONG_CODE_NAME.search(name):
         return True
     if _CODE_NAME.search(name):
-        # A count or an amount would seldom have the same length in every row.
-        lengths = {
-            len(f"{end:.0f}") for end in (present.min(initial=np.inf), present.max(initial=0))
-        }
-        is_even = is_long and len(lengths) == 1 and min(lengths) >= _CODE_DIGITS
-        return is_even or is_padded(column, values) or _has(column, r"^\s*0[0-9]+\s*$")
-    is_sorted = is_long and bool((steps > 0).all())
-    return is_padded(column, values) and (is_sorted or _has(column, _LONG_CODE))
-
-
-def are_serial_dates(name: str, values: Array) -> bool:
-    """Whether these may be a spreadsheet's days since 1900."""
-    low, high = _SERIAL_DAYS
-    return bool(
-        _DATE_NAME.search(name) and low < np.fmin.reduce(values) <= np.fmax.reduce(values) < high
-    )
+        return is_padded(column, values) or _has(column, r"^\s*0[0-9]+\s*$")
+    return is_padded(column, values) and ((is_long and is_rising) or _has(column, _LONG_CODE))
 
 
 def is_named_like_id(name: str) -> bool:
@@ -87,29 +76,24 @@ def is_usual_sentinel(text: str) -> bool:
     return bool(_SENTINEL.fullmatch(text))
 
 
-def _stands_apart(end: float, values: Array) -> bool:
-    """Whether a whole number recurs beyond a stretch in which many varied values never fall."""
-    others = np.unique(values[np.isfinite(values) & (values != end)])
-    if not (end and np.isfinite(end) and end % 1 == 0 and len(others) > 10):
-        return False
-    gap, spread = np.abs(others - end).min(), np.ptp(others)
-    is_far = gap > spread / 4 or (end < 0 <= others[0] and gap > 5 * spread / len(others))
-    return bool(is_far and np.count_nonzero(values == end) >= 3)
-
-
 def sentinel(values: Array) -> float | None:
-    """A value such as -999, or any that recurs, at an end of a column and far from the others."""
+    """A value such as -999 at an end of a column, far from the others or alone below zero."""
     for end in np.fmin.reduce(values), np.fmax.reduce(values):
         is_huge = 1e20 <= abs(end) < np.inf
-        if not (is_huge or is_usual_sentinel(f"{end:.7g}")):
-            if _stands_apart(end, values[:: len(values) // _SAMPLE_ROWS + 1]):
-                return float(end)
+        is_usual = is_huge or is_usual_sentinel(f"{end:.7g}")
+        if not (is_usual or (end < 0 and end % 1 == 0 and np.sum(values == end) >= 3)):
             continue
-        others = values[np.isfinite(values) & (values != end)]
-        if not len(others):
+        if not len(others := values[np.isfinite(values) & (values != end)]):
             continue
         low, high = np.quantile(others, [0.02, 0.98])
         reach = (1e6 if is_huge else 1) * (high - low)
-        if end < 0 <= others.min() or not low - reach <= end <= high + reach:
+        is_far = not low - reach <= end <= high + reach
+        # A scale of a few steps may well start at -1.
+        is_alone = end < 0 <= others.min() and (is_usual or _leaves_a_gap(end, np.unique(others)))
+        if is_alone or (is_usual and is_far):
             return float(end)
     return None
+
+
+def _leaves_a_gap(end: float, others: Array) -> bool:
+    return len(others) > 10 and others[0] - end > 5 * np.ptp(others) / len(others)

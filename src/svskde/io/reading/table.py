@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -80,6 +80,10 @@ class Column:
     @property
     def is_text(self) -> bool:
         return self.cells.type in (pa.string(), pa.large_string())
+
+    def taken(self, rows: Lines) -> "Column":
+        mixed = self.mixed and [self.mixed[k] for k in rows]
+        return replace(self, cells=self.cells.take(rows), mixed=mixed)
 
 
 @dataclass(frozen=True)

@@ -97,18 +97,23 @@ def read_stata(file: File, options: Options, notices: list[str]) -> Table:
                 return reader.read(count, **settings)
             return pd.DataFrame()
 
+    def labels_of(name: str) -> pd.Series:
+        with suppress(ValueError):
+            return read(count, columns=[name])[name]
+        return frame[name].map("{:g}".format, na_action="ignore").astype("category")
+
     width = max(read(1, convert_categoricals=False).shape[1], 1)
     limits.check_size(0, width)
     count = min(limits.MOST_ROWS, limits.MOST_CELLS // width) + 1
     frame = read(count, convert_categoricals=False)
     limits.check_size(*frame.shape)
     try:
-        labelled = read(count).select_dtypes("category")
+        labelled = dict(read(count).select_dtypes("category").items())
     except ValueError:
-        notices.append("The value labels could not be read, so their codes are taken as numbers.")
-        labelled = pd.DataFrame()
+        # pandas refuses a column in which two codes share a label, so its codes stand for them.
+        labelled = {name: labels_of(name) for name in frame.select_dtypes("number")}
     for name, labels in labelled.items():
         # Labels on a few values, such as 99 for "refused", do not make a category.
-        if all(isinstance(label, str) for label in labels.cat.categories):
+        if labels.dtype == "category" and all(isinstance(k, str) for k in labels.cat.categories):
             frame[name] = labels
     return table_of_frame(frame, options, notices)
