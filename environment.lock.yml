@@ -27,6 +27,7 @@ dependencies:
 - azure-storage-blobs-cpp=12.18.0=h74b55db_1
 - azure-storage-common-cpp=12.14.0=hf596fc9_1
 - azure-storage-files-datalake-cpp=12.16.0=h1f05bef_1
+- backports.zstd=1.8.0=py313h8f72f4d_0
 - binutils_impl_linux-64=2.46.1=default_hfdba357_103
 - binutils_linux-64=2.46.1=default_h4852527_103
 - brotli-bin=1.2.1=h9908984_0
@@ -70,6 +71,7 @@ dependencies:
 - icu=78.3=py310h44b86e0_2
 - iniconfig=2.3.1=pyhd8ed1ab_0
 - interface_meta=1.3.0=pyhd8ed1ab_1
+- isa-l=2.32.1=hb03c661_0
 - jinja2=3.1.6=pyhcf101f3_1
 - joblib=1.6.0=pyhcf101f3_0
 - jsonschema-specifications=2025.9.1=pyhcf101f3_0
@@ -165,7 +167,9 @@ dependencies:
 - packaging=26.3=pyhc364b38_0
 - pandas=3.0.6=np2py313h4900a6c_0
 - patsy=1.0.3=pyhcf101f3_0
+- pbzip2=1.1.13=h1fcc475_2
 - pcre2=10.47=h8b3dc9c_1
+- pigz=2.8=h421ea60_2
 - pillow=12.3.0=py313h3b26573_4
 - pip=26.2.1=pyh145f28c_0
 - pixman=0.46.4=h54a6638_3
@@ -185,6 +189,8 @@ dependencies:
 - python-calamine=0.6.1=py313h5c7d99a_0
 - python-dateutil=2.9.0.post0=pyhe01879c_2
 - python-gil=3.13.16=h4df99d1_102
+- python-isal=1.8.0=py313h995f894_3
+- python-zlib-ng=1.0.0=py313h47aac27_3
 - python=3.13.16=hf47f18c_102_cp313
 - python_abi=3.13=9_cp313
 - pyyaml=6.0.3=py313h3dea7bd_1
@@ -218,6 +224,7 @@ dependencies:
 - tzlocal=5.4.4=pyh8f84b5b_0
 - wrapt=2.5.1=py313hd42f317_0
 - xarray=2026.9.0=pyh5ded981_0
+- xopen=2.1.0=pyh707e725_0
 - xorg-libice=1.1.2=h280c20c_0
 - xorg-libsm=1.2.6=h0d788c3_1
 - xorg-libx11=1.8.13=he1eb515_1

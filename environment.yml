@@ -11,6 +11,7 @@ dependencies:
   - chardet>=7
   - jinja2>=3.1
   - jsonschema>=4.18
+  - llvmlite>=0.44
   - markdown-it-py>=3
   - matplotlib-base>=3.9
   - narwhals>=1.31
@@ -35,6 +36,7 @@ dependencies:
   - statsmodels>=0.14
   - threadpoolctl>=3.5
   - typer>=0.18
+  - xopen>=2.1
   - pip:
       # Only BlockKDE's comparison needs it, and it has no wheel for Linux on ARM.
       - pyvinecopulib>=1.0; platform_machine != "aarch64"

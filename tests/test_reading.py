@@ -124,7 +124,7 @@ def test_missing_values(read, spelling):
         ("\n \n", "empty"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not text"),
         (b"PK\x03\x04 and no more", "damaged"),
-        (b"PAR1 and PAR1", "damaged"),
+        (b"PAR1\x15 and PAR1", "damaged"),
     ],
 )
 def test_errors_name_the_cause(read, content, message):

@@ -1,5 +1,7 @@
 """Random tables in random dialects give their own numbers or a refusal, and never other numbers."""
 
+import csv
+import io
 import random
 from dataclasses import dataclass
 
@@ -7,8 +9,7 @@ import numpy as np
 import pytest
 
 from svskde.io import limits
-from svskde.io.reading import delimited
-from svskde.io.tables import read_table
+from svskde.io.reading.splitting import Dialect, rows_of
 
 NAMES = ["mass", "radius", "größe", "T", "rho", "y", "flux", "pH", "v_x", "depth", "Speed"]
 LABELS = ["Ann", "New York", "O'Neil", "a,b", "x;y", 'say "hi"', "two\nlines", "Ω", "Route 66"]
@@ -96,7 +97,9 @@ def outcome(read, seed):
         found = read(case.content, drop_missing=True)
     except ValueError as refusal:
         # Our own words, and not those of a library.
-        assert str(refusal).startswith(("Row ", "Every row", "The table", "The file")), seed
+        assert str(refusal).startswith(("Row ", "Column ", "Every row", "The table", "The file")), (
+            seed
+        )
         return "refused"
     complete = case.values[~np.isnan(case.values).any(axis=1)]
     np.testing.assert_array_equal(found.values, complete, f"seed {seed}")
@@ -111,46 +114,22 @@ def test_a_random_dialect_never_gives_other_numbers(read):
     assert outcomes.count("read") > 0.9 * len(outcomes)
 
 
-def cells_or_refusal(path):
-    try:
-        table = read_table(path, keep_text=True)
-    except ValueError as refusal:
-        return str(refusal)
-    return [c.cells.to_pylist() for c in table.columns], table.lines.tolist(), sorted(table.notices)
-
-
-def test_arrow_and_python_agree_wherever_a_block_ends(tmp_path, monkeypatch):
-    path = tmp_path / "table.csv"
-    for seed in range(80):
-        path.write_bytes(random_case(seed).content)
-        with monkeypatch.context() as patch:
-            patch.setattr(delimited, "BLOCK", 20 + 3 * seed)
-            in_blocks = cells_or_refusal(path)
-        with monkeypatch.context() as patch:
-            patch.setattr(delimited, "by_arrow", lambda *_: None)
-            assert cells_or_refusal(path) == in_blocks, seed
-
-
-def test_floats_without_their_text_are_the_same_numbers(read, monkeypatch):
-    def numbers(seed):
-        try:
-            found = read(random_case(seed).content, drop_missing=True)
-        except ValueError as refusal:
-            return str(refusal)
-        return found.values.to_dict(), sorted(found.notices)
-
-    for seed in range(80):
-        with monkeypatch.context() as patch:
-            patch.setattr(delimited, "BLOCK", 150)
-            direct = numbers(seed)
-        assert direct == numbers(seed), seed
+@pytest.mark.parametrize("delimiter", ",;\t")
+def test_ragged_rows_are_cut_as_the_standard_library_cuts_them(delimiter):
+    draw = random.Random(0)
+    for _ in range(30):
+        rows = [draw.choices(LABELS, k=draw.randint(1, 4)) for _ in range(12)]
+        csv.writer(text := io.StringIO(), delimiter=delimiter).writerows(rows)
+        found = rows_of(list(enumerate(text.getvalue().splitlines(True), 1)), Dialect(delimiter))
+        assert [row.cells for row in found] == rows
+        heights = [1 + "".join(row).count("\n") for row in rows]
+        assert [row.line for row in found] == np.cumsum([1, *heights[:-1]]).tolist()
 
 
 @pytest.mark.parametrize(
     ("last", "values"), [("(2.5),***", [-2.5]), ("Mean,2.25", []), ("7.5,1\n# end", [7.5])]
 )
-def test_a_large_file_may_stop_being_plain(read, monkeypatch, last, values):
-    monkeypatch.setattr(delimited, "BLOCK", 2000)
+def test_a_large_file_may_stop_being_plain(read, last, values):
     text = "a,b\n" + "1.5,2.25\n" * 1500 + last
     assert read(text, ["a"]).values["a"].tolist() == [1.5] * 1500 + values
 

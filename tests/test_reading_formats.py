@@ -114,19 +114,19 @@ def test_one_of_an_archives_files_is_chosen_by_name(read):
 
 
 @pytest.mark.parametrize(
-    ("content", "words"),
+    "content",
     [
-        (np.random.default_rng(0).bytes(5000), "not text"),
-        (np.random.default_rng(0).bytes(5000).replace(b"\0", b"\x81"), "not text"),
-        (np.arange(600.0).tobytes(), "not text"),
-        (b"\x89HDF\r\n\x1a\n" + bytes(90), "HDF5"),
-        (PLAIN.to_json(orient="records").encode(), "JSON"),
-        (CSV * 20 + bytes(9) + CSV, "NUL bytes"),
+        np.random.default_rng(0).bytes(5000),
+        np.random.default_rng(0).bytes(5000).replace(b"\0", b"\x81"),
+        np.arange(600.0).tobytes(),
+        b"\x89HDF\r\n\x1a\n" + bytes(90),
+        PLAIN.to_json(orient="records").encode(),
+        CSV * 20 + bytes(9) + CSV,
     ],
     ids=range(6),
 )
-def test_an_unknown_format_is_not_blamed_on_its_encoding(read, content, words):
-    with pytest.raises(ValueError, match=words) as refusal:
+def test_an_unknown_format_is_not_blamed_on_its_encoding(read, content):
+    with pytest.raises(ValueError, match="damaged, or of another format") as refusal:
         read(content)
     assert "--encoding" not in str(refusal.value)
 

@@ -55,8 +55,7 @@ def test_one_stray_word_among_numbers_is_an_error_unless_the_kind_is_declared(la
 @pytest.mark.parametrize(
     "cells", [["1.1", "1.10", "1.2"], ["007", "07", "7"], ["1e3", "12-", "5%"]]
 )
-def test_declared_labels_keep_their_text_to_the_answer(svskde, monkeypatch, cells):
-    monkeypatch.setattr("svskde.io.reading.delimited.BLOCK", 64)
+def test_declared_labels_keep_their_text_to_the_answer(svskde, cells):
     Path("t.csv").write_text(csv(id=cells))
     svskde("fit t.csv -o m --kinds id=category")
     drawn = pd.read_csv(io.StringIO(svskde("sample m -n 99 --seed 0").out), dtype=str)
@@ -180,7 +179,7 @@ def test_single_quotes_are_quotes_but_a_lone_apostrophe_is_not(labelled, delimit
     }
 
 
-def test_arff_gives_names_and_declared_labels(labelled, svskde):
+def test_arff_gives_names_and_declared_labels(labelled):
     text = (
         "% A trial\n@RELATION t\n\n@ATTRIBUTE 'dry mass' REAL\n@attribute grade{1, 2}\n"
         "@attribute region {NA,EU}\n@DATA\n" + "1.5, 1, NA\n% aside\n2.25, ?, EU\n4.5, 2, EU\n" * 4
@@ -188,8 +187,8 @@ def test_arff_gives_names_and_declared_labels(labelled, svskde):
     frame = labelled(text)[0]
     assert frame.iloc[0].to_dict() == {"dry mass": 1.5, "grade": "1", "region": "NA"}
     assert frame.isna().sum().tolist() == [0, 4, 0]
-    svskde("fit t -o m --columns x1")
-    svskde("score m t -o scored.parquet")
+    with pytest.raises(ValueError, match="declares 2 columns, but its rows have 3"):
+        labelled(text.replace("@attribute grade{1, 2}", ""))
     with pytest.raises(ValueError, match="sparse ARFF"):
         labelled(text[: text.index("1.5")] + "{0 1.5}\n")
 

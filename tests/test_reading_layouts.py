@@ -135,7 +135,6 @@ LAYOUTS = {
         NAMES,
         "'name'",
     ),
-    "arff": ("@relation r\n@attribute a real\n@data\n" + COMMAS, UNNAMED, "no header"),
     "certified": (
         "Model: 10 Parameters (mu, tau)\n    9 Treatments\n" * 30 + "Data: y x z\n" + SPACES,
         UNNAMED,
@@ -293,6 +292,7 @@ def test_two_whole_numbers_or_one_decimal_comma(read):
         (with_line(HEADER + COMMAS, "oops,bad,worse", 3), "Row 4, column 'mass': 'oops'"),
         (with_line(HEADER + COMMAS, "<5,<100,<1", 1), "Row 2, column 'mass': '<5'"),
         (with_line(HEADER + COMMAS, "1,2,3,4", 1), "Row 2 has 4 cells"),
+        (with_line(HEADER + COMMAS, "9.5,-3.1"), "Row 11 lacks a cell.*--rows :32"),
         (HEADER + COMMAS + "1,2,3,4\n", "Row 32 has 4 cells"),
         (LABELLED.replace("S3,", '"S3,').replace("S7,", '"S7,'), "Row 5 opens a quote"),
         (HEADER + COMMAS + "\nheight,width,age\n" + COMMAS, "Row 33, column 'mass': 'height'"),

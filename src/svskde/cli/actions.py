@@ -7,7 +7,6 @@ import sys
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -51,14 +50,9 @@ class Source:
     options: Options
     drop_missing: bool
 
-    def table(self, keep_text: bool = False) -> Table:
-        return read_table(self.path, self.options, keep_text)
-
-    def table_for(self, model: DensityMethods) -> Table:
-        schema = fitted_table(model).schema
-        words = [*schema.labels, *map(str, chain(*schema.known_labels.values()))]
-        options = replace(self.options, known_words=words, known_order=date_order_of(model))
-        return read_table(self.path, options, True)
+    def table(self, model: DensityMethods | None = None) -> Table:
+        order = date_order_of(model) if model else None
+        return read_table(self.path, replace(self.options, known_order=order))
 
     def numbers(
         self,
@@ -147,8 +141,7 @@ def fit(
     _check_outputs([source.path], [output, report])
     check_replaceable(output, MODEL)
     check_replaceable(report, PAGE)
-    # A column of declared labels must never pass through floats.
-    table = source.table(keep_text=any(word.endswith("=category") for word in choice.kinds))
+    table = source.table()
     is_block, kinds = method != "svs", values.kinds(choice.kinds, table)
     # A column with bounds holds numbers, however like an ID or a label it looks.
     declared = dict.fromkeys(values.bounded_numbers(choice.bounds, table), CONTINUOUS)
@@ -246,7 +239,7 @@ def score(model_path: Path, source: Source, output: Path | None) -> None:
     _check_outputs([model_path, source.path], [output])
     check_format(output)
     model = load(model_path)
-    table = source.table_for(model)
+    table = source.table(model)
     frame = _model_columns(model, source, table).values
     logs = np.full(len(table.lines), np.nan)
     logs[frame.index] = model.score_samples(_by_position(frame, model))
@@ -301,7 +294,7 @@ def impute(
     _check_outputs([model_path, source.path], [output])
     check_format(output)
     model = _block_model(model_path, "impute")
-    table = source.table_for(model)
+    table = source.table(model)
     numbers = _model_columns(model, source, table)
     frame = numbers.values
     if len(empty := table.lines[frame.isna().all(axis=1).to_numpy()]):
@@ -334,7 +327,7 @@ def outliers(model_path: Path, source: Source | None, count: int, output: Path |
     model = _block_model(model_path, "outliers")
     names = fitted_table(model).schema.labels
     if source:
-        table = source.table_for(model)
+        table = source.table(model)
         frame = _model_columns(model, source, table).values
         found, columns = model.outliers(_by_position(frame, model)), _echo(table, frame, output)
         places, lines = frame.index.to_numpy(), table.lines

@@ -14,7 +14,7 @@ import pyarrow as pa
 from svskde.io.reading import cells, dates, kinds, labels, numbers, suspects
 from svskde.io.reading.kinds import DATES, LABELS, NUMBERS, Tolerance
 from svskde.io.reading.marks import DecimalMarks
-from svskde.io.reading.table import Column, Options, Table, reading_threads
+from svskde.io.reading.table import Column, Options, Table
 from svskde.numerics.errors import listed
 from svskde.numerics.types import Array
 
@@ -97,14 +97,6 @@ def _check_cells(table: Table, own: _Candidate, values: Array, tolerance: Tolera
                 f"Row {_place(table, own.column, rows[0])} {problem}.{more} "
                 f"If it marks a missing value, declare it with --missing.{advice}"
             )
-
-
-def _odd_unit(findings: numbers.Findings, values: Array) -> int | None:
-    """Accounts show their currency only now and then, and zero needs no unit."""
-    units = sorted(findings.units, key=findings.units.__getitem__)
-    is_everywhere = findings.with_units >= np.count_nonzero(np.nan_to_num(values))
-    is_alike = len(units) < 2 and (is_everywhere or set(units) <= set("$€£¥₹"))
-    return None if is_alike else findings.units[units[-1]]
 
 
 def _check_numbers(table: Table, own: _Candidate, values: Array) -> None:
@@ -191,7 +183,7 @@ def _convert(
     """Fill `values`, and note the rest in `own`."""
     if own.kind == NUMBERS:
         findings = numbers.convert(own.column, decimal, table.options.missing, values)
-        own.strays, own.odd_unit = findings.text, _odd_unit(findings, values)
+        own.strays, own.odd_unit = findings.text, findings.odd_unit
         own.remarks = [
             f"{_HABITS[habit]}, first at row {_place(table, own.column, row)}."
             for habit, row in findings.habits.items()
@@ -274,7 +266,7 @@ def numeric_columns(
             left_out[own.kind].append(own.name)
     values = np.empty((len(candidates), len(table.lines)))
     decimals = [marks.of(own.column) if own.kind == NUMBERS else "." for own in candidates]
-    with ThreadPoolExecutor(reading_threads()) as pool:
+    with ThreadPoolExecutor(pa.cpu_count()) as pool:
         list(pool.map(_convert, candidates, repeat(table), repeat(tolerance), decimals, values))
 
     chosen: list[_Candidate] = []

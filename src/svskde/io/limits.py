@@ -2,6 +2,8 @@
 
 MOST_BYTES = 500 * 2**20
 MOST_ROWS = 1_000_000
+# With room for blank lines and comments.
+MOST_LINES = 4 * MOST_ROWS
 # Of the file. Each estimator has a lower limit on the columns that it uses.
 MOST_COLUMNS = 30_000
 MOST_CELLS = 20_000_000

@@ -12,7 +12,7 @@ from svskde.io.atomic import STANDARD_OUTPUT, failures_naming, replacing
 from svskde.io.reading.names import repeated
 from svskde.io.reading.table import Column
 from svskde.io.replaceable import TABLE, check_replaceable
-from svskde.io.writing.delimited import lines_of, unpacked_name, write_text_file
+from svskde.io.writing.delimited import unpacked_name, write_csv
 from svskde.numerics.errors import listed
 from svskde.numerics.types import Array
 
@@ -65,7 +65,7 @@ def write_table(
             # On Windows, a line break inside a cell would be changed too.
             sys.stdout.reconfigure(newline="")
         with failures_naming(STANDARD_OUTPUT):
-            sys.stdout.writelines(lines_of(columns, ",", sys.stdout.isatty()))
+            write_csv(columns, Path(), sys.stdout)
             sys.stdout.flush()
         return
     check_format(path)
@@ -77,4 +77,4 @@ def write_table(
         elif path.suffix.lower() == ".parquet":
             _parquet(columns, metadata, file)
         else:
-            write_text_file(columns, path, file)
+            write_csv(columns, path, file)

@@ -1,9 +1,8 @@
 """Reading a user's table, in whichever format it is."""
 
-import os
 import re
-from contextlib import ExitStack
 from dataclasses import replace
+from io import BytesIO
 from pathlib import Path
 
 from svskde.io.reading import typed
@@ -12,41 +11,30 @@ from svskde.io.reading.decoding import decoded
 from svskde.io.reading.delimited import read_delimited
 from svskde.io.reading.sheets import read_sheet
 from svskde.io.reading.table import Options, Table
-from svskde.io.reading.unpacking import File, start_of, unpacked
+from svskde.io.reading.unpacking import unpacked
 
 _WORKBOOK = re.compile(rb"PK\x03\x04|\xd0\xcf\x11\xe0")
-_R_DATA = re.compile(rb"RD[XAB][23]\r?\n")
-_R_OBJECT = re.compile(rb"X\n\0\0\0[\2\3]")
+# A CSV file may well start with the name PAR1, but not with a control character after it.
+_PARQUET = re.compile(rb"PAR1[\0-\x08\x0e-\x1f]")
+_R_DATA = re.compile(rb"RD[XAB][23]\r?\n|X\n\0\0\0[\2\3]|A\r?\n[23]\r?\n\d{6}\r?\n\d{6}\r?\n")
 _STATA = re.compile(rb"<stata_dta>|[\x66-\x73][\1\2]\x01\0")
 
 
-def _is_parquet(file: File, suffix: str) -> bool:
-    """A CSV file may well start with the name PAR1."""
-    file.seek(max(file.seek(0, os.SEEK_END) - 4, 0))
-    end, start = file.read(), start_of(file)
-    return start.startswith(b"PAR1") and (suffix == ".parquet" or end == b"PAR1" or b"\0" in start)
-
-
-def read_table(path: str | Path, options: Options | None = None, keep_text: bool = False) -> Table:
-    """The format is told from the content. "-" is stdin.
-
-    With `keep_text`, a text file's numbers stay as they were written, to be written back.
-    """
+def read_table(path: str | Path, options: Options | None = None) -> Table:
+    """The format is told from the content. "-" is stdin."""
     options = options or Options()
-    notices: list[str] = []
-    with ExitStack() as stack:
-        file, suffix, sheet = unpacked(path, options.sheet, stack)
-        start, options = start_of(file), replace(options, sheet=sheet)
-        if _WORKBOOK.match(start):
-            return read_sheet(file, options, notices)
-        if _is_parquet(file, suffix):
-            return typed.read_parquet(file, options, notices)
-        if _R_DATA.match(start) or _R_OBJECT.match(start) or suffix in (".rda", ".rdata", ".rds"):
-            from svskde.io.reading.r_data import read_r  # Its parser is slow to import.
+    content, sheet = unpacked(path, options.sheet)
+    options, notices = replace(options, sheet=sheet), list[str]()
+    if _WORKBOOK.match(content):
+        return read_sheet(BytesIO(content), options, notices)
+    if _PARQUET.match(content):
+        return typed.read_parquet(BytesIO(content), options, notices)
+    if _R_DATA.match(content):
+        from svskde.io.reading.r_data import read_r  # Its parser is slow to import.
 
-            return read_r(file, not _R_DATA.match(start), options, notices)
-        if _STATA.match(start):
-            return typed.read_stata(file, options, notices)
-        text = decoded(file, options, notices, stack)
-        arguments = text, options, keep_text, notices
-        return read_arff(*arguments) or read_delimited(*arguments)
+        return read_r(content, options, notices)
+    if _STATA.match(content):
+        return typed.read_stata(content, options, notices)
+    lines = decoded(content, options.encoding, notices)
+    del content
+    return read_arff(lines, options, notices) or read_delimited(lines, options, notices)

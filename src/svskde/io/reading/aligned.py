@@ -8,8 +8,9 @@ import numpy as np
 
 from svskde.io.reading.cells import is_missing, is_number, mostly_numbers
 from svskde.io.reading.shape import Row, Shape
-from svskde.io.reading.splitting import WORD, Span
 
+Span = tuple[int, int]
+WORD = re.compile(r"\S+", re.ASCII)
 _WITH_UNIT = re.compile(r"[^\s()\[\]]+ [(\[][^)\]]*[)\]]")
 
 
@@ -24,6 +25,21 @@ def _occupied(texts: Sequence[str]) -> list[Span]:
 
 def _cells(texts: Sequence[str], span: Span) -> list[str]:
     return [text[span[0] : span[1]].strip() for text in texts]
+
+
+def by_position(text: str, spans: Sequence[Span]) -> list[str] | None:
+    """A row's cells, or None unless each word lies in one column."""
+    if not spans:
+        return None
+    places: list[list[re.Match[str]]] = [[] for _ in spans]
+    for word in WORD.finditer(text):
+        over = [
+            j for j, (start, end) in enumerate(spans) if word.start() < end and start < word.end()
+        ]
+        if len(over) != 1:
+            return None
+        places[over[0]].append(word)
+    return [text[words[0].start() : words[-1].end()] if words else "" for words in places]
 
 
 def names_over(text: str, spans: Sequence[Span]) -> list[str] | None:

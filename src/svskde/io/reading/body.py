@@ -1,4 +1,4 @@
-"""From a table's rows of data to its named columns. Text files and sheets share this."""
+"""Telling the data from the other rows below a header. Text files and sheets share this."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -9,38 +9,41 @@ import numpy as np
 import pyarrow.compute as pc
 
 from svskde.io import limits
-from svskde.io.reading.cells import filled, is_word
-from svskde.io.reading.footer import Tail, footer_size, names_a_statistic, subtotals
+from svskde.io.reading.cells import filled, is_word, text_of
+from svskde.io.reading.comments import Comments
+from svskde.io.reading.footer import TAIL_ROWS, Tail, footer_size, names_a_statistic, subtotals
 from svskde.io.reading.layout import Layout
 from svskde.io.reading.shape import Row
 from svskde.io.reading.table import Column, Lines, Options, Table, column_name, rows_named
+from svskde.numerics.types import Array
 
-COMMENT, EMPTY, HEADER_AGAIN = "with a comment", "with empty cells alone", "with the header again"
-_REMARK = "the words after the last cell of"
+_COMMENT, _EMPTY = "{}, with a comment", "{}, with empty cells alone"
+_HEADER_AGAIN, _TOTAL = "{}, with the header again", "{}, with a total of the rows above"
+_REMARK = "the words after the last cell of {}"
 
 
 @dataclass
-class Skipped:
-    """The numbers of the rows inside a table that are not data, by the reason."""
-
+class Body:
     layout: Layout
-    lines: defaultdict[str, list[int]] = field(default_factory=lambda: defaultdict(list))
+    options: Options
+    notices: list[str]
+    # The numbers of the rows that are not data, by the reason.
+    skipped: defaultdict[str, list[int]] = field(default_factory=lambda: defaultdict(list))
 
-    def add_comment(self, row: Row) -> None:
+    def skips(self, row: Row, comments: Comments) -> bool:
+        """Whether a row is empty, a comment, or the header again."""
         shape = self.layout.shape
-        is_whole = len(row.cells) == shape.width and shape.is_data(row.cells)
-        if is_whole and 0 not in shape.numeric:
-            raise ValueError(
-                f"Row {row.line} starts like a comment, but has the cells of a row of data. Delete "
-                f"it, or put {row.cells[0].strip()!r} in quotes to keep it."
-            )
-        self.lines[COMMENT].append(row.line)
-
-    def takes(self, row: Row) -> bool:
-        if not any(map(str.strip, row.cells)):
-            self.lines[EMPTY].append(row.line)
-        elif any(row.cells == header.cells for header in self.layout.header if _is_named(header)):
-            self.lines[HEADER_AGAIN].append(row.line)
+        if not filled(row.cells):
+            self.skipped[_EMPTY].append(row.line)
+        elif comments.is_comment(row, shape):
+            if len(row.cells) == shape.width and shape.is_data(row.cells) and shape.numeric[0]:
+                raise ValueError(
+                    f"Row {row.line} starts like a comment, but has the cells of a row of data. "
+                    f"Delete it, or put {row.cells[0].strip()!r} in quotes to keep it."
+                )
+            self.skipped[_COMMENT].append(row.line)
+        elif any(row.cells == header.cells and _is_named(header) for header in self.layout.header):
+            self.skipped[_HEADER_AGAIN].append(row.line)
         else:
             return False
         return True
@@ -53,20 +56,40 @@ class Skipped:
         is_remark = words and all(map(is_word, words)) and not names_a_statistic(words[0])
         if not (is_remark and shape.width - 1 in shape.numeric and shape.is_data(own)):
             return row
-        self.lines[_REMARK].append(row.line)
+        self.skipped[_REMARK].append(row.line)
         return row._replace(cells=own)
 
-    def check_one_table(self, columns: Sequence[Column], lines: Sequence[int] | Lines) -> None:
+    def data_among(self, columns: Sequence[Column], lines: Lines, odd: Sequence[Row] = ()) -> Array:
+        """Which rows are no notes, summaries or subtotals. `odd` has some as they were written."""
+        if not len(lines):
+            raise ValueError("The file has no rows of data.")
+        is_data, shape = np.ones(len(lines), bool), self.layout.shape
+        if self.options.last_row:
+            return is_data
+        start, written = max(len(lines) - TAIL_ROWS, 0), {row.line: row for row in odd}
+        cells = zip(*(column.cells[start:].to_pylist() for column in columns), strict=True)
+        last = zip(lines[start:].tolist(), cells, strict=True)
+        tail = [written.get(line) or Row(line, list(map(text_of, own))) for line, own in last]
+        end = len(lines) - footer_size(Tail(tail, columns, shape), self.notices)
+        self._check_one_table(columns, lines[:end])
+        totals = subtotals(columns, shape, lines[:end])
+        self.skipped[_TOTAL] = lines[totals].tolist()
+        is_data[totals] = is_data[end:] = False
+        return is_data
+
+    def _check_one_table(self, columns: Sequence[Column], lines: Lines) -> None:
         """A header that comes again below a title starts another table."""
-        ends: list[int] = []
-        starts = [lines[0]]
-        for header in (line for line in self.lines[HEADER_AGAIN] if lines[0] < line < lines[-1]):
-            first = after = int(np.searchsorted(lines, header))
-            while first and self._is_title(
-                [str(own.cells[first - 1].as_py() or "") for own in columns]
-            ):
-                first -= 1
-            if 0 < first < after:
+        shape = self.layout.shape
+
+        def is_title(position: int) -> bool:
+            cells = [text_of(column.cells[position].as_py()) for column in columns]
+            is_alone = filled(cells) == 1 < shape.width or shape.words(cells) > shape.numbers(cells)
+            return is_alone and any(map(is_word, cells))
+
+        starts, ends = [lines[0]], list[int]()
+        for after in np.searchsorted(lines, self.skipped[_HEADER_AGAIN]).tolist():
+            first = next((k for k in range(after, 0, -1) if not is_title(k - 1)), 0)
+            if 0 < first < after < len(lines):
                 ends, starts = [*ends, lines[first - 1]], [*starts, lines[after]]
         if ends:
             ranges = (f"--rows {a}:{b}" for a, b in zip(starts, [*ends, lines[-1]], strict=True))
@@ -75,67 +98,30 @@ class Skipped:
                 f"with {' or '.join(islice(ranges, 5))}."
             )
 
-    def _is_title(self, cells: list[str]) -> bool:
-        shape = self.layout.shape
-        is_alone = filled(cells) == 1 < shape.width or shape.words(cells) > shape.numbers(cells)
-        return is_alone and any(map(is_word, cells))
-
-    def notices(self, last_line: int) -> list[str]:
+    def table(self, columns: Sequence[Column], lines: Lines) -> Table:
+        """The columns under their names. Those that have neither a name nor a cell are dropped."""
         # Spreadsheets save empty rows below a table.
-        self.lines[EMPTY] = [line for line in self.lines[EMPTY] if line < last_line]
-        found = ((rows_named(at), why) for why, at in self.lines.items() if at)
-        return [
-            f"Skipped {why} {at}." if why == _REMARK else f"Skipped {at}, {why}."
-            for at, why in found
+        self.skipped[_EMPTY] = [line for line in self.skipped[_EMPTY] if line < lines[-1]]
+        found = (why.format(rows_named(at)) for why, at in self.skipped.items() if at)
+        self.notices += [f"Skipped {words}." for words in found]
+        titles = self.layout.titles
+        pairs = zip(titles or [""] * len(columns), columns, strict=True)
+        kept = [(title, own) for title, own in pairs if title.strip() or not _is_empty(own)]
+        limits.check_size(len(lines), len(kept))
+        named = [
+            replace(column, name=column_name(title, j) if titles else f"x{j + 1}")
+            for j, (title, column) in enumerate(kept)
         ]
+        return Table(named, lines, self.options, self.notices, named=titles is not None)
 
 
 def _is_named(header: Row) -> bool:
     """A row of data may equal a header of numbers."""
-    has_letters = any(character.isalpha() for cell in header.cells for character in cell)
-    return has_letters and not header.cells[0][:1].isdigit()
-
-
-def _shortened(column: Column, count: int) -> Column:
-    mixed = None if column.mixed is None else column.mixed[:count]
-    return replace(column, cells=column.cells[:count], mixed=mixed)
+    return any(map(is_word, header.cells)) and not header.cells[0][:1].isdigit()
 
 
 def _is_empty(column: Column) -> bool:
     if not column.is_text:
         return column.cells.null_count == len(column.cells)
-    if filled(cell or "" for cell in column.cells[:20].to_pylist()):
-        return False
-    return not pc.any(pc.match_substring_regex(column.cells, r"\S")).as_py()
-
-
-def without_footer(
-    columns: Sequence[Column],
-    tail: Sequence[Row],
-    layout: Layout,
-    options: Options,
-    notices: list[str],
-) -> list[Column]:
-    if not tail:
-        raise ValueError("The file has no rows of data." + " See --rows." * bool(options.rows))
-    size = 0 if options.last_row else footer_size(Tail(tail, columns, layout.shape), notices)
-    return [_shortened(column, len(column.cells) - size) for column in columns]
-
-
-def named_table(
-    columns: Sequence[Column], lines: Lines, layout: Layout, options: Options, notices: list[str]
-) -> Table:
-    """Columns that have neither a name nor a cell are dropped."""
-    if not options.last_row and (is_total := subtotals(columns, layout.shape, lines)).any():
-        notices.append(f"Skipped {rows_named(lines[is_total])}, with a total of the rows above.")
-        columns = [own.taken(np.flatnonzero(~is_total)) for own in columns]
-        lines = lines[~is_total]
-    titles = layout.titles or [""] * len(columns)
-    pairs = zip(titles, columns, strict=True)
-    kept = [(title, column) for title, column in pairs if title.strip() or not _is_empty(column)]
-    limits.check_size(len(lines), len(kept))
-    named = [
-        replace(column, name=column_name(title, j) if layout.titles else f"x{j + 1}")
-        for j, (title, column) in enumerate(kept)
-    ]
-    return Table(named, np.asarray(lines), options, notices, named=layout.titles is not None)
+    parts = column.cells[:20], column.cells
+    return not any(pc.any(pc.match_substring_regex(own, r"\S")).as_py() for own in parts)

@@ -111,6 +111,13 @@ def is_word(cell: str) -> bool:
     return cell.strip() in ("x", "X", "Na", "Nd") or not (is_number(cell) or is_missing(cell))
 
 
+def text_of(value: object) -> str:
+    """A typed cell as a sheet shows it."""
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e16:
+        return str(int(value))
+    return "" if value is None else str(value)
+
+
 def filled(cells: Iterable[str]) -> int:
     return sum(map(bool, map(str.strip, cells)))
 

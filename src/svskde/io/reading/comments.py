@@ -25,15 +25,11 @@ class Comments:
         if self.prefix:
             ending = r"(?:\s|$)" if self.prefix[0].isalpha() else ""
             marks.append(re.escape(self.prefix) + ending)
-        return rf"^[ \t]*(?:{'|'.join(marks)})"
-
-    @cached_property
-    def _compiled(self) -> re.Pattern[str]:
-        return re.compile(self.pattern)
+        return rf"[ \t]*(?:{'|'.join(marks)})"
 
     def mark_of(self, text: str) -> str:
         """The mark at the start of a line with the blanks before it, or nothing."""
-        found = self._compiled.match(text)
+        found = re.match(self.pattern, text)
         return found[0] if found else ""
 
     def is_comment(self, row: Row, shape: Shape) -> bool:

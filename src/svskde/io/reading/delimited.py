@@ -1,186 +1,84 @@
-"""Reading the rows of a text file, a block at a time.
+"""Reading the rows of a text file."""
 
-Arrow parses a block whose lines are all rows of data. Any other block is parsed in Python.
-Unless the text is wanted, a large file's columns of plain decimals go straight to floats.
-"""
-
-import os
-from collections import deque
-from collections.abc import Iterator, Set
-from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass, replace
-from functools import partial
-from itertools import islice
+import re
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from svskde.io import limits
-from svskde.io.reading.body import Skipped, named_table, without_footer
-from svskde.io.reading.cells import filled, is_number
-from svskde.io.reading.footer import TAIL_ROWS
-from svskde.io.reading.head import Format, find_format, next_line
-from svskde.io.reading.plain_blocks import Plain, by_arrow, count_lines, plain_decimals, sure_rows
-from svskde.io.reading.shape import Row
-from svskde.io.reading.splitting import BLANKS, rows_of
-from svskde.io.reading.table import Column, Lines, Options, Table, reading_threads, rows_named
-from svskde.io.reading.unpacking import BLOCK, File, blocks
+from svskde.io.reading.body import Body
+from svskde.io.reading.cells import either_way, filled, is_number
+from svskde.io.reading.head import Format, find_format
+from svskde.io.reading.shape import Row, Shape
+from svskde.io.reading.splitting import BLANKS, check_quotes, split
+from svskde.io.reading.table import Column, Options, Table, rows_named
 
 
-@dataclass(frozen=True)
-class _Part:
-    """A block's rows. `odd` holds the last ones that have too few or too many cells."""
-
-    cells: list[pa.Array]
-    lines: Lines
-    next_line: int
-    short: tuple[int, ...] = ()
-    odd: tuple[Row, ...] = ()
-
-
-def _by_python(block: bytes, first: int, form: Format, file: File, skipped: Skipped) -> _Part:
-    shape, width = form.layout.shape, form.layout.shape.width
-    lines = [(k, text + "\n") for k, text in enumerate(block.decode().split("\n")[:-1], first)]
-    rows = []
-    for row in rows_of(
-        lines, form.dialect, form.comments.mark_of, lambda: next_line(file).decode()
-    ):
-        if form.comments.is_comment(row, shape):
-            skipped.add_comment(row)
-        elif not skipped.takes(row):
-            rows.append(skipped.without_remark(row))
-    padding = [""] * width
-    columns = zip(*((row.cells + padding)[:width] for row in rows), strict=True)
-    cells = [pa.array([cell or None for cell in column], pa.string()) for column in columns]
-    short = [row for row in rows if len(row.cells) < width]
-    wide = [row for row in rows if len(row.cells) > width and not shape.fits(row.cells)]
-    if len(wide) > TAIL_ROWS:
-        raise _too_wide(wide[0], width)
-    return _Part(
-        cells or [pa.array([], pa.string())] * width,
-        np.array([row.line for row in rows], np.int64),
-        lines[-1][0] + 1,
-        tuple(row.line for row in short),
-        (*short[-TAIL_ROWS:], *wide),
-    )
+def _special_lines(form: Format) -> str:
+    """A pattern for those that may be comments, empty or the header, or must be cut by position."""
+    if form.dialect.spans and any(" " in c for row in form.layout.shape.sample for c in row.cells):
+        return ""
+    headers = (re.escape(row.text.strip(" \t\r\n\"'")[:40]) for row in form.layout.header)
+    empty = rf"[\s\"{re.escape(form.dialect.delimiter)}]*$"
+    return rf"^[\s\"']*({'|'.join([form.comments.pattern, empty, *headers])})"
 
 
 def _too_wide(row: Row, width: int) -> ValueError:
-    if "\t\t" in row.text and filled(row.cells) == width:
-        return ValueError(
-            f"Row {row.line} has {len(row.cells)} cells, but the table has {width} columns. If "
-            "several tabs in a row count as one, use --delimiter space."
-        )
     doubt = "Mend it, or" if any(map(is_number, row.cells)) else "If a second table starts there,"
-    return ValueError(
-        f"Row {row.line} has {len(row.cells)} cells, but the table has {width} columns. {doubt} "
-        f"use --rows :{row.line - 1} to read the rows above it."
-    )
+    advice = f"{doubt} use --rows :{row.line - 1} to read the rows above it."
+    if "\t\t" in row.text and filled(row.cells) == width:
+        advice = "If several tabs in a row count as one, use --delimiter space."
+    counts = f"has {len(row.cells)} cells, but the table has {width} columns"
+    return ValueError(f"Row {row.line} {counts}. {advice}")
 
 
-def _start_of_line(file: File, line: int) -> int:
-    file.seek(0)
-    deque(islice(iter(partial(next_line, file), b""), line - 1), maxlen=0)
-    return file.tell()
+def _may_lack_an_inner_cell(row: Row, shape: Shape) -> bool:
+    """Whether a short row ends in a number that would also suit the table's last column."""
+    found = (either_way(own.cells[-1]) for own in shape.sample if is_number(own.cells[-1]))
+    last, number = [own.value for own in found if own], either_way(row.cells[-1])
+    if not (number and last and shape.width - 1 in shape.numeric):
+        return False
+    return bool(abs(number.value - np.median(last)) <= np.ptp(last))
 
 
-def _block_at(file: File, start: int, stop: int) -> tuple[bytes, int]:
-    """Whole lines from `start` on, and where they end."""
-    file.seek(start + BLOCK)
-    end = min(start + BLOCK + len(next_line(file)), stop)
-    file.seek(start)
-    block = file.read(end - start)
-    return block if block.endswith(b"\n") else block + b"\n", end
-
-
-def _parts(
-    file: File, form: Format, last: int | None, skipped: Skipped, floats: Set[int]
-) -> Iterator[_Part]:
-    """Threads parse a few blocks ahead, in the hope that no cell runs on into them."""
-    stop = file.seek(0, os.SEEK_END) if last is None else _start_of_line(file, last + 1)
-    line, count, threads = form.layout.start, 0, reading_threads()
-    position = _start_of_line(file, line)
-    ahead: deque[tuple[bytes, int, Future[Plain | None]]] = deque()
-    with ThreadPoolExecutor(threads) as pool:
-        while ahead or position < stop:
-            while position < stop and len(ahead) <= threads:
-                block, position = _block_at(file, position, stop)
-                ahead.append((block, position, pool.submit(by_arrow, block, form, floats)))
-            block, end, parsed = ahead.popleft()
-            plain = parsed.result() or (by_arrow(block, form, set()) if floats else None)
-            if plain:
-                part = _Part(plain.cells, line + plain.rows, line + plain.line_count)
-            else:
-                file.seek(end)
-                part = _by_python(block, line, form, file, skipped)
-                if file.tell() > end:
-                    position = file.tell()
-                    ahead.clear()
-            line, count = part.next_line, count + len(part.lines)
-            limits.check_size(count - TAIL_ROWS, len(form.layout.shape.used))
-            typed = [c.cast(pa.float64()) if j in floats else c for j, c in enumerate(part.cells)]
-            yield replace(part, cells=typed)
-
-
-def _check_size(file: File, form: Format, options: Options) -> None:
-    """Most files that are too large are refused here, before they take any room."""
-    width, stop = len(form.layout.shape.used), file.seek(0, os.SEEK_END)
-    limits.check_size(0, width)
-    most = min(limits.MOST_ROWS, limits.MOST_CELLS // max(width, 1))
-    # Each cell takes a byte at least.
-    if stop <= most * width or options.last_row:
-        return
-    position = _start_of_line(file, form.layout.start)
-    if sum(map(count_lines, blocks(file))) <= most:
-        return
-    rows = 0
-    while position < stop:
-        block, position = _block_at(file, position, stop)
-        rows += sure_rows(block, form)
-        limits.check_size(rows - TAIL_ROWS, width)
-
-
-def _tail(columns: list[Column], lines: Lines, odd: dict[int, Row]) -> list[Row]:
-    start = max(len(lines) - TAIL_ROWS, 0)
-    cells = zip(*(column.cells[start:].to_pylist() for column in columns), strict=True)
-    numbered = zip(lines[start:].tolist(), cells, strict=True)
-    return [
-        odd.get(line) or Row(line, ["" if cell is None else str(cell) for cell in row])
-        for line, row in numbered
-    ]
-
-
-def read_delimited(file: File, options: Options, keep_text: bool, notices: list[str]) -> Table:
-    """`file` holds UTF-8."""
-    form = find_format(file, options, notices)
-    _check_size(file, form, options)
-    layout, width, skipped = form.layout, form.layout.shape.width, Skipped(form.layout)
-    is_small = file.seek(0, os.SEEK_END) <= BLOCK
-    floats = set() if keep_text or is_small else plain_decimals(form, options)
-    try:
-        parts = list(_parts(file, form, options.last_row, skipped, floats))
-    except pa.ArrowInvalid:
-        # Further down, a cell was not plain after all.
-        floats, skipped = set(), Skipped(layout)
-        parts = list(_parts(file, form, options.last_row, skipped, floats))
-    kinds = [pa.float64() if j in floats else pa.string() for j in range(width)]
-    lines = np.concatenate([np.empty(0, np.int64), *(part.lines for part in parts)])
-    columns = [
-        Column("", pa.chunked_array([part.cells[j] for part in parts], kinds[j]))
-        for j in range(width)
-    ]
-    odd = {row.line: row for part in parts for row in part.odd}
-    columns = without_footer(columns, _tail(columns, lines, odd), layout, options, notices)
-    lines = lines[: len(columns[0].cells)]
-    skipped.check_one_table(columns, lines)
-    if wide := [row for row in odd.values() if len(row.cells) > width and row.line <= lines[-1]]:
-        raise _too_wide(min(wide), width)
-    notices += skipped.notices(lines[-1])
-    if short := [line for part in parts for line in part.short if line <= lines[-1]]:
+def _check_widths(rows: list[Row], form: Format, table: Table) -> None:
+    shape, last = form.layout.shape, table.lines[-1]
+    if wide := [row for row in rows if row.line <= last and not shape.fits(row.cells)]:
+        raise _too_wide(wide[0], shape.width)
+    short = [row for row in rows if row.line <= last and len(row.cells) < shape.width]
+    for row in short:
+        doubt = f"Row {row.line} lacks a cell, and nothing shows which. Write NA in its place"
         if form.dialect.delimiter == BLANKS:
-            raise ValueError(
-                f"Row {short[0]} lacks a cell, and blanks do not show which. Write NA in its place."
-            )
-        notices.append(f"Cells are lacking in {rows_named(short)}, and were taken to be the last.")
-    table = named_table(columns, lines, layout, options, notices)
-    return replace(table, delimiter=form.dialect.delimiter)
+            raise ValueError(f"{doubt}.")
+        if not table.options.last_row and _may_lack_an_inner_cell(row, shape):
+            raise ValueError(f"{doubt}. If short rows only lack their ends, use --rows :{last}.")
+    if lines := [row.line for row in short]:
+        table.notices.append(f"Cells are lacking at the end of {rows_named(lines)}.")
+
+
+def read_delimited(lines: pa.Array, options: Options, notices: list[str]) -> Table:
+    form = find_format(lines, options, notices)
+    start, shape, body = form.layout.start, form.layout.shape, Body(form.layout, options, notices)
+    lines = lines[start - 1 : options.last_row]
+    if not len(lines):
+        raise ValueError("The file has no rows of data. See --rows.")
+    is_special = pc.match_substring_regex(lines, _special_lines(form)).to_numpy(False)
+    # A table that is far too large is refused before it takes any room.
+    limits.check_size(int(np.sum(~is_special)) // 2, len(shape.used))
+    numbers = start + np.arange(len(lines))
+    cells, numbers, others = split(lines, numbers, form.dialect, shape.width, is_special)
+    check_quotes(others, form.dialect)
+    rows = [body.without_remark(row) for row in others if not body.skips(row, form.comments)]
+    if rows:
+        padded = ((row.cells + [""] * shape.width)[: shape.width] for row in rows)
+        added = pa.table(list(zip(*padded, strict=True)), schema=cells.schema)
+        numbers = np.append(numbers, [row.line for row in rows])
+        cells, numbers = pa.concat_tables([cells, added]).take(numbers.argsort()), np.sort(numbers)
+    columns = [Column("", column) for column in cells.columns]
+    if not (is_data := body.data_among(columns, numbers, rows)).all():
+        columns, numbers = [own.taken(np.flatnonzero(is_data)) for own in columns], numbers[is_data]
+    table = replace(body.table(columns, numbers), delimiter=form.dialect.delimiter)
+    _check_widths(rows, form, table)
+    return table

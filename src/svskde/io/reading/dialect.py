@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from svskde.io.reading.cells import is_date, is_number, is_word, mostly_numbers, parse, spread
-from svskde.io.reading.comments import Comments
 from svskde.io.reading.names import is_prose
 from svskde.io.reading.shape import Row, Shape, shape_of
 from svskde.io.reading.splitting import BLANKS, Dialect, Line, rows_of
@@ -25,7 +24,7 @@ def _is_glued(cell: str) -> bool:
     """
     if is_number(cell) or is_date(cell):
         return False
-    pieces = [piece.strip("()") for piece in re.split(r"[;|,\s]+", cell)]
+    pieces = [piece.strip('()"') for piece in re.split(r"[;|,\s]+", cell)]
     numbers = [piece for piece in pieces if is_number(piece)]
     is_cut_off = bool(re.search("[.;|,]", cell)) or is_number(pieces[0])
     return len(numbers) > 1 or (bool(numbers) and is_cut_off)
@@ -86,16 +85,16 @@ def _quote(lines: list[Line], delimiter: str) -> str:
     return "'" if count and is_alone else '"'
 
 
-def _trial(lines: list[Line], delimiter: str, comments: Comments) -> _Trial:
+def _trial(lines: list[Line], delimiter: str) -> _Trial:
     quote = _quote(lines, delimiter)
     spaced = re.compile(f"{re.escape(delimiter)} +{quote}")
     dialect = Dialect(delimiter, quote=quote)
-    rows = list(rows_of(lines, dialect, comments.mark_of))
+    rows = rows_of(lines, dialect)
     # What looks like a spaced quote may be the padded end of a quoted cell.
     cells = (cell for row in rows if spaced.search(row.text) for cell in row.cells)
     if delimiter != BLANKS and any(re.match(f" +{quote}", cell) for cell in cells):
         dialect = Dialect(delimiter, spaced_quotes=True, quote=quote)
-        rows = list(rows_of(lines, dialect, comments.mark_of))
+        rows = rows_of(lines, dialect)
     return _Trial(dialect, rows, shape_of(rows))
 
 
@@ -145,13 +144,13 @@ def _best(trials: Sequence[_Trial]) -> _Trial | None:
     return max((t for t in trials if t.agreeing >= 0.8 * bar), key=lambda t: t.merit, default=None)
 
 
-def find_dialect(lines: list[Line], comments: Comments, options: Options) -> Dialect:
+def find_dialect(lines: list[Line], options: Options) -> Dialect:
     """`lines` hold no comments."""
     if options.separator:
-        return _trial(lines, options.separator, comments).dialect
+        return _trial(lines, options.separator).dialect
     text = "".join(text for _, text in lines)
     present = [d for d in _DELIMITERS if d in text or (d == BLANKS and "\t" in text)]
-    best = _best([_trial(lines, delimiter, comments) for delimiter in present])
+    best = _best([_trial(lines, delimiter) for delimiter in present])
     if best is None:
         return replace(_ONE_COLUMN, quote=_quote(lines, _ONE_COLUMN.delimiter))
     if best.dialect.delimiter in (",", BLANKS):

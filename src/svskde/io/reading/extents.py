@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from xml.etree import ElementTree
 
 from svskde.io import limits
-from svskde.io.reading.unpacking import File, blocks, parsing
+from svskde.io.reading.unpacking import parsing
 
 WORKBOOK = "an xlsx, xls or ods workbook"
 # There is room for so many rows of titles and notes. The table's own size is checked later.
@@ -29,14 +29,9 @@ def check_sheet(height: int, width: int) -> None:
         limits.check_size(height, width)
 
 
-def _checked_blocks(part: File) -> Iterator[bytes]:
-    content = blocks(part)
-    while True:
-        with parsing(WORKBOOK):
-            block = next(content, None)
-        if block is None:
-            return
-        yield block
+def _blocks(archive: zipfile.ZipFile, name: str) -> Iterator[bytes]:
+    with parsing(WORKBOOK), archive.open(name) as part:
+        yield from iter(lambda: part.read(2**21), b"")
 
 
 def _sheet_parts(archive: zipfile.ZipFile) -> dict[str, str]:
@@ -54,9 +49,9 @@ def check_xlsx(archive: zipfile.ZipFile, name: str) -> None:
     from openpyxl.utils import column_index_from_string
 
     with parsing(WORKBOOK):
-        part = archive.open(_sheet_parts(archive)[name])
+        part = _sheet_parts(archive)[name]
     width = 0
-    for block in _checked_blocks(part):
+    for block in _blocks(archive, part):
         if found := _XLSX_CELL.findall(block):
             with parsing(WORKBOOK):
                 letters = {column.decode() for column, _ in found}
@@ -66,10 +61,8 @@ def check_xlsx(archive: zipfile.ZipFile, name: str) -> None:
 
 def _ods_rows(archive: zipfile.ZipFile) -> Iterator[bytes]:
     """The text of each row, with whatever follows it up to the next."""
-    with parsing(WORKBOOK):
-        part = archive.open("content.xml")
     rest = b""
-    for block in _checked_blocks(part):
+    for block in _blocks(archive, "content.xml"):
         *rows, rest = (rest + block).split(_ODS_ROW)
         if len(rest) > _LONGEST_ROW:
             raise ValueError(f"A row is longer than the limit of {_LONGEST_ROW // 2**20} MB.")

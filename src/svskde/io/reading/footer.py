@@ -183,16 +183,16 @@ def footer_size(tail: Tail, notices: list[str]) -> int:
     return len(rows) - end
 
 
-def subtotals(columns: Sequence[Column], shape: Shape, lines: Lines) -> Array:
-    """Which rows inside a table are labelled as totals or means, and are those of rows above."""
+def subtotals(columns: Sequence[Column], shape: Shape, lines: Lines) -> list[int]:
+    """The positions of the rows inside a table that hold totals or means of the rows above."""
     labels = [c for j, c in enumerate(columns) if c.is_text and j not in shape.numeric][:2]
     matches = (pc.match_substring_regex(own.cells, _SUBTOTAL).fill_null(False) for own in labels)
-    is_total = np.any([np.zeros(len(lines), bool), *(own.to_numpy() for own in matches)], axis=0)
-    if not (is_total.any() and shape.numeric):
-        return np.zeros(len(lines), bool)
+    totals = sorted({k for own in matches for k in np.flatnonzero(own[: len(lines)]).tolist()})
+    if not (totals and shape.numeric):
+        return []
     start, values = 0, np.column_stack([rough_numbers(columns[j]) for j in shape.numeric])
-    for k in np.flatnonzero(is_total).tolist():
-        sections = values[start:k], values[:k][~is_total[:k]]
+    for count, k in enumerate(totals):
+        sections = values[start:k], np.delete(values[:k], totals[:count], axis=0)
         ways = [way(own, axis=0) for own in sections if len(own) for way in (np.nansum, np.mean)]
         if not np.isclose(ways or np.nan, values[k], rtol=0.005).any():
             raise ValueError(
@@ -200,4 +200,4 @@ def subtotals(columns: Sequence[Column], shape: Shape, lines: Lines) -> Array:
                 f"above it. Delete such rows, or keep them as data with --rows :{lines[-1]}."
             )
         start = k + 1
-    return is_total
+    return totals

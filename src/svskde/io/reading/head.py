@@ -1,12 +1,12 @@
 """The first lines of a text file, and all that they tell about the rest."""
 
 import re
-from collections import deque
 from dataclasses import dataclass, replace
-from functools import partial
-from itertools import islice
+from functools import lru_cache, partial
+from itertools import dropwhile
 
-from svskde.io import limits
+import pyarrow as pa
+
 from svskde.io.reading import aligned, names
 from svskde.io.reading.candidates import Head
 from svskde.io.reading.cells import filled, is_number
@@ -14,13 +14,11 @@ from svskde.io.reading.comments import Comments, repeated_prefix
 from svskde.io.reading.dialect import find_dialect
 from svskde.io.reading.layout import Layout, find_layout
 from svskde.io.reading.shape import Row, Shape, shape_of
-from svskde.io.reading.splitting import BLANKS, WORD, Dialect, Line, rows_of
+from svskde.io.reading.splitting import BLANKS, Dialect, Line, rows_of
 from svskde.io.reading.table import Options
-from svskde.io.reading.unpacking import File
 
 _HEAD_LINES = 1000
 _HEAD_CHARACTERS = 2**22
-_LONGEST_LINE = 2**23
 _DECLARED = re.compile(r'"?sep=(.)"?\s*')
 
 
@@ -31,35 +29,25 @@ class Format:
     layout: Layout
 
 
-def next_line(file: File) -> bytes:
-    line = file.readline(_LONGEST_LINE)
-    if len(line) == _LONGEST_LINE:
-        raise ValueError(f"A line is longer than the limit of {_LONGEST_LINE // 2**20} MB.")
-    return line
-
-
-def _head_lines(file: File, options: Options) -> tuple[list[Line], Comments]:
-    """Comments do not count towards the head. Of a very long run of them, the ends are kept."""
-    file.seek(0)
-    numbered = enumerate(map(bytes.decode, iter(partial(next_line, file), b"")), 1)
-    wanted = islice(numbered, max((options.header_row or 0) - 1, 0), options.last_row)
+def _head_lines(text: pa.Array, options: Options) -> tuple[list[Line], Comments]:
+    """Comments do not count towards the head."""
+    first = options.header_row or 1
+    numbered = enumerate((line.as_py() for line in text[first - 1 : options.last_row]), first)
     lines: list[Line] = []
-    overflow: deque[Line] = deque(maxlen=10)
     comments, plain, size = Comments(), 0, 0
-    for line in wanted:
-        if not line[1].strip() and not lines:
-            continue
+    for line in dropwhile(lambda line: not line[1].strip(), numbered):
         if len(lines) == 2:
             comments = Comments(prefix=repeated_prefix([text for _, text in lines]))
-        if comments.mark_of(line[1]) and len(lines) > _HEAD_LINES:
-            overflow.append(line)
-            continue
-        lines += [*overflow, line]
-        overflow.clear()
+        lines.append(line)
         plain, size = plain + (not comments.mark_of(line[1])), size + len(line[1])
         if plain >= _HEAD_LINES or (size > _HEAD_CHARACTERS and plain > 10):
             break
     return lines, comments
+
+
+@lru_cache(2**10)
+def _cells(text: str, dialect: Dialect) -> list[str]:
+    return next((row.cells for row in rows_of([(0, text)], dialect)), [])
 
 
 def _has_numbers(lines: list[Line]) -> bool:
@@ -84,11 +72,11 @@ def _as_names(
     """`texts` holds the comments without their marks. If `wary`, prose is no header."""
     text = texts.get(row.line, row.text)
     is_comment = text != row.text
-    words = WORD.findall(text)
+    words = aligned.WORD.findall(text)
     if dialect.delimiter != BLANKS:
         if not is_comment:
             return row.cells
-        cells = dialect.split(text.lstrip(" ")) or words
+        cells = _cells(text.lstrip(" "), dialect) or words
         # The mark may have a cell of its own.
         cells = cells[1:] if len(cells) == shape.width + 1 and not cells[0] else cells
         if len(cells) == 1 and len(words) == shape.width > 1:
@@ -96,7 +84,7 @@ def _as_names(
         is_spaced = cells is words or f"{dialect.delimiter} " in text or len(cells) == 1
         is_prose = is_spaced and names.is_prose(words, cells is words or len(cells) == 1)
         return None if wary and (is_prose or len(cells) < shape.width) else cells
-    plain = Dialect(BLANKS, quote=dialect.quote).split(text) or words
+    plain = _cells(text, Dialect(BLANKS, dialect.quote)) or words
     if dialect.quote in text or shape.is_data(plain):
         return plain
     ways = [way for way in aligned.ways_to_split(text, dialect.spans) if way != plain]
@@ -135,11 +123,11 @@ def _rows(
     if not judged:
         raise ValueError("The file has no rows of data.")
     header = _possible_header(lines, judged[0][0], comments)
-    dialect = find_dialect([*header, *judged], comments, options)
+    dialect = find_dialect([*header, *judged], options)
     comments = replace(comments, marks=tuple(m for m in comments.marks if m != dialect.delimiter))
 
     def split(dialect: Dialect) -> tuple[list[Row], list[Row]]:
-        rows = [row for row in rows_of(lines, dialect, comments.mark_of) if filled(row.cells)]
+        rows = [row for row in rows_of(lines, dialect) if filled(row.cells)]
         return rows, [row for row in rows if judged is lines or not comments.mark_of(row.text)]
 
     rows, sure = split(dialect)
@@ -157,15 +145,13 @@ def _with_gaps_marked(row: Row, missing: set[str]) -> Row:
     return row._replace(cells=["NA" if cell.strip() in missing else cell for cell in row.cells])
 
 
-def find_format(file: File, options: Options, notices: list[str]) -> Format:
-    lines, comments = _head_lines(file, options)
+def find_format(text: pa.Array, options: Options, notices: list[str]) -> Format:
+    lines, comments = _head_lines(text, options)
     if lines and (declared := _DECLARED.fullmatch(lines[0][1])):
         options, lines = replace(options, delimiter=options.delimiter or declared[1]), lines[1:]
     if not lines:
         skips = options.header_row or options.rows
         raise ValueError("The file has no such rows." if skips else "The file is empty.")
-    # A table that is far too wide would take long even to look at.
-    limits.check_size(0, min(len(re.findall(r"[,;| \t]+", text)) for _, text in lines[-3:]) // 50)
     dialect, comments, rows, shape = _rows(lines, comments, options)
     if comments.prefix and any(
         shape.is_data(row.cells) and len(row.cells) == shape.width

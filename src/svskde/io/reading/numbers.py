@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -24,13 +25,12 @@ _PLAIN = {
 
 @dataclass
 class Findings:
-    """The positions of the cells that are text, and of the first with each habit and unit."""
+    """The positions of the cells that are text, and of the first with each habit."""
 
     text: list[int] = field(default_factory=list)
     habits: dict[str, int] = field(default_factory=dict)
-    units: dict[str, int] = field(default_factory=dict)
-    # How many cells have a unit.
-    with_units: int = 0
+    # A cell with a unit that others lack, if there is one.
+    odd_unit: int | None = None
 
 
 def is_typed_number(column: Column) -> bool:
@@ -98,64 +98,38 @@ def decimal_evidence(column: Column) -> tuple[Counter[str], list[str]]:
     return votes, unclear
 
 
-def _cast(texts: pa.Array) -> Array:
-    return pc.cast(texts, pa.float64()).to_numpy(zero_copy_only=False)
-
-
-def _without(texts: pa.Array, unwanted: pa.Array) -> pa.Array:
-    return pc.if_else(unwanted, pa.scalar(None, texts.type), texts)
-
-
-def _plainly(texts: pa.Array, gaps: pa.Array | None) -> Array | None:
-    """The numbers, if there is nothing but bare numbers and `gaps`."""
-    try:
-        return _cast(texts if gaps is None else _without(texts, pc.is_in(texts, gaps)))
-    except pa.ArrowInvalid:
-        return None
-
-
-def _carefully(
-    texts: pa.Array, decimal: str, missing: Sequence[str], start: int, findings: Findings
-) -> Array:
-    texts = pc.utf8_trim_whitespace(texts).fill_null("")
-    is_odd = pc.invert(pc.match_substring_regex(texts, _PLAIN[decimal]))
-    values = _cast(pc.replace_substring(_without(texts, is_odd), decimal, ".")).copy()
-    places, odd = pc.indices_nonzero(is_odd).to_numpy(), texts.filter(is_odd).dictionary_encode()
-    codes, gap = odd.indices.to_numpy(), cells.Number(math.nan)
-    parsed = [
-        gap if text in missing else cells.parse(text, decimal)
-        for text in odd.dictionary.to_pylist()
-    ]
-    values[places] = np.array([(number or gap).value for number in parsed])[codes]
-    is_text = np.array([number is None for number in parsed], bool)[codes]
-    findings.text += (start + places[is_text]).tolist()
-    for code, number in enumerate(parsed):
-        if number and number.habit and number.habit not in findings.habits:
-            findings.habits[number.habit] = start + int(places[np.argmax(codes == code)])
-        if number and number.unit and number.unit not in findings.units:
-            findings.units[number.unit] = start + int(places[np.argmax(codes == code)])
-    has_unit = np.array([bool(number and number.unit and number.value) for number in parsed], bool)
-    findings.with_units += int(has_unit[codes].sum())
-    return values
+def _floats(texts: pa.ChunkedArray, is_unwanted: pa.ChunkedArray) -> Array:
+    return pc.if_else(is_unwanted, pa.scalar(None, texts.type), texts).cast(pa.float64()).to_numpy()
 
 
 def _from_text(
     texts: pa.ChunkedArray, decimal: str, missing: Sequence[str], values: Array
 ) -> Findings:
-    findings, start = Findings(), 0
-    gaps = _USUAL_GAPS.cast(texts.type)
-    # A failed cast is slow, so a way that failed is not tried again.
-    first = texts[:200].combine_chunks()
-    ways = [way for way in (None, gaps) if decimal == "." and _plainly(first, way) is not None]
-    for chunk in texts.chunks:
-        found = None
-        while ways and (found := _plainly(chunk, ways[0])) is None:
-            ways.pop(0)
-        if found is None:
-            found = _carefully(chunk, decimal, missing, start, findings)
-        values[start : start + len(chunk)] = found
-        start += len(chunk)
-    return findings
+    if decimal == ".":
+        with suppress(pa.ArrowInvalid):
+            # A failed cast is slow, and the first cells settle most columns.
+            for part in texts[:200], texts:
+                values[: len(part)] = _floats(part, pc.is_in(part, _USUAL_GAPS.cast(part.type)))
+            return Findings()
+    texts = pc.utf8_trim_whitespace(texts).fill_null("")
+    is_odd = pc.invert(pc.match_substring_regex(texts, _PLAIN[decimal]))
+    values[:] = _floats(pc.replace_substring(texts, decimal, "."), is_odd)
+    places, odd = np.flatnonzero(is_odd), texts.filter(is_odd).combine_chunks().dictionary_encode()
+    codes, gap = odd.indices.to_numpy(), cells.Number(math.nan)
+    parsed = [gap if c in missing else cells.parse(c, decimal) for c in odd.dictionary.to_pylist()]
+    values[places] = np.array([(number or gap).value for number in parsed])[codes]
+    first_places = places[np.unique(codes, return_index=True)[1]].tolist()
+    firsts = [(own, place) for own, place in zip(parsed, first_places, strict=True) if own][::-1]
+    # Zero needs no unit, and accounts show their currency only now and then.
+    units = {own.unit: place for own, place in firsts if own.unit}
+    has_unit = np.array([bool(own and own.unit and own.value) for own in parsed], bool)[codes]
+    is_everywhere = has_unit.sum() >= np.count_nonzero(np.nan_to_num(values))
+    is_alike = len(units) < 2 and (is_everywhere or set(units) <= set("$€£¥₹"))
+    return Findings(
+        places[np.array([own is None for own in parsed], bool)[codes]].tolist(),
+        {own.habit: place for own, place in firsts if own.habit},
+        None if is_alike else max(units.values()),
+    )
 
 
 def convert(column: Column, decimal: str, missing: Sequence[str], values: Array) -> Findings:
@@ -165,10 +139,7 @@ def convert(column: Column, decimal: str, missing: Sequence[str], values: Array)
         # Arrow's own cast of a decimal may miss the nearest float.
         is_decimal = pa.types.is_decimal(column.cells.type)
         typed = column.cells.cast(pa.string()) if is_decimal else column.cells
-        floats = pc.cast(typed, pa.float64(), safe=False)
-        np.concatenate(
-            [chunk.to_numpy(zero_copy_only=False) for chunk in floats.chunks], out=values
-        )
+        values[:] = pc.cast(typed, pa.float64(), safe=False).to_numpy()
     else:
         findings = _from_text(_written(column), decimal, missing, values)
     for k, cell in enumerate(column.mixed or ()):

@@ -13,7 +13,7 @@ from rdata.parser import RObjectType as Type
 
 from svskde.io.reading.table import Options, Table
 from svskde.io.reading.typed import choose, table_of_frame
-from svskde.io.reading.unpacking import File, parsing
+from svskde.io.reading.unpacking import parsing
 
 _ATTRIBUTES = {"names", "class", "levels", "dim", "dimnames", "row.names", "tzone"}
 _VECTORS = {Type.LGL, Type.INT, Type.REAL, Type.CPLX, Type.STR}
@@ -114,10 +114,11 @@ def _objects(top: Any) -> dict[str, Any]:
     return dict(zip(names, top.value, strict=True))
 
 
-def read_r(file: File, is_rds: bool, options: Options, notices: list[str]) -> Table:
+def read_r(content: bytes, options: Options, notices: list[str]) -> Table:
+    suffix = ".rda" if content.startswith(b"RD") else ".rds"
     try:
         with parsing("R data"):
-            parsed = rdata.parser.parse_data(file.read(), extension=".rds" if is_rds else ".rda")
+            parsed = rdata.parser.parse_data(content, extension=suffix)
     except ValueError as error:
         if "RObjectType" not in str(error) and not isinstance(error.__cause__, KeyError):
             raise

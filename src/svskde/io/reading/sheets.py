@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from io import BytesIO
 from itertools import islice
 from typing import Any
 
@@ -15,28 +16,21 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from svskde.io import limits
 from svskde.io.reading import extents
-from svskde.io.reading.body import Skipped, named_table, without_footer
+from svskde.io.reading.body import Body
 from svskde.io.reading.candidates import Head
-from svskde.io.reading.cells import is_number
+from svskde.io.reading.cells import is_number, text_of
 from svskde.io.reading.comments import Comments
-from svskde.io.reading.footer import TAIL_ROWS
-from svskde.io.reading.layout import Layout, find_layout
+from svskde.io.reading.layout import find_layout
 from svskde.io.reading.shape import Row, shape_of
-from svskde.io.reading.table import Column, Options, Table
+from svskde.io.reading.table import Column, Lines, Options, Table
 from svskde.io.reading.typed import choose
-from svskde.io.reading.unpacking import File, parsing
+from svskde.io.reading.unpacking import parsing
 
 _HEAD_ROWS = 1000
 _LONGEST_LIST = 30
 # A workbook's XML takes about this many times the bytes of the same table as CSV.
 _XML_BULK = 4
 Values = list[Any]
-
-
-def text_of(value: Any) -> str:
-    if isinstance(value, float) and value.is_integer() and abs(value) < 1e16:
-        return str(int(value))
-    return "" if value is None else str(value)
 
 
 def _values(book: CalamineWorkbook, archive: zipfile.ZipFile | None, name: str) -> list[Values]:
@@ -60,7 +54,7 @@ def _merit(rows: list[Values]) -> tuple[bool, bool, int]:
 
 
 def _chosen_sheet(
-    file: File, wanted: str | None, notices: list[str]
+    file: BytesIO, wanted: str | None, notices: list[str]
 ) -> tuple[str, list[Values], bool]:
     """Its name and its rows, and whether the workbook is an xlsx file."""
     archive = zipfile.ZipFile(file) if zipfile.is_zipfile(file) else None
@@ -87,7 +81,7 @@ def _chosen_sheet(
     return name, seen[name], bool(archive)
 
 
-def _number_formats(file: File, name: str, lines: Sequence[int]) -> dict[int, str]:
+def _number_formats(file: BytesIO, name: str, lines: Sequence[int]) -> dict[int, str]:
     """Each column's usual format in these rows. Calamine does not read them."""
     import openpyxl
 
@@ -124,53 +118,29 @@ def _column(values: Sequence[Any]) -> Column:
     return Column("", pa.chunked_array([pa.array(values, None if kinds else pa.string())]))
 
 
-def _row(line: int, values: Values) -> Row:
-    return Row(line, [text_of(value) for value in values])
-
-
-def _data_lines(rows: dict[int, Values], layout: Layout, skipped: Skipped) -> list[int]:
-    comments, lines = Comments(), []
-    for line, values in rows.items():
-        if line < layout.start:
-            continue
-        # Only a row that starts with text can be a comment or a header.
-        row = _row(line, values) if isinstance(values[0], str) else None
-        if row and comments.is_comment(row, layout.shape):
-            skipped.add_comment(row)
-        elif not (row and skipped.takes(row)):
-            lines.append(line)
-    return lines
-
-
-def _layout(rows: dict[int, Values], options: Options, notices: list[str]) -> Layout:
-    head = [_row(line, values) for line, values in islice(rows.items(), _HEAD_ROWS)]
-    return find_layout(Head(head, shape_of(head)), options, notices)
-
-
-def read_sheet(file: File, options: Options, notices: list[str]) -> Table:
+def read_sheet(file: BytesIO, options: Options, notices: list[str]) -> Table:
     name, values, is_xlsx = _chosen_sheet(file, options.sheet, notices)
-    rows = {
-        line: row
-        for line, row in enumerate(values[: options.last_row], 1)
-        if line >= (options.header_row or 0) and any(text_of(value).strip() for value in row)
-    }
+    wanted = islice(enumerate(values, 1), (options.header_row or 1) - 1, options.last_row)
+    rows = {line: row for line, row in wanted if any(text_of(value).strip() for value in row)}
     if not rows:
         raise ValueError("The file has no rows of data.")
-    layout = _layout(rows, options, notices)
-    skipped = Skipped(layout)
-    lines = _data_lines(rows, layout, skipped)
 
-    def columns_of(lines: Sequence[int]) -> list[Column]:
+    def as_text(line: int) -> Row:
+        return Row(line, list(map(text_of, rows[line])))
+
+    def columns_of(lines: Lines) -> list[Column]:
         return [_column(cells) for cells in zip(*(rows[line] for line in lines), strict=True)]
 
-    tail = [_row(line, rows[line]) for line in lines[-TAIL_ROWS:]]
-    columns = without_footer(columns_of(lines), tail, layout, options, notices)
-    if len(columns[0].cells) < len(lines):
+    def is_skipped(line: int) -> bool:
+        # Only a row that starts with text can be a comment or a header.
+        return isinstance(rows[line][0], str) and body.skips(as_text(line), comments)
+
+    head, comments = list(map(as_text, islice(rows, _HEAD_ROWS))), Comments()
+    body = Body(find_layout(Head(head, shape_of(head)), options, notices), options, notices)
+    lines = np.array([line for line in rows if line >= body.layout.start and not is_skipped(line)])
+    if not (is_data := body.data_among(columns := columns_of(lines), lines)).all():
         # Without the footer's words, a column may be of one type.
-        lines = lines[: len(columns[0].cells)]
-        columns = columns_of(lines)
-    skipped.check_one_table(columns, lines)
-    notices += skipped.notices(lines[-1])
-    formats = _number_formats(file, name, lines[:50]) if is_xlsx else {}
+        columns = columns_of(lines := lines[is_data])
+    formats = _number_formats(file, name, lines[:50].tolist()) if is_xlsx else {}
     columns = [replace(column, number_format=formats.get(j)) for j, column in enumerate(columns)]
-    return named_table(columns, np.array(lines), layout, options, notices)
+    return body.table(columns, lines)

@@ -1,21 +1,26 @@
-"""Cutting lines of text into cells, in plain Python."""
+"""Cutting lines of text into cells, with Arrow's CSV parser."""
 
-import csv
 import re
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
 
-from svskde.io.reading.cells import is_missing
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from pyarrow import csv
+
+from svskde.io import limits
+from svskde.io.reading.aligned import Span, by_position
 from svskde.io.reading.shape import Row
+from svskde.io.reading.table import Lines
 
 # A line's number, and its text with its ending.
 Line = tuple[int, str]
-Span = tuple[int, int]
 BLANKS = " "
-WORD = re.compile(r"[^ \t\r\n\f\v]+")
-_QUOTED_OR_NOT = re.compile(rf'"((?:[^"\\]|\\.|"")*)"(?!\S)|({WORD.pattern})', re.S)
-_MOST_LINES_IN_A_CELL = 1000
-_SWAPPED_QUOTES = str.maketrans("'\"", "\"'")
+_LONGEST_ROW = 2**23
+_LINE_END = r"\r\n?|\n"
 
 
 @dataclass(frozen=True)
@@ -23,106 +28,115 @@ class Dialect:
     """The delimiter BLANKS stands for any run of spaces and tabs."""
 
     delimiter: str
+    quote: str = '"'
     # Whether a space may stand between a delimiter and an opening quote.
     spaced_quotes: bool = False
     # In a table that is aligned by spaces, where each column starts and ends.
     spans: tuple[Span, ...] = ()
-    quote: str = '"'
-
-    def split(self, text: str, strict: bool = False) -> list[str] | None:
-        """The cells, or None if a quote stays open."""
-        if self.quote == "'":
-            swapped = text.replace("\\'", "''").translate(_SWAPPED_QUOTES)
-            cells = replace(self, quote='"').split(swapped, strict)
-            return cells and [cell.translate(_SWAPPED_QUOTES) for cell in cells]
-        text = text.rstrip("\r\n")
-        if self.delimiter == BLANKS:
-            return self._by_position(text) or _by_blanks(text)
-        if '"' not in text:
-            return text.split(self.delimiter)
-        reader = csv.reader(
-            [text + "\n"],
-            delimiter=self.delimiter,
-            skipinitialspace=self.spaced_quotes,
-            strict=strict,
-        )
-        try:
-            cells = next(reader)
-        except csv.Error:
-            return None
-        # An open quote swallows the line's end.
-        return None if not strict and cells[-1].endswith("\n") else cells
-
-    def split_ignoring_quotes(self, text: str) -> list[str]:
-        if self.delimiter == BLANKS:
-            return WORD.findall(text)
-        return text.rstrip("\r\n").split(self.delimiter)
-
-    def _by_position(self, text: str) -> list[str] | None:
-        if not self.spans:
-            return None
-        places: list[list[re.Match[str]]] = [[] for _ in self.spans]
-        for word in WORD.finditer(text):
-            over = [j for j, (a, b) in enumerate(self.spans) if word.start() < b and a < word.end()]
-            if len(over) != 1:
-                return None
-            places[over[0]].append(word)
-        return [text[words[0].start() : words[-1].end()] if words else "" for words in places]
 
 
-def _by_blanks(text: str) -> list[str] | None:
-    if '"' not in text:
-        words = WORD.findall(text)
-        return words[: words.index("#", 1)] if "#" in words[1:] and words[0] != "#" else words
-    found = _QUOTED_OR_NOT.findall(text)
-    if any(bare.startswith('"') for _, bare in found):
-        return None
-    return [bare or re.sub(r'[\\"]"', '"', quoted) for quoted, bare in found]
+def _as_csv(lines: pa.Array, dialect: Dialect) -> pa.Buffer:
+    """The same lines, as the parser takes them: one delimiter between cells, and doubled quotes."""
+    quote, delimiter = dialect.quote, dialect.delimiter
+    if is_quoted := pc.any(pc.match_substring(lines, quote)).as_py():
+        # A comment's stray quote must not swallow the lines below.
+        is_stray = pc.match_substring_regex(lines, '^ *[#%!/]+ ([^"]*"[^"]*")*[^"]*"[^"]*$')
+        lines = pc.if_else(is_stray, pc.replace_substring(lines, '"', ""), lines)
+        if quote == "'" or delimiter == BLANKS:
+            lines = pc.replace_substring(lines, "\\" + quote, 2 * quote)
+        if dialect.spaced_quotes:
+            spaced = f"({re.escape(delimiter)}) +{quote}"
+            lines = pc.replace_substring_regex(lines, spaced, rf"\1{quote}")
+    if delimiter == BLANKS:
+        lines = pc.replace_substring_regex(lines, r'^(\s*[^#"\s][^"]*?)\s#\s.*', r"\1")
+        lines, blank = pc.ascii_trim_whitespace(lines), pa.scalar(" ", lines.type)
+        if is_quoted:
+            cell = rf"\s*((?:{quote}[^{quote}]*{quote})+\S*|\S+)"
+            lines = pc.ascii_ltrim_whitespace(pc.replace_substring_regex(lines, cell, r" \1"))
+        else:
+            lines = pc.binary_join(pc.ascii_split_whitespace(lines), blank)
+        lines = pc.binary_join_element_wise(lines, *pa.array(["\n", ""], lines.type))
+    _, offsets, content = lines.buffers()
+    start, end = np.frombuffer(offsets, np.int64)[[lines.offset, lines.offset + len(lines)]]
+    return content[start:end]
 
 
-def _continued(
-    lines: list[Line], first: int, dialect: Dialect, more: Callable[[], str]
-) -> tuple[Row, int] | None:
-    """A row with a line break in a quoted cell, and the position of its last line."""
-    (number, text), last = lines[first], first
-    quotes = text.count(dialect.quote)
-    while quotes % 2 and last - first < _MOST_LINES_IN_A_CELL:
-        last += 1
-        if last == len(lines):
-            if not (following := more()):
-                return None
-            lines.append((lines[-1][0] + 1, following))
-        text += lines[last][1]
-        quotes += lines[last][1].count(dialect.quote)
-    cells = dialect.split(text, strict=True) if last > first else None
-    return (Row(number, cells, text), last) if cells else None
+def _parsed(text: Any, dialect: Dialect, width: int) -> tuple[pa.Table, list[csv.InvalidRow]]:
+    """The rows of this width, and the others."""
+    names, others = list(map(str, range(width))), []
+
+    def set_aside(row: csv.InvalidRow) -> str:
+        others.append(row)
+        return "skip"
+
+    # Threads would lose the numbers of the other rows.
+    size = min(len(text) + 1, _LONGEST_ROW)
+    reading = csv.ReadOptions(use_threads=False, block_size=size, column_names=names)
+    cutting = csv.ParseOptions(
+        delimiter=dialect.delimiter,
+        quote_char=dialect.quote,
+        newlines_in_values=True,
+        ignore_empty_lines=False,
+        invalid_row_handler=set_aside,
+    )
+    as_text = csv.ConvertOptions(check_utf8=False, column_types=dict.fromkeys(names, pa.string()))
+    try:
+        return csv.read_csv(pa.BufferReader(text), reading, cutting, as_text), others
+    except pa.ArrowInvalid:
+        raise ValueError(
+            f"A row is longer than the limit of {_LONGEST_ROW // 2**20} MB, or opens a quote that "
+            "is never closed."
+        ) from None
 
 
-def _is_remark(text: str, dialect: Dialect, is_marked: Callable[[str], object]) -> bool:
-    first = dialect.split_ignoring_quotes(text)[0].strip()
-    return bool(is_marked(text)) and not (len(first) > 1 and is_missing(first))
+def _cells(table: pa.Table) -> list[list[str]]:
+    return list(map(list, zip(*(column.to_pylist() for column in table.columns), strict=True)))
 
 
-def rows_of(
-    lines: list[Line],
-    dialect: Dialect,
-    is_marked: Callable[[str], object],
-    more: Callable[[], str] | None = None,
-) -> Iterator[Row]:
-    """The rows that are not blank lines. A line with a comment's mark never continues.
+def split(
+    lines: pa.Array, numbers: Lines, dialect: Dialect, width: int, is_special: Any
+) -> tuple[pa.Table, Lines, list[Row]]:
+    """The ordinary rows as a table, with their numbers, and all other rows one by one.
 
-    `more` gives the file's next line, which is added to `lines` if a cell runs on. Without it,
-    `lines` are only a sample, in which an open quote is no error.
+    An ordinary row has `width` cells, on one line that is not special.
     """
-    position = 0
-    while position < len(lines):
-        number, text = lines[position]
-        cells = dialect.split(text)
-        if cells is None and not _is_remark(text, dialect, is_marked):
-            if found := _continued(lines, position, dialect, more or str):
-                (_, cells, text), position = found
-            elif more:
-                raise ValueError(f"Row {number} opens a quote that is never closed.")
-        if text.strip(" \r\n") and cells != []:
-            yield Row(number, cells or dialect.split_ignoring_quotes(text), text)
-        position += 1
+    table, others = _parsed(_as_csv(lines, dialect), dialect, width)
+    heights, unusual = np.ones(len(table) + len(others), int), [row.number - 1 for row in others]
+    usual = np.delete(np.arange(len(heights)), unusual)
+    if len(heights) < len(lines):
+        heights[unusual] += np.array([len(re.findall(_LINE_END, r.text)) for r in others], int)
+        heights[usual] += sum(pc.count_substring_regex(own, _LINE_END).to_numpy() for own in table)
+    starts = np.cumsum(heights) - heights
+    is_apart = is_special[starts[usual]] | (heights[usual] > 1)
+    cells = dict(zip(usual[is_apart], _cells(table.filter(is_apart)), strict=True))
+    by_width = defaultdict(list)
+    for row in others:
+        by_width[row.actual_columns].append(row)
+    for count, alike in by_width.items():
+        limits.check_size(len(alike), count)
+        parsed = _parsed("".join(f"{row.text}\n" for row in alike).encode(), dialect, count)[0]
+        cells |= zip((row.number - 1 for row in alike), _cells(parsed), strict=True)
+    rows = []
+    for k, own in sorted(cells.items()):
+        text = "".join(lines[starts[k] : starts[k] + heights[k]].to_pylist())
+        rows.append(Row(int(numbers[starts[k]]), by_position(text, dialect.spans) or own, text))
+    ordinary = table.filter(~is_apart) if is_apart.any() else table
+    return ordinary, numbers[starts[usual[~is_apart]]], rows
+
+
+def check_quotes(rows: Sequence[Row], dialect: Dialect) -> None:
+    """A cell that runs over several lines must end in a quote, and not just meet another."""
+    quote, delimiter = dialect.quote, re.escape(dialect.delimiter)
+    closing = re.compile(rf"([^{quote}]|[\\{quote}]{quote})*{quote}(\s|{delimiter}|$)")
+    for row in rows:
+        *above, last = re.split(_LINE_END, row.text.rstrip("\r\n"))
+        if above and not closing.match(last):
+            raise ValueError(f"Row {row.line} opens a quote that is never closed.")
+
+
+def rows_of(lines: Sequence[Line], dialect: Dialect) -> list[Row]:
+    """The rows among a few lines, without the blank ones."""
+    numbers, texts = zip(*lines, strict=True)
+    array = pa.array(texts, pa.large_string())
+    rows = split(array, np.array(numbers), dialect, 1, np.ones(len(lines), bool))[2]
+    return [row for row in rows if row.text.strip(" \r\n")]

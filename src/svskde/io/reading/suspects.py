@@ -86,10 +86,11 @@ def sentinel(values: Array) -> float | None:
         if not len(others := values[np.isfinite(values) & (values != end)]):
             continue
         low, high = np.quantile(others, [0.02, 0.98])
-        reach = (1e6 if is_huge else 1) * (high - low)
+        reach = (1e6 if is_huge else max(1, 20 / len(others))) * (high - low)
         is_far = not low - reach <= end <= high + reach
         # A scale of a few steps may well start at -1.
-        is_alone = end < 0 <= others.min() and (is_usual or _leaves_a_gap(end, np.unique(others)))
+        is_alone = end < 0 <= others.min() and len(others) >= 10
+        is_alone = is_alone and (is_usual or _leaves_a_gap(end, np.unique(others)))
         if is_alone or (is_usual and is_far):
             return float(end)
     return None

@@ -34,9 +34,7 @@ class Options:
     missing: Sequence[str] = ()
     not_missing: Sequence[str] = ()
     date_order: str | None = None
-    # These are no flags: a model's names and labels help to tell the encoding, and it may remember
-    # the order of its dates.
-    known_words: Sequence[str] = ()
+    # This is no flag: a model may remember the order of its dates.
     known_order: str | None = None
 
     def __post_init__(self) -> None:
@@ -97,7 +95,6 @@ class Table:
     named: bool = True
     delimiter: str | None = None
     metadata: dict[bytes, bytes] | None = None
-    is_arff: bool = False
 
     @property
     def names(self) -> list[str]:
@@ -121,14 +118,13 @@ class Table:
         return found
 
     def _matches(self, name: str) -> list[Column]:
-        """A model may know a column by a name with its quotes or its comment mark, or as x1."""
+        """A stored model may know a column by a name with its quotes or its comment mark."""
         bare = re.sub(r"^[#%!;*@/-]+\s*", "", name)
         spellings = {unicodedata.normalize("NFC", own) for own in (name, name.strip("'"))}
         return (
             self._by_name.get(name)
             or [column for column in self.columns[:1] if column.name == bare]
             or [own for own in self.columns if unicodedata.normalize("NFC", own.name) in spellings]
-            or [own for j, own in enumerate(self.columns, 1) if self.is_arff and name == f"x{j}"]
         )
 
 
@@ -139,11 +135,6 @@ def zero_padded(cells: pa.ChunkedArray, number_format: str | None) -> pa.Chunked
         return cells
     texts = cells.cast(pa.string())
     return pc.if_else(pc.ascii_is_decimal(texts), pc.ascii_lpad(texts, len(form), "0"), texts)
-
-
-def reading_threads() -> int:
-    """Arrow's count heeds OMP_NUM_THREADS. Beyond a few, reading waits for memory."""
-    return int(min(pa.cpu_count(), 8))
 
 
 def column_name(title: str, position: int) -> str:

@@ -13,7 +13,7 @@ import pyarrow as pa
 
 from svskde.io import limits
 from svskde.io.reading.table import ROW_NAMES, Column, Options, Table, column_name
-from svskde.io.reading.unpacking import File, parsing
+from svskde.io.reading.unpacking import parsing
 from svskde.numerics.errors import listed
 
 
@@ -67,7 +67,7 @@ def _parquet_column(field: pa.Field, cells: pa.ChunkedArray, kinds: dict[str, st
     return Column(name, cells, stored_as=field)
 
 
-def read_parquet(file: File, options: Options, notices: list[str]) -> Table:
+def read_parquet(file: io.BytesIO, options: Options, notices: list[str]) -> Table:
     from pyarrow import parquet
 
     with parsing("Parquet"):
@@ -88,11 +88,9 @@ def read_parquet(file: File, options: Options, notices: list[str]) -> Table:
     return replace(_table(columns, options, notices), metadata=metadata)
 
 
-def read_stata(file: File, options: Options, notices: list[str]) -> Table:
+def read_stata(content: bytes, options: Options, notices: list[str]) -> Table:
     def read(count: int, **settings: Any) -> pd.DataFrame:
-        file.seek(0)
-        source = file if isinstance(file, io.BufferedReader) else io.BytesIO(file.read())
-        with parsing("Stata data"), pd.read_stata(source, iterator=True) as reader:
+        with parsing("Stata data"), pd.read_stata(io.BytesIO(content), iterator=True) as reader:
             with suppress(StopIteration):
                 return reader.read(count, **settings)
             return pd.DataFrame()

@@ -1,20 +1,10 @@
-"""A column's cells as Python values, a batch of rows at a time."""
+"""A column's cells as Python values."""
 
 import json
 import math
-from collections.abc import Iterator, Sequence
 from typing import Any
 
 import pyarrow as pa
-
-from svskde.io.reading.table import Column
-
-_BATCH_CELLS = 200_000
-
-
-def batches(columns: Sequence[Column]) -> Iterator[slice]:
-    step = _BATCH_CELLS // len(columns)
-    return (slice(start, start + step) for start in range(0, len(columns[0].cells), step))
 
 
 def values_of(cells: pa.ChunkedArray) -> list[Any]:

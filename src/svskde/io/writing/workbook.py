@@ -15,7 +15,7 @@ from openpyxl.styles.numbers import is_date_format
 from svskde.io import escape
 from svskde.io.atomic import own_temporary_folder
 from svskde.io.reading.table import Column
-from svskde.io.writing.values import as_text, batches, values_of
+from svskde.io.writing.values import as_text, values_of
 
 _SHEET_ROWS = 2**20 - 1
 _SHEET_CHARACTERS = 32_767
@@ -67,10 +67,8 @@ def write_workbook(columns: Sequence[Column], file: IO[bytes]) -> None:
         book = Workbook(write_only=True)
         sheet = book.create_sheet()
         sheet.append([_sheet_cell(sheet, column.name, column) for column in columns])
-        for rows in batches(columns):
-            values = (c.mixed[rows] if c.mixed else values_of(c.cells[rows]) for c in columns)
-            for row in zip(*values, strict=True):
-                sheet.append([_sheet_cell(sheet, *pair) for pair in zip(row, columns, strict=True)])
+        for row in zip(*(own.mixed or values_of(own.cells) for own in columns), strict=True):
+            sheet.append([_sheet_cell(sheet, *pair) for pair in zip(row, columns, strict=True)])
         # A zip file that fails halfway complains again when it is collected.
         book.save(content := io.BytesIO())
     file.write(content.getbuffer())
