@@ -13,12 +13,16 @@ def repeated(fitted: pd.DataFrame, rows: pd.DataFrame, names: list[str]) -> floa
     return len(rows[names].merge(fitted[names].drop_duplicates())) / len(rows)
 
 
-def excess(fitted: pd.DataFrame, other: pd.DataFrame, drawn: pd.DataFrame) -> float:
-    """That share among draws, less that among held-out rows. One column alone repeats anyway."""
+def excess(fitted: pd.DataFrame, other: pd.DataFrame, drawn: pd.DataFrame) -> tuple[float, float]:
+    """That share among draws less that among held-out rows, and its standard error."""
     names = list(fitted.columns[fitted.nunique() > _FEW_VALUES])
     if len(names) < 2:
-        return np.nan
-    return repeated(fitted, drawn, names) - repeated(fitted, other, names)
+        # One column alone repeats anyway.
+        return np.nan, np.nan
+    ours, theirs = (repeated(fitted, rows, names) for rows in (drawn, other))
+    return ours - theirs, np.sqrt(
+        ours * (1 - ours) / len(drawn) + theirs * (1 - theirs) / len(other)
+    )
 
 
 def visits(count: int, generator: np.random.Generator) -> tuple[pd.DataFrame, np.ndarray]:

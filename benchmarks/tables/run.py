@@ -28,12 +28,12 @@ def _measured(name: str) -> dict[Any, Any]:
     warnings.simplefilter("ignore")
     whole = data.table(name, _SEED)
     fitted, other = data.halves(whole)
-    found: dict[Any, Any] = {"rows": len(fitted)}
+    found: dict[Any, Any] = {}
     with threadpool_limits(1):
         for method, draw in GENERATORS.items():
             drawn = draw(fitted, _SEED)
             found[method, "auc"] = measures.auc(other, drawn)
-            found[method, "copies"] = copies.excess(fitted, other, drawn)
+            found[method, "copies"], found[method, "error"] = copies.excess(fitted, other, drawn)
             found[method, "nearer"] = measures.nearer(fitted, other, drawn)
         seen = whole[: len(whole) // 2]
         with_gaps = data.block_kde(seen, _SEED)
@@ -82,10 +82,11 @@ def _share(is_counted: Any) -> str:
     return f"{is_counted.sum()}: {is_counted.mean():.0%} ({low:.0%} to {high:.0%})"
 
 
-def _worst(excesses: pd.Series, counts: pd.Series) -> str:
-    """The interval is that of a share of as many draws."""
-    name = excesses.idxmax()
-    return _percent(max(excesses[name], 0), int(counts[name]))
+def _copies(excesses: pd.Series, errors: pd.Series) -> list[str]:
+    """The mean over the tables, and the table whose excess is surest to be large."""
+    worst = (excesses - 1.96 * errors).idxmax()
+    pairs = (excesses.mean(), excesses.sem()), (excesses[worst], errors[worst])
+    return [f"{x:.1%} ({x - 1.96 * error:.1%} to {x + 1.96 * error:.1%})" for x, error in pairs]
 
 
 def _percent(share: float, count: int) -> str:
@@ -116,13 +117,18 @@ def tables() -> Iterator[list[list[str]]]:
     with ProcessPoolExecutor(2, get_context("spawn")) as pool:
         found = pd.DataFrame(pool.map(_measured, data.TABLES), index=list(data.TABLES))
     lines = [
-        ["Median of 20 tables", "AUC", "Nearer to the fitted half", "Copies, in the worst table"]
+        [
+            "Median of 20 tables",
+            "AUC",
+            "Nearer to the fitted half",
+            "Copies, on average",
+            "In the worst table",
+        ]
     ]
     for method in GENERATORS:
         auc, nearer = found[method, "auc"], found[method, "nearer"]
-        lines.append(
-            [method, _median(auc), _median(nearer), _worst(found[method, "copies"], found["rows"])]
-        )
+        repeats = _copies(found[method, "copies"], found[method, "error"])
+        lines.append([method, _median(auc), _median(nearer), *repeats])
     yield lines
     yield _people_lines()
 
