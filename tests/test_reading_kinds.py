@@ -295,10 +295,11 @@ def test_a_column_with_bounds_is_kept_as_numbers(svskde):
     assert list(json.loads(svskde("show m --json").out)["kinds"].values())[:2] == ["integer"] * 2
 
 
-def test_a_code_can_be_given_by_its_number(svskde):
+def test_a_code_is_given_as_it_is_written(svskde):
     Path("t.csv").write_text(csv(zip=["01003", "90210"]))
     svskde("fit t.csv -o m --kinds zip=category")
-    assert svskde("sample m -n 1 --given zip=1003").out.splitlines()[1].startswith("01003,")
+    assert svskde("sample m -n 1 --given zip=01003").out.splitlines()[1].startswith("01003,")
+    assert "'01003'" in svskde("sample m -n 1 --given zip=1003", 1).err
 
 
 def test_a_short_year_that_would_lie_far_ahead_is_an_error(labelled):

@@ -1,21 +1,13 @@
-"""A program that was written against a release keeps working."""
+"""A program that follows the last release's docs keeps working."""
 
 import sys
 
 import pytest
 
 from support import ROOT, run
-from svskde import __version__
-
-PROGRAMS = ROOT / "tests" / "programs"
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("program", sorted(PROGRAMS.glob("*.py")), ids=lambda path: path.stem)
-def test_the_program_of_each_release_still_works(program, tmp_path, monkeypatch):
+def test_the_last_releases_program_still_works(tmp_path, monkeypatch):
     monkeypatch.setenv("MPLBACKEND", "agg")
-    assert run(sys.executable, program, cwd=tmp_path).returncode == 0
-
-
-def test_this_release_has_its_program():
-    assert (PROGRAMS / f"{__version__}.py").exists()
+    assert run(sys.executable, ROOT / "tests/last_release.py", cwd=tmp_path).returncode == 0

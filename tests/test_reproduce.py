@@ -16,33 +16,26 @@ def test_a_second_call_keeps_edits_and_restores_what_is_missing(tmp_path):
     lay_out(tmp_path)
     assert (tmp_path / "Snakefile").read_text() == "mine"
     assert "nolock" in (tmp_path / "profiles/default/config.yaml").read_text()
-    assert not list(tmp_path.glob("earlier-*"))
 
 
 @pytest.mark.parametrize("stamped", [False, True])
-def test_another_releases_code_is_set_aside_and_its_settings_stay(tmp_path, stamped, capsys):
-    code = {
-        "Snakefile": "edited",
-        "workflow/rules/common.smk": "" if stamped else "from svskde.paper.running import config",
-        "workflow/scripts/gone.py": "old",
-    }
-    kept = dict.fromkeys(["config.yaml", "workflow/profiles/slurm/config.yaml", "results/a"], "x")
-    for name, text in (code | kept | ({"workflow/.release": "other"} if stamped else {})).items():
+def test_another_releases_folder_is_refused_and_left_as_it_is(tmp_path, stamped):
+    files = {"Snakefile": "edited", "workflow/rules/common.smk": "old", "config.yaml": "seed: 2"}
+    files |= {"workflow/.release": "other"} if stamped else {}
+    for name, text in files.items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(text)
+    with pytest.raises(ValueError, match=r"not that of this release.*Name a new folder"):
+        lay_out(tmp_path)
+    left = (path for path in tmp_path.rglob("*") if path.is_file())
+    assert {path.relative_to(tmp_path).as_posix(): path.read_text() for path in left} == files
+
+
+def test_a_new_folder_keeps_the_config_that_was_copied_into_it(tmp_path):
+    (tmp_path / "config.yaml").write_text("seed: 2")
     lay_out(tmp_path)
-    lay_out(tmp_path)
-    (shelf,) = tmp_path.glob("earlier-workflow-*")
-    assert str(shelf) in capsys.readouterr().err
-    assert {name: (shelf / name).read_text() for name in code} == code
-    assert {name: (tmp_path / name).read_text() for name in kept} == kept
+    assert (tmp_path / "config.yaml").read_text() == "seed: 2"
     assert (tmp_path / "Snakefile").read_bytes() == (ROOT / "Snakefile").read_bytes()
-    assert not (tmp_path / "workflow/scripts/gone.py").exists()
-
-
-def test_the_first_releases_rules_are_told_how_to_update():
-    done = run(sys.executable, "-c", "import svskde.paper.running.config", check=False)
-    assert done.returncode == 1 and "svskde reproduce FOLDER" in done.stderr
 
 
 def test_a_home_that_cannot_be_written_does_not_stop_the_workflow(tmp_path):

@@ -5,13 +5,11 @@ import os
 import shutil
 import subprocess
 import sys
-import tempfile
 from collections.abc import Sequence
 from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
 
-from svskde.cli.console import say
 from svskde.io.atomic import replacing, write_text
 from svskde.running.places import own_workflow
 
@@ -34,24 +32,14 @@ def _files(home: Path, parts: Sequence[str]) -> list[Path]:
     return sorted(file for file in kept if "__pycache__" not in file.parts)
 
 
-def _is_from_another_release(folder: Path, release: str) -> bool:
+def _check_release(folder: Path, release: str) -> None:
     stamp = folder / _STAMP
-    if stamp.exists():
-        return stamp.read_text("utf-8") != release
-    # The first release left no stamp.
-    rules = folder / "workflow" / "rules" / "common.smk"
-    return rules.exists() and b"from svskde.paper." in rules.read_bytes()
-
-
-def _set_code_aside(folder: Path) -> None:
-    """Nothing is deleted, since the files may hold the user's edits."""
-    shelf = Path(tempfile.mkdtemp(prefix="earlier-workflow-", dir=folder))
-    (shelf / "workflow").mkdir()
-    # The rules go last: while they are there, a next try still sees the other release.
-    for part in sorted(_CODE, key=lambda part: part == "workflow/rules"):
-        if (folder / part).exists():
-            (folder / part).rename(shelf / part)
-    say(f"The folder's workflow was from another release of svskde. It is now in {shelf}.")
+    found = stamp.read_text("utf-8") if stamp.exists() else None
+    if found != release and (folder / "workflow" / "rules").exists():
+        raise ValueError(
+            f"The workflow in {folder} is not that of this release of svskde. Name a new folder, "
+            "and first copy your config.yaml and your data into it."
+        )
 
 
 def lay_out(folder: Path) -> None:
@@ -61,8 +49,7 @@ def lay_out(folder: Path) -> None:
         return  # A checkout has its own.
     code = b"".join((home / file).read_bytes() for file in _files(home, _CODE))
     release = hashlib.sha256(code).hexdigest()
-    if _is_from_another_release(folder, release):
-        _set_code_aside(folder)
+    _check_release(folder, release)
     (folder / _STAMP).parent.mkdir(parents=True, exist_ok=True)
     write_text(folder / _STAMP, release)
     for file in _files(home, (*_CODE, *_SETTINGS, _DATA)):

@@ -3,7 +3,6 @@
 import math
 import warnings
 from dataclasses import dataclass
-from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -32,21 +31,8 @@ class Side:
         return is_within if self.values is None else is_within & np.isin(values, self.values)
 
 
-def _number(label: Any) -> Decimal:
-    try:
-        return Decimal(str(label).replace(",", ".")) + 0
-    except ArithmeticError:
-        return Decimal("NaN")
-
-
 def _place(value: Any, variable: Variable, coding: Coding, label: Any) -> float:
     place = coding.place_of(value)
-    if place == UNSEEN:
-        # A code such as 007, or 1,5, may be asked for by its number.
-        number = _number(value)
-        alike = [k for k, own in enumerate(coding.labels) if _number(own) == number]
-        if len(alike) == 1:
-            place = float(alike[0])
     if place not in variable.levels:
         known = (coding.labels[int(k)] for k in variable.levels)
         raise ValueError(no_such_label(label, value, known))
