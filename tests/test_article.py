@@ -21,7 +21,7 @@ CAPTIONS = [str(path) for path in (ROOT / "workflow/report/captions").iterdir()]
 FIGURES = {
     p.stem for part in ("audit", "studies", "figures") for p in REFERENCE.glob(f"{part}/*.png")
 }
-PROSE = ROOT / "src/svskde/io/templates/prose"
+PROSE = ROOT / "src/svskde/audit/writing/templates/prose"
 
 
 @pytest.fixture

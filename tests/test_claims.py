@@ -7,7 +7,8 @@ import pytest
 from support import OURS, change
 from svskde.audit.claims import CLAIMS
 from svskde.audit.robustness import robustness, stand
-from svskde.audit.verdicts import claim_verdicts, reading_verdicts
+from svskde.audit.verdicts import reading_verdicts
+from svskde.audit.writing.evidence import claim_verdicts
 from svskde.audit.writing.prose import Prose
 
 

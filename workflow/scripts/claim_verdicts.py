@@ -1,6 +1,6 @@
 from svskde.audit.readings import configured
 from svskde.audit.results import Results
-from svskde.audit.verdicts import claim_verdicts
+from svskde.audit.writing.evidence import claim_verdicts
 from svskde.replication.tidy import write_csv
 from svskde.running.job import begin
 

@@ -141,4 +141,4 @@ def model_page(
             progress(done, len(steps))
     lines, table = description(model)
     parts = {"lines": lines, "notices": notices, "links": _link_table(model), "table": table}
-    return render_page("model.html", name=name, **parts, **pictures)
+    return render_page("svskde.cli", "model.html", name=name, **parts, **pictures)

@@ -43,4 +43,6 @@ def comparison_page(
         "recovery": recovery.assign(right_blocks=formatted("{:.1%}", recovery["right_blocks"])),
     }
     frames = {name: plain_headers(frame) for name, frame in frames.items()}
-    return render_page("comparison.html", frames=frames, provenance=provenance, **exhibits)
+    return render_page(
+        "svskde.audit.writing", "comparison.html", frames=frames, provenance=provenance, **exhibits
+    )

@@ -58,4 +58,6 @@ def export_package_path() -> None:
 
 
 def template_files(pattern: str) -> list[str]:
-    return sorted(map(str, (PACKAGE / "io" / "templates").glob(pattern)))
+    """Among the article's templates, and those that all pages share."""
+    folders = PACKAGE / "audit/writing/templates", PACKAGE / "io/templates"
+    return sorted(str(file) for folder in folders for file in folder.glob(pattern))

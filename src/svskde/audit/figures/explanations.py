@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from svskde.audit.writing.formats import braces
+from svskde.audit.formats import braces
 from svskde.io import colours
 from svskde.replication.style import panels, shared_legend
 from svskde.replication.style import power as power_of_ten

@@ -12,8 +12,8 @@ from svskde.audit.writing import document
 from svskde.audit.writing.prose import Prose
 from svskde.audit.writing.side_by_side import side_by_side
 from svskde.audit.writing.study_tables import study_tables
+from svskde.audit.writing.typeset import typeset
 from svskde.audit.writing.values import page_values
-from svskde.io.typeset import typeset
 from svskde.replication.exhibits import caption_texts
 from svskde.replication.tidy import name_of
 

@@ -94,4 +94,6 @@ def changes_page(
         if (name := f"figure{k}") in new
     }
     settings = [(key, as_yaml(old), as_yaml(value)) for key, old, value in changed]
-    return render_page("changes.html", settings=settings, tables=tables, figures=figures)
+    return render_page(
+        "svskde.audit.writing", "changes.html", settings=settings, tables=tables, figures=figures
+    )

@@ -6,9 +6,9 @@ import pandas as pd
 
 from svskde.audit.facts.decathlon import Decathlon
 from svskde.audit.facts.simulations import Simulations
+from svskde.audit.formats import number, p_value, percent
 from svskde.audit.intervals import Estimate
 from svskde.audit.results import Results
-from svskde.audit.writing.formats import number, p_value, percent
 from svskde.replication.tidy import EXPONENTS
 
 _SEARCHES = {

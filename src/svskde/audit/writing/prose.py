@@ -12,8 +12,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined, nodes
 from jinja2.ext import Extension
 from jinja2.parser import Parser
 
+from svskde.audit import formats
 from svskde.audit.results import NotRunError
-from svskde.audit.writing import formats
 from svskde.io import escape
 
 
@@ -69,7 +69,7 @@ class Prose:
     def __init__(self, values: Mapping[str, Any]) -> None:
         self.left_out: list[str] = []
         self._environment = Environment(
-            loader=PackageLoader("svskde.io", "templates/prose"),
+            loader=PackageLoader("svskde.audit.writing", "templates/prose"),
             extensions=[_Given],
             trim_blocks=True,
             lstrip_blocks=True,
@@ -95,6 +95,7 @@ class Prose:
         """For the results that the prose was written for: none of it may be left out."""
         if self.left_out:
             raise FalseStatementError(
-                "The results no longer bear out these passages in src/svskde/io/templates/prose/. "
+                "The results no longer bear out these passages in "
+                "src/svskde/audit/writing/templates/prose/. "
                 f"Rewrite them: {'; '.join(dict.fromkeys(self.left_out))}."
             )

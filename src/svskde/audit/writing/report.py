@@ -10,9 +10,9 @@ from svskde.audit.writing.prose import Markdown
 from svskde.audit.writing.rule_code import rule_call, rule_sources
 from svskde.audit.writing.side_by_side import side_by_side
 from svskde.audit.writing.study_tables import readings_table, screening_table
+from svskde.audit.writing.typeset import equation_svg
 from svskde.audit.writing.values import AS_PRINTED, claim_rows
 from svskde.io.pages import data_uri, render_page
-from svskde.io.typeset import equation_svg
 
 
 def report_page(
@@ -34,6 +34,7 @@ def report_page(
     on_the_web = {"web": True, "links": links, "notice": exhibits["notice"]}
     built = [k for k in range(3, 6) if f"{AS_PRINTED}table{k}" in results]
     return render_page(
+        "svskde.audit.writing",
         "audit.html",
         **article_content(results, config, exhibits["pictures"], captions, **on_the_web),
         equation=lambda source: data_uri(equation_svg(source), "image/svg+xml"),

@@ -6,9 +6,9 @@ from typing import Any
 
 import pandas as pd
 
+from svskde.audit.formats import braces
 from svskde.audit.results import Results
 from svskde.audit.values import key_of
-from svskde.audit.writing.formats import braces
 from svskde.replication.tables import Grid, Label, arrange, number_text
 
 _BASELINES = (

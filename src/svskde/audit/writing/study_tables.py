@@ -8,13 +8,13 @@ import pandas as pd
 
 from svskde.audit import intervals
 from svskde.audit.facts.tables import CONTROLS
+from svskde.audit.formats import braces, number, p_value, percent
 from svskde.audit.intervals import Estimate
 from svskde.audit.overview import claim_readings
 from svskde.audit.readings import ANY, CHOICES
 from svskde.audit.results import NotRunError, Results
 from svskde.audit.values import VARIANTS, VERDICTS
 from svskde.audit.writing import main_tables
-from svskde.audit.writing.formats import braces, number, p_value, percent
 from svskde.audit.writing.values import AS_PRINTED, claim_rows
 from svskde.replication.exhibits import formatted, with_error
 from svskde.replication.style import METHODS
