@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from importlib.metadata import version
 from pathlib import Path
 
-from svskde.io.atomic import write_text
+from svskde.files.atomic import write_text
 from svskde.replication.tables import markdown_table
 
 Lines = Iterable[list[str]]

@@ -39,8 +39,8 @@ def _write(path: Path, rows: int, columns: int, gaps: float, digits: int | None)
 def _reader(name: str) -> Callable[[str], pd.DataFrame]:
     if name == "pandas":
         return pd.read_csv
-    from svskde.io.columns import numeric_columns
-    from svskde.io.tables import read_table
+    from svskde.files.columns import numeric_columns
+    from svskde.files.tables import read_table
 
     return lambda path: numeric_columns(read_table(path), drop_missing=True).values
 

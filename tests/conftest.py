@@ -14,9 +14,9 @@ from support import ACQUIRED, OURS, PAPER, REFERENCE, ROOT, survey_rows
 from svskde import BlockKDE
 from svskde.audit.results import Results
 from svskde.cli.main import main
-from svskde.io.columns import numeric_columns
-from svskde.io.reading.table import Options
-from svskde.io.tables import read_table
+from svskde.files.columns import numeric_columns
+from svskde.files.reading.table import Options
+from svskde.files.tables import read_table
 
 matplotlib.use("agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)

@@ -18,7 +18,7 @@ from support import ROOT
 from svskde import SVSKDE, BlockKDE, load
 from svskde.estimators.base import date_order_of
 from svskde.estimators.fitted import fitted_table
-from svskde.io.atomic import replacing
+from svskde.files.atomic import replacing
 
 FIXTURES = ROOT / "tests" / "fixtures"
 RELEASED = FIXTURES / "d944306"

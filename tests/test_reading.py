@@ -11,10 +11,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from support import run
-from svskde.io import escape, limits
-from svskde.io.columns import numeric_columns
-from svskde.io.reading.table import Options
-from svskde.io.tables import read_table
+from svskde.files import escape, limits
+from svskde.files.columns import numeric_columns
+from svskde.files.reading.table import Options
+from svskde.files.tables import read_table
 
 CLEAN = "name,größe,mass\nAnn,1.5,1200.25\nBo,-2.25,980\nCy,3,15000.5\nDi,0.125,77.5\n"
 FRAME = pd.DataFrame({"größe": [1.5, -2.25, 3, 0.125], "mass": [1200.25, 980, 15000.5, 77.5]})

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 import pytest
 
-from svskde.io import limits
-from svskde.io.reading.splitting import Dialect, rows_of
+from svskde.files import limits
+from svskde.files.reading.splitting import Dialect, rows_of
 
 NAMES = ["mass", "radius", "größe", "T", "rho", "y", "flux", "pH", "v_x", "depth", "Speed"]
 LABELS = ["Ann", "New York", "O'Neil", "a,b", "x;y", 'say "hi"', "two\nlines", "Ω", "Route 66"]

@@ -10,8 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from support import PLAIN, noticed, written
-from svskde.io.reading import cells, numbers
-from svskde.io.reading.table import Column
+from svskde.files.reading import cells, numbers
+from svskde.files.reading.table import Column
 
 TEXT = "mass,radius,temp\n" + written()
 

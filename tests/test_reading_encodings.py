@@ -2,8 +2,8 @@
 
 import pytest
 
-from svskde.io.reading.table import Options
-from svskde.io.tables import read_table
+from svskde.files.reading.table import Options
+from svskde.files.tables import read_table
 
 WORDS = {
     "cp1251": ["высота", "Казань", "Пермь"],

@@ -18,8 +18,8 @@ import rdata
 from pyarrow import parquet
 
 from support import PLAIN, ROOT, noticed, run
-from svskde.io import limits
-from svskde.io.tables import read_table
+from svskde.files import limits
+from svskde.files.tables import read_table
 
 CSV = PLAIN.to_csv(index=False).encode()
 GROUPS = [1, 2, 3] * 10

@@ -10,11 +10,11 @@ import pandas as pd
 import pytest
 
 from svskde import load
-from svskde.io.columns import numeric_columns
-from svskde.io.reading.cells import is_number
-from svskde.io.reading.kinds import Tolerance
-from svskde.io.reading.table import Options
-from svskde.io.tables import read_table
+from svskde.files.columns import numeric_columns
+from svskde.files.reading.cells import is_number
+from svskde.files.reading.kinds import Tolerance
+from svskde.files.reading.table import Options
+from svskde.files.tables import read_table
 
 MASS = np.random.default_rng(0).normal(20, 3, 48).round(2)
 DAYS = pd.date_range("2023-01-09", periods=16, freq="3D").repeat(3)

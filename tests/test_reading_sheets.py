@@ -56,7 +56,7 @@ def test_repeated_rows_and_the_empty_rest_of_a_sheet_are_read(read):
     ids=["cells", "rows", "columns", "a far row", "sheets", "text", "spaces"],
 )
 def test_an_oversized_ods_file_is_refused_before_it_is_expanded(read, monkeypatch, sheets):
-    monkeypatch.setattr("svskde.io.reading.sheets.CalamineWorkbook", None)
+    monkeypatch.setattr("svskde.files.reading.sheets.CalamineWorkbook", None)
     with pytest.raises(ValueError, match="the limit of"):
         read(ods(*sheets))
 

@@ -21,7 +21,7 @@ from pyarrow import parquet
 
 from support import PLAIN, written
 from svskde import SVSKDE, load
-from svskde.io import atomic
+from svskde.files import atomic
 
 COMMAND = sys.executable, "-m", "svskde"
 LONG_IDS = [None, *range(1234567890123456789, 1234567890123456789 + 29 * 7, 7)]

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from svskde.io import colours
+from svskde.files import colours
 
 CAPTION = (
     "Left: the strongest link in each shuffled copy of the rows (grey), and in the model's block "

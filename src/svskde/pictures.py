@@ -17,7 +17,7 @@ from svskde.estimators.base import Estimator
 from svskde.estimators.describing import level_names
 from svskde.estimators.fitted import DensityMethods, fitted_table
 from svskde.estimators.short_names import cut, short_names
-from svskde.io import colours
+from svskde.files import colours
 from svskde.model.draws import sample
 from svskde.model.fitted_table import FittedTable
 from svskde.numerics.types import Array

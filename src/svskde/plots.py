@@ -15,7 +15,7 @@ from svskde.estimators.describing import level_names, most_dependent
 from svskde.estimators.fitted import DensityMethods, fitted_table
 from svskde.estimators.short_names import cut, short_names
 from svskde.estimators.svs import SVSKDE
-from svskde.io import colours
+from svskde.files import colours
 from svskde.model.boxes import probability
 from svskde.model.density import TableDensity
 from svskde.numerics.types import Array

@@ -1,7 +1,7 @@
 import json
 from pathlib import Path
 
-from svskde.io.atomic import replacing, write_text
+from svskde.files.atomic import replacing, write_text
 from svskde.replication import scar
 from svskde.replication.tidy import write_csv
 from svskde.running.job import begin

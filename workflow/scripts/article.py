@@ -5,7 +5,7 @@ from svskde import __version__
 from svskde.audit.readings import configured
 from svskde.audit.results import Results
 from svskde.audit.writing.article import Imprint, article_pdf
-from svskde.io.atomic import replacing
+from svskde.files.atomic import replacing
 from svskde.running.job import begin
 from svskde.running.origins import computed_by
 from svskde.running.provenance import made_with

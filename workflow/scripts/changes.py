@@ -1,7 +1,7 @@
 from svskde.audit.readings import Reading
 from svskde.audit.results import Results
 from svskde.audit.writing.changes import changes_page
-from svskde.io.atomic import write_text
+from svskde.files.atomic import write_text
 from svskde.replication.exhibits import caption_texts
 from svskde.running.job import begin
 

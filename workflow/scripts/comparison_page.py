@@ -2,7 +2,7 @@ import json
 from pathlib import Path
 
 from svskde.comparison.page import comparison_page
-from svskde.io.atomic import write_text
+from svskde.files.atomic import write_text
 from svskde.replication.exhibits import exhibits
 from svskde.running.job import begin
 from svskde.running.provenance import provenance

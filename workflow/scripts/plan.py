@@ -1,6 +1,6 @@
 import json
 
-from svskde.io.atomic import write_text
+from svskde.files.atomic import write_text
 from svskde.running.job import begin
 
 _, outputs, params, _ = begin(globals())

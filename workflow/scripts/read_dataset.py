@@ -1,9 +1,9 @@
 from dataclasses import fields
 
 from svskde.columns.inputs import training_rows
-from svskde.io.columns import numeric_columns
-from svskde.io.reading.table import Options
-from svskde.io.tables import read_table
+from svskde.files.columns import numeric_columns
+from svskde.files.reading.table import Options
+from svskde.files.tables import read_table
 from svskde.replication.tidy import write_notes, write_rows
 from svskde.running.job import begin
 

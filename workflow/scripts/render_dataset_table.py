@@ -1,7 +1,7 @@
 from dataclasses import replace
 from pathlib import Path
 
-from svskde.io.atomic import write_text
+from svskde.files.atomic import write_text
 from svskde.replication.tables import arrange, to_latex, to_markdown
 from svskde.replication.tidy import read_tidy
 from svskde.running.defaults import as_yaml

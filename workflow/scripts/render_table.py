@@ -1,4 +1,4 @@
-from svskde.io.atomic import write_text
+from svskde.files.atomic import write_text
 from svskde.replication.tables import arrange, to_latex, to_markdown
 from svskde.replication.tidy import read_tidy
 from svskde.running.job import begin

@@ -4,7 +4,7 @@ from pathlib import Path
 from svskde.audit.readings import configured
 from svskde.audit.results import Results
 from svskde.audit.writing.report import report_page
-from svskde.io.atomic import write_text
+from svskde.files.atomic import write_text
 from svskde.replication.exhibits import exhibits
 from svskde.running.job import begin
 from svskde.running.provenance import provenance

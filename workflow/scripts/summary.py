@@ -3,7 +3,7 @@ import json
 from svskde.audit.readings import configured
 from svskde.audit.results import Results
 from svskde.audit.writing.summary import summary_markdown
-from svskde.io.atomic import write_text
+from svskde.files.atomic import write_text
 from svskde.running.job import begin
 
 inputs, outputs, params, wildcards = begin(globals())

@@ -23,16 +23,16 @@ from svskde.estimators.block import BlockKDE
 from svskde.estimators.fitted import DensityMethods, fitted_table
 from svskde.estimators.loading import load
 from svskde.estimators.svs import SVSKDE, diagnose_with_progress
-from svskde.io import escape, limits
-from svskde.io.atomic import STANDARD_OUTPUT, check_writable, failures_naming, write_text
-from svskde.io.columns import Numbers, numeric_columns
-from svskde.io.output import check_format, is_typed, number_column, write_table
-from svskde.io.reading.kinds import Tolerance
-from svskde.io.reading.table import Column, Options, Table, rows_named
-from svskde.io.replaceable import MODEL, PAGE, check_replaceable
-from svskde.io.tables import read_table
-from svskde.io.writing.echo import echoed
-from svskde.io.writing.filling import with_cells
+from svskde.files import escape, limits
+from svskde.files.atomic import STANDARD_OUTPUT, check_writable, failures_naming, write_text
+from svskde.files.columns import Numbers, numeric_columns
+from svskde.files.output import check_format, is_typed, number_column, write_table
+from svskde.files.reading.kinds import Tolerance
+from svskde.files.reading.table import Column, Options, Table, rows_named
+from svskde.files.replaceable import MODEL, PAGE, check_replaceable
+from svskde.files.tables import read_table
+from svskde.files.writing.echo import echoed
+from svskde.files.writing.filling import with_cells
 from svskde.numerics.errors import listed
 from svskde.numerics.types import Array
 

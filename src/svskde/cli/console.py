@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.progress import Progress as Bar
 from rich.progress import TimeElapsedColumn
 
-from svskde.io import escape
+from svskde.files import escape
 
 
 def say(*messages: str) -> None:

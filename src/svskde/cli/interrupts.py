@@ -10,7 +10,7 @@ import socket
 import threading
 from typing import Any
 
-from svskde.io.atomic import remove_unfinished
+from svskde.files.atomic import remove_unfinished
 
 _USUAL: dict[int, Any] = {signal.SIGINT: signal.default_int_handler, signal.SIGTERM: signal.SIG_DFL}
 # The progress bar hides the cursor.

@@ -15,7 +15,7 @@ from svskde import __version__
 from svskde.cli import interrupts
 from svskde.cli.console import say
 from svskde.cli.reading_flags import with_reading_flags
-from svskde.io.atomic import STANDARD_OUTPUT
+from svskde.files.atomic import STANDARD_OUTPUT
 
 app = typer.Typer(
     no_args_is_help=True,

@@ -21,7 +21,7 @@ from svskde.estimators.short_names import short_names
 from svskde.estimators.study import joint_block
 from svskde.estimators.svs import SVSKDE, links_of
 from svskde.estimators.svs_summary import names_of, p_text
-from svskde.io.pages import data_uri, render_page
+from svskde.files.pages import data_uri, render_page
 from svskde.numerics.types import Progress
 from svskde.pictures import draw_corner
 

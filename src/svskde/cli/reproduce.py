@@ -10,7 +10,7 @@ from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
 
-from svskde.io.atomic import replacing, write_text
+from svskde.files.atomic import replacing, write_text
 from svskde.running.places import own_workflow
 
 # These work only with the release that they came with: the rules call the library's insides.

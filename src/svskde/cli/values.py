@@ -7,8 +7,8 @@ import pandas as pd
 import pyarrow as pa
 
 from svskde.columns.clock import sort_of
-from svskde.io.reading.cells import is_number
-from svskde.io.reading.table import Column, Table
+from svskde.files.reading.cells import is_number
+from svskde.files.reading.table import Column, Table
 from svskde.numerics.errors import listed
 
 

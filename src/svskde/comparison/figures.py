@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from svskde.io import colours
+from svskde.files import colours
 from svskde.replication.style import panels, shared_legend
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from svskde.io.pages import render_page
+from svskde.files.pages import render_page
 from svskde.replication.exhibits import formatted, plain_headers, with_error
 from svskde.replication.tidy import read_csv
 

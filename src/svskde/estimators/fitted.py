@@ -10,7 +10,7 @@ from svskde.columns import frames, inputs, questions
 from svskde.columns.coding import Coding
 from svskde.columns.schema import Schema
 from svskde.estimators.model_file import from_bytes, to_bytes, write_model
-from svskde.io.atomic import StrPath
+from svskde.files.atomic import StrPath
 from svskde.legacy.formats import from_first_pickles
 from svskde.model import boxes, draws
 from svskde.model.checks import require

@@ -6,7 +6,7 @@ from svskde.estimators.block import BlockKDE
 from svskde.estimators.fitted import Density
 from svskde.estimators.model_file import read_model
 from svskde.estimators.svs import SVSKDE
-from svskde.io.atomic import StrPath
+from svskde.files.atomic import StrPath
 
 _ESTIMATORS: dict[str, type[SVSKDE | BlockKDE]] = {"SVSKDE": SVSKDE, "BlockKDE": BlockKDE}
 

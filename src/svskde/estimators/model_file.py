@@ -28,8 +28,8 @@ from svskde.columns.heaps import Heaps
 from svskde.columns.presence import Presence
 from svskde.columns.rules import Linear, Lookup, Order
 from svskde.columns.variable import Variable
-from svskde.io.atomic import StrPath, check_writable, replacing
-from svskde.io.replaceable import MODEL, check_replaceable
+from svskde.files.atomic import StrPath, check_writable, replacing
+from svskde.files.replaceable import MODEL, check_replaceable
 from svskde.legacy import formats as legacy
 from svskde.legacy.normal_scores import NormalScores
 from svskde.model.block import Block, Layer

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 import yaml
 
-from svskde.io.pages import data_uri
+from svskde.files.pages import data_uri
 from svskde.replication.tidy import name_of
 from svskde.running.origins import Origin
 

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from svskde.io import colours
+from svskde.files import colours
 from svskde.replication.style import BELOW, METHODS, panels, power, shared_legend
 from svskde.replication.tidy import decade
 

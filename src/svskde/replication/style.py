@@ -12,8 +12,8 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 
-from svskde.io import colours
-from svskde.io.atomic import replacing
+from svskde.files import colours
+from svskde.files.atomic import replacing
 from svskde.replication.tidy import read_csv
 
 _STYLE: Any = {

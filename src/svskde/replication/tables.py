@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from svskde.io import escape
+from svskde.files import escape
 from svskde.replication.decathlon import EVENT_NAMES
 from svskde.replication.tidy import is_scaled
 

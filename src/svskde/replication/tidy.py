@@ -7,8 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from svskde.io.atomic import StrPath, write_text
-from svskde.io.escape import guard_formula, unguard_formula
+from svskde.files.atomic import StrPath, write_text
+from svskde.files.escape import guard_formula, unguard_formula
 from svskde.numerics.types import Array
 
 KEYS = ["table", "design", "N", "b", "generation", "quantity"]

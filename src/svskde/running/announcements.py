@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 
-from svskde.io import escape
+from svskde.files import escape
 
 _DURATIONS = {
     "paper": "about a minute",

@@ -13,7 +13,7 @@ from svskde.running.rule_text import RuleText
 from svskde.running.sources import imported
 
 # Nearly every script uses these, and they decide no result.
-_PLUMBING = ("io/", "running/", "replication/tidy.py")
+_PLUMBING = ("files/", "running/", "replication/tidy.py")
 
 
 def _key_lines(node: yaml.Node, prefix: str = "") -> Iterator[tuple[str, int]]:

@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, TypedDict, cast
 
-from svskde.io.atomic import write_text
+from svskde.files.atomic import write_text
 from svskde.running.places import Places
 from svskde.running.stamps import STAMPS, checksum
 

@@ -59,5 +59,5 @@ def export_package_path() -> None:
 
 def template_files(pattern: str) -> list[str]:
     """Among the article's templates, and those that all pages share."""
-    folders = PACKAGE / "audit/writing/templates", PACKAGE / "io/templates"
+    folders = PACKAGE / "audit/writing/templates", PACKAGE / "files/templates"
     return sorted(str(file) for folder in folders for file in folder.glob(pattern))

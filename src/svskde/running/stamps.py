@@ -6,7 +6,7 @@ from functools import cache
 from importlib.metadata import distributions
 from pathlib import Path
 
-from svskde.io.atomic import write_text
+from svskde.files.atomic import write_text
 
 STAMPS = ".snakemake/contents"
 # Another version of these may give other numbers or pictures.

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from svskde.io.atomic import replacing
+from svskde.files.atomic import replacing
 from svskde.running.comparing import cells, pictures, texts
 from svskde.running.kept import DEFAULT_TARGETS, kept_in, reference_of
 from svskde.running.places import Places, own_workflow

@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import EngFormatter, MaxNLocator
 
-from svskde.io import colours
+from svskde.files import colours
 from svskde.replication.decathlon import EVENT_NAMES
 from svskde.replication.style import BELOW, METHODS, WIDTH, log_axis, panel_at, power
 

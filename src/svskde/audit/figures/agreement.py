@@ -8,7 +8,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator
 
 from svskde.audit.figures.against_paper import unit_of
-from svskde.io import colours
+from svskde.files import colours
 from svskde.replication.style import BELOW, WIDTH, log_axis
 
 _PANELS = {

@@ -6,7 +6,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from svskde.io import colours
+from svskde.files import colours
 from svskde.replication.style import WIDTH, log_axis, panels, shared_legend
 
 _DESIGNS = {"J1": "A pair (J1)", "parity": "Parity", "chequer": "Chequer", "AR1": "A chain (AR1)"}

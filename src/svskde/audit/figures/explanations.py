@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from svskde.audit.formats import braces
-from svskde.io import colours
+from svskde.files import colours
 from svskde.replication.style import panels, shared_legend
 from svskde.replication.style import power as power_of_ten
 from svskde.replication.tidy import EXPONENTS

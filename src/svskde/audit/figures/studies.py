@@ -7,7 +7,7 @@ from matplotlib.ticker import PercentFormatter
 
 from svskde.audit.readings import CHOICES
 from svskde.audit.rules.simulation import BUDGET_GRID
-from svskde.io import colours
+from svskde.files import colours
 from svskde.replication.style import METHODS, log_axis, panels, power, shared_legend
 from svskde.replication.tidy import decade
 

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from svskde.io import colours
+from svskde.files import colours
 from svskde.replication.style import log_axis, panels, shared_legend
 
 _CASE_COLOURS = (colours.BLUE, colours.RED, colours.GREEN)

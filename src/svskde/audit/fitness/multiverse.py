@@ -9,7 +9,7 @@ import numpy as np
 from svskde.audit.fitness.genetic import generations
 from svskde.audit.fitness.table import FitnessTable
 from svskde.audit.readings import GIVEN, Reading
-from svskde.io.atomic import replacing
+from svskde.files.atomic import replacing
 from svskde.numerics.types import Array
 from svskde.replication.bandwidths import grid_for, marginal_widths
 from svskde.replication.sections import Section, genetic_settings

@@ -13,7 +13,7 @@ from svskde.audit.results import Results
 from svskde.audit.spread import MOVED, NO_RANGE, OUTSIDE, Ranges, movement, ranges
 from svskde.audit.values import key_of
 from svskde.audit.writing.side_by_side import Entry, Line, by_key, in_parts, ours, printed
-from svskde.io.pages import data_uri, render_page
+from svskde.files.pages import data_uri, render_page
 from svskde.replication.tables import arrange
 from svskde.running.comparing import cells as csv_cells
 from svskde.running.defaults import Change, as_yaml

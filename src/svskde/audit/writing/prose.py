@@ -14,7 +14,7 @@ from jinja2.parser import Parser
 
 from svskde.audit import formats
 from svskde.audit.results import NotRunError
-from svskde.io import escape
+from svskde.files import escape
 
 
 class Markdown(str):

@@ -12,7 +12,7 @@ from svskde.audit.writing.side_by_side import side_by_side
 from svskde.audit.writing.study_tables import readings_table, screening_table
 from svskde.audit.writing.typeset import equation_svg
 from svskde.audit.writing.values import AS_PRINTED, claim_rows
-from svskde.io.pages import data_uri, render_page
+from svskde.files.pages import data_uri, render_page
 
 
 def report_page(

@@ -9,7 +9,7 @@ from svskde.audit.results import Results
 from svskde.audit.writing import study_tables
 from svskde.audit.writing.article import filled
 from svskde.audit.writing.prose import Markdown
-from svskde.io import escape
+from svskde.files import escape
 from svskde.replication.tables import markdown_table
 
 
