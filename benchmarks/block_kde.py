@@ -24,7 +24,7 @@ from sklearn.datasets import load_digits
 from benchmarks.memory import peak_megabytes
 from benchmarks.outlier_cases import packaged
 from svskde import BlockKDE
-from svskde.fitting.block_fit import Recipe
+from svskde.blockkde.fitting.block_fit import Recipe
 from svskde.numerics.jitter import jittered
 from svskde.numerics.types import Array
 

@@ -4,13 +4,13 @@ import numpy as np
 from scipy import signal
 
 from svskde import BlockKDE
-from svskde.columns.association import code_columns
-from svskde.columns.coding import Coding
-from svskde.columns.kinds import Declaration, may_be_codes, sketch
-from svskde.columns.rule_search import find_rules
+from svskde.blockkde.columns.association import code_columns
+from svskde.blockkde.columns.coding import Coding
+from svskde.blockkde.columns.kinds import Declaration, may_be_codes, sketch
+from svskde.blockkde.columns.rule_search import find_rules
+from svskde.blockkde.fitting.folds import memory_of
 from svskde.estimators.describing import strongest_pairs
 from svskde.estimators.fitted import fitted_table
-from svskde.fitting.folds import memory_of
 
 
 def variables_of(rows):

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import stats
 from scipy.special import logsumexp
 
-from svskde.model.block import Block, Layer
+from svskde.blockkde.model.block import Block, Layer
 from svskde.numerics.warp import Warp, warp_rows
 
 

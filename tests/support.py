@@ -20,7 +20,7 @@ import pandas as pd
 
 from svskde import SVSKDE
 from svskde.audit.readings import Reading
-from svskde.fitting import em
+from svskde.blockkde.fitting import em
 from svskde.replication.bandwidths import grid_for
 from svskde.running.comparing.texts import page_texts
 

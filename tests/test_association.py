@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from svskde.columns.association import Associations, code_columns
+from svskde.blockkde.columns.association import Associations, code_columns
 
 
 def test_associations_keep_their_level_and_measure_strength(rng):

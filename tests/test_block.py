@@ -10,12 +10,12 @@ from sklearn.decomposition import FactorAnalysis
 import naive_block
 from support import em_rows
 from svskde import BlockKDE
-from svskde.columns.association import Associations
+from svskde.blockkde.columns.association import Associations
+from svskde.blockkde.fitting import em
+from svskde.blockkde.fitting.maximising import Shrinkage
+from svskde.blockkde.fitting.starts import seeded_labels
+from svskde.blockkde.model.block import Block
 from svskde.comparison import designs
-from svskde.fitting import em
-from svskde.fitting.maximising import Shrinkage
-from svskde.fitting.starts import seeded_labels
-from svskde.model.block import Block
 from svskde.numerics.weights import uniform_scores
 from svskde.replication.designs import Mixture, ar1
 

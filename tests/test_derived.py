@@ -7,8 +7,8 @@ from scipy.integrate import trapezoid
 from scipy.special import expit
 
 from svskde import BlockKDE, load
-from svskde.columns.curve_search import find_curves
-from svskde.columns.kinds import Declaration, sketch
+from svskde.blockkde.columns.curve_search import find_curves
+from svskde.blockkde.columns.kinds import Declaration, sketch
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 

@@ -8,11 +8,11 @@ from scipy.special import softmax
 
 import naive_block
 from support import em_rows
-from svskde.columns.variable import Cells
-from svskde.fitting import em
-from svskde.fitting.gaps import filled
-from svskde.fitting.maximising import Shrinkage
-from svskde.model.block import Layer
+from svskde.blockkde.columns.variable import Cells
+from svskde.blockkde.fitting import em
+from svskde.blockkde.fitting.gaps import filled
+from svskde.blockkde.fitting.maximising import Shrinkage
+from svskde.blockkde.model.block import Layer
 
 
 @pytest.mark.parametrize(("size", "sizes"), [(1, ()), (0, (3, 2)), (4, (2, 5)), (11, (3,))])

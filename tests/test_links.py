@@ -6,9 +6,9 @@ import pytest
 from scipy import signal
 
 from svskde import BlockKDE
-from svskde.columns.association import Associations
+from svskde.blockkde.columns.association import Associations
+from svskde.blockkde.fitting.block_search import linked_groups
 from svskde.estimators.fitted import fitted_table
-from svskde.fitting.block_search import linked_groups
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from svskde.columns.heaps import fit_heaps
-from svskde.columns.margin import fit_margin, slopes_at
+from svskde.blockkde.columns.heaps import fit_heaps
+from svskde.blockkde.columns.margin import fit_margin, slopes_at
 
 NO_HOLES = np.empty(0)
 

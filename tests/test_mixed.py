@@ -368,8 +368,8 @@ def test_draws_keep_the_shares_of_heaped_values(rng, step):
 @pytest.mark.slow
 @pytest.mark.parametrize("groups", [None, 3])
 def test_the_leaner_fit_of_a_huge_table_is_a_whole_density(rng, monkeypatch, groups):
-    monkeypatch.setattr("svskde.fitting.scales._HUGE_ROWS", 3000)
-    monkeypatch.setattr("svskde.fitting.block_fit._LEAST_KERNEL_GAIN", -1)
+    monkeypatch.setattr("svskde.blockkde.fitting.scales._HUGE_ROWS", 3000)
+    monkeypatch.setattr("svskde.blockkde.fitting.block_fit._LEAST_KERNEL_GAIN", -1)
     table = waves(3000, rng).assign(tall=lambda own: own["y"] + rng.normal(size=3000) > 0)
     model = BlockKDE(random_state=0).fit(table, groups=groups and np.arange(3000) % groups)
     assert any(len(layer.widths) for layer in fitted_table(model).table.blocks[0].layers)

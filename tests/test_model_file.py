@@ -179,7 +179,7 @@ def test_a_mixed_model_comes_back_whole_and_a_pickle_names_no_inner_class(survey
         np.testing.assert_array_equal(copy.score_samples(table), model.score_samples(table))
         assert copy.sample(50, 0).equals(model.sample(50, 0)) and copy.summary() == model.summary()
         assert (copy.get_params(), copy.kinds_) == (model.get_params(), model.kinds_)
-    assert copy.note == "mine" and b"svskde.model" not in content
+    assert copy.note == "mine" and b"svskde.blockkde.model" not in content
     assert copy.sample(1)["band"].dtype == table["band"].dtype
 
 

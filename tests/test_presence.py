@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 from svskde import BlockKDE
-from svskde.columns.kinds import Declaration, sketch
-from svskde.columns.presence import find_presences
+from svskde.blockkde.columns.kinds import Declaration, sketch
+from svskde.blockkde.columns.presence import find_presences
 
 STATUSES = ["employed", "freelance", "retired", "student"]
 

@@ -8,7 +8,7 @@ from scipy import stats
 from scipy.linalg import fractional_matrix_power
 
 import naive
-from svskde.fitting.warps import rank_warps
+from svskde.blockkde.fitting.warps import rank_warps
 from svskde.numerics.power_warp import power_warp
 from svskde.numerics.warp import Warp
 from svskde.svs.bandwidths import marginal_bandwidths

@@ -8,12 +8,12 @@ from scipy.special import softmax
 
 import naive_block
 from svskde import BlockKDE, load
-from svskde.columns.variable import Cells
-from svskde.model.column_given import state_chances
-from svskde.model.draws import draw_cells
-from svskde.model.packing import PackedBlock
-from svskde.model.posterior import posteriors
-from svskde.model.scoring import log_density
+from svskde.blockkde.columns.variable import Cells
+from svskde.blockkde.model.column_given import state_chances
+from svskde.blockkde.model.draws import draw_cells
+from svskde.blockkde.model.packing import PackedBlock
+from svskde.blockkde.model.posterior import posteriors
+from svskde.blockkde.model.scoring import log_density
 from svskde.numerics.normal_boxes import box_chance
 
 SHAPES = [(1, ()), (2, (3,)), (0, (2, 4)), (3, ()), (5, (2, 2, 6)), (9, (3,)), (20, ())]

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from svskde.fitting.stacking import stack
+from svskde.blockkde.fitting.stacking import stack
 from svskde.svs.exhaustive import rank_all
 from svskde.svs.fitness import CachedFitness
 from svskde.svs.genetic import GeneticSettings, breed, evolve

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from svskde.columns.kinds import Declaration, rounding_step, sketch
+from svskde.blockkde.columns.kinds import Declaration, rounding_step, sketch
 
 
 @pytest.mark.parametrize(

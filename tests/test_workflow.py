@@ -192,7 +192,7 @@ def test_the_papers_own_results_come_first(bare):
         ("src/svskde/replication/oracle.py", "Tables 1 and 2", "two tables", "oracle_table"),
         ("src/svskde/replication/style.py", "8.5", "9.5", "draw_figure"),
         ("src/svskde/estimators/block.py", "nothing to tune", "no settings", ""),
-        ("src/svskde/columns/clock.py", "import numpy", "import  numpy", ""),
+        ("src/svskde/blockkde/columns/clock.py", "import numpy", "import  numpy", ""),
     ],
 )
 def test_an_edit_reruns_what_depends_on_it_and_no_more(editable, file, old, new, rules):

@@ -7,9 +7,9 @@ from sklearn.impute import IterativeImputer
 
 from benchmarks.tables.measures import as_numbers
 from svskde import BlockKDE
-from svskde.columns.coding import UNSEEN
+from svskde.blockkde.columns.coding import UNSEEN
+from svskde.blockkde.model.conditions import refusals
 from svskde.estimators.fitted import fitted_table
-from svskde.model.conditions import refusals
 from svskde.numerics.types import Array
 
 _FEW_VALUES = 10

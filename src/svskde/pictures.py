@@ -11,15 +11,15 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from scipy.ndimage import gaussian_filter
 
-from svskde.columns.coding import Coding
-from svskde.columns.variable import Variable
+from svskde.blockkde.columns.coding import Coding
+from svskde.blockkde.columns.variable import Variable
+from svskde.blockkde.model.draws import sample
+from svskde.blockkde.model.fitted_table import FittedTable
 from svskde.estimators.base import Estimator
 from svskde.estimators.describing import level_names
 from svskde.estimators.fitted import DensityMethods, fitted_table
 from svskde.estimators.short_names import cut, short_names
 from svskde.files import colours
-from svskde.model.draws import sample
-from svskde.model.fitted_table import FittedTable
 from svskde.numerics.types import Array
 
 MOST_DOTS = 3000

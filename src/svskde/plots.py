@@ -8,16 +8,16 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from svskde.columns.questions import Side
-from svskde.columns.variable import INTEGER, Variable
+from svskde.blockkde.columns.questions import Side
+from svskde.blockkde.columns.variable import INTEGER, Variable
+from svskde.blockkde.model.boxes import probability
+from svskde.blockkde.model.density import TableDensity
 from svskde.estimators.base import Estimator
 from svskde.estimators.describing import level_names, most_dependent
 from svskde.estimators.fitted import DensityMethods, fitted_table
 from svskde.estimators.short_names import cut, short_names
 from svskde.estimators.svs import SVSKDE
 from svskde.files import colours
-from svskde.model.boxes import probability
-from svskde.model.density import TableDensity
 from svskde.numerics.types import Array
 from svskde.pictures import (
     LEVELS,

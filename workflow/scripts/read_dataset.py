@@ -1,6 +1,6 @@
 from dataclasses import fields
 
-from svskde.columns.inputs import training_rows
+from svskde.blockkde.columns.inputs import training_rows
 from svskde.files.columns import numeric_columns
 from svskde.files.reading.table import Options
 from svskde.files.tables import read_table

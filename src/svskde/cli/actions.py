@@ -13,11 +13,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from svskde.blockkde.columns.filling import written_like
+from svskde.blockkde.columns.kinds import are_whole
+from svskde.blockkde.columns.variable import CONTINUOUS, DATE
 from svskde.cli import values
 from svskde.cli.console import plain_warnings, progress_bar, say
-from svskde.columns.filling import written_like
-from svskde.columns.kinds import are_whole
-from svskde.columns.variable import CONTINUOUS, DATE
 from svskde.estimators.base import Estimator, date_order_of, fit_with_progress, remember_date_order
 from svskde.estimators.block import BlockKDE
 from svskde.estimators.fitted import DensityMethods, fitted_table

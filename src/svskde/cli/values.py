@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 
-from svskde.columns.clock import sort_of
+from svskde.blockkde.columns.clock import sort_of
 from svskde.files.reading.cells import is_number
 from svskde.files.reading.table import Column, Table
 from svskde.numerics.errors import listed

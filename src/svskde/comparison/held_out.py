@@ -12,12 +12,12 @@ import pandas as pd
 from scipy.stats import multivariate_normal
 
 from svskde.baselines.ppde import PPDE
+from svskde.blockkde.fitting.block_fit import Recipe
 from svskde.comparison import peers
 from svskde.comparison.designs import SAMPLERS
 from svskde.comparison.real_data import SERIES, real_rows
 from svskde.estimators.block import BlockKDE
 from svskde.estimators.svs import SVSKDE
-from svskde.fitting.block_fit import Recipe
 from svskde.numerics.jitter import jittered
 from svskde.numerics.types import Array
 from svskde.replication.designs import design

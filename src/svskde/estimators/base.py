@@ -7,15 +7,15 @@ import pandas as pd
 from sklearn.base import BaseEstimator, DensityMixin
 from sklearn.utils.validation import check_is_fitted
 
-from svskde.columns import frames, inputs
-from svskde.columns.coding import Coding
-from svskde.columns.training import Training
+from svskde.blockkde.columns import frames, inputs
+from svskde.blockkde.columns.coding import Coding
+from svskde.blockkde.columns.training import Training
+from svskde.blockkde.model.checks import require
+from svskde.blockkde.model.density import TableDensity
+from svskde.blockkde.model.fitted_table import FittedTable
 from svskde.estimators import describing
 from svskde.estimators.fitted import DensityMethods
 from svskde.estimators.short_names import short_names
-from svskde.model.checks import require
-from svskde.model.density import TableDensity
-from svskde.model.fitted_table import FittedTable
 from svskde.numerics.threads import serial_blas, thread_count
 from svskde.numerics.types import Columns, Progress
 from svskde.svs.density import SvsDensity

@@ -9,26 +9,26 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from svskde.columns import frames, inputs, questions
-from svskde.columns.coding import Coding
-from svskde.columns.declarations import declarations_from, kinds_from
-from svskde.columns.filling import with_fills
-from svskde.columns.identifiers import find_subjects, is_shared
-from svskde.columns.kinds import are_whole
-from svskde.columns.training import Training
-from svskde.columns.variable import DATE
+from svskde.blockkde.columns import frames, inputs, questions
+from svskde.blockkde.columns.coding import Coding
+from svskde.blockkde.columns.declarations import declarations_from, kinds_from
+from svskde.blockkde.columns.filling import with_fills
+from svskde.blockkde.columns.identifiers import find_subjects, is_shared
+from svskde.blockkde.columns.kinds import are_whole
+from svskde.blockkde.columns.training import Training
+from svskde.blockkde.columns.variable import DATE
+from svskde.blockkde.fitting.block_fit import Recipe
+from svskde.blockkde.fitting.table_fit import fit_table
+from svskde.blockkde.model.conditions import for_conditions
+from svskde.blockkde.model.imputing import central_values
+from svskde.blockkde.model.uncertainty import proper_fill
+from svskde.blockkde.outliers.scores import OutlierScorer
 from svskde.estimators import describing
 from svskde.estimators.base import Estimator, Fitted
 from svskde.estimators.short_names import short_names
-from svskde.fitting.block_fit import Recipe
-from svskde.fitting.table_fit import fit_table
-from svskde.model.conditions import for_conditions
-from svskde.model.imputing import central_values
-from svskde.model.uncertainty import proper_fill
 from svskde.numerics.errors import listed
 from svskde.numerics.threads import thread_count
 from svskde.numerics.types import Array
-from svskde.outliers.scores import OutlierScorer
 
 _IDENTIFYING = (
     "A label that belongs to only a few rows, or to one subject, may identify someone. To model "

@@ -9,15 +9,15 @@ import numpy as np
 import pandas as pd
 from rich.cells import cell_len, set_cell_size
 
-from svskde.columns.association import Associations
-from svskde.columns.coding import Coding
-from svskde.columns.curves import Curve
-from svskde.columns.rules import Linear, Lookup, Order
-from svskde.columns.variable import Variable
+from svskde.blockkde.columns.association import Associations
+from svskde.blockkde.columns.coding import Coding
+from svskde.blockkde.columns.curves import Curve
+from svskde.blockkde.columns.rules import Linear, Lookup, Order
+from svskde.blockkde.columns.variable import Variable
+from svskde.blockkde.fitting.folds import Folds
+from svskde.blockkde.model.density import TableDensity
+from svskde.blockkde.model.fitted_table import FittedTable
 from svskde.estimators.short_names import cut
-from svskde.fitting.folds import Folds
-from svskde.model.density import TableDensity
-from svskde.model.fitted_table import FittedTable
 from svskde.numerics.errors import listed
 from svskde.numerics.types import OPEN, Array
 

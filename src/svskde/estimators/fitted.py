@@ -6,18 +6,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from svskde.columns import frames, inputs, questions
-from svskde.columns.coding import Coding
-from svskde.columns.schema import Schema
+from svskde.blockkde.columns import frames, inputs, questions
+from svskde.blockkde.columns.coding import Coding
+from svskde.blockkde.columns.schema import Schema
+from svskde.blockkde.model import boxes, draws
+from svskde.blockkde.model.checks import require
+from svskde.blockkde.model.conditions import for_conditions
+from svskde.blockkde.model.density import TableDensity
+from svskde.blockkde.model.fitted_table import FittedTable
+from svskde.blockkde.model.quantiles import quantiles
+from svskde.estimators.legacy.formats import from_first_pickles
 from svskde.estimators.model_file import from_bytes, to_bytes, write_model
 from svskde.files.atomic import StrPath
-from svskde.legacy.formats import from_first_pickles
-from svskde.model import boxes, draws
-from svskde.model.checks import require
-from svskde.model.conditions import for_conditions
-from svskde.model.density import TableDensity
-from svskde.model.fitted_table import FittedTable
-from svskde.model.quantiles import quantiles
 from svskde.numerics.errors import listed
 from svskde.numerics.threads import thread_count
 from svskde.numerics.types import Array

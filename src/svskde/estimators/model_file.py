@@ -20,21 +20,21 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from svskde.columns.boundary import BoundaryMap
-from svskde.columns.clock import Clock
-from svskde.columns.coding import Coding
-from svskde.columns.curves import Curve
-from svskde.columns.heaps import Heaps
-from svskde.columns.presence import Presence
-from svskde.columns.rules import Linear, Lookup, Order
-from svskde.columns.variable import Variable
+from svskde.blockkde.columns.boundary import BoundaryMap
+from svskde.blockkde.columns.clock import Clock
+from svskde.blockkde.columns.coding import Coding
+from svskde.blockkde.columns.curves import Curve
+from svskde.blockkde.columns.heaps import Heaps
+from svskde.blockkde.columns.presence import Presence
+from svskde.blockkde.columns.rules import Linear, Lookup, Order
+from svskde.blockkde.columns.variable import Variable
+from svskde.blockkde.model.block import Block, Layer
+from svskde.blockkde.model.checks import check_density, require
+from svskde.blockkde.model.density import TableDensity
+from svskde.estimators.legacy import formats as legacy
+from svskde.estimators.legacy.normal_scores import NormalScores
 from svskde.files.atomic import StrPath, check_writable, replacing
 from svskde.files.replaceable import MODEL, check_replaceable
-from svskde.legacy import formats as legacy
-from svskde.legacy.normal_scores import NormalScores
-from svskde.model.block import Block, Layer
-from svskde.model.checks import check_density, require
-from svskde.model.density import TableDensity
 from svskde.numerics.warp import Warp
 from svskde.svs.density import SvsDensity
 from svskde.svs.warped import WarpedSvs

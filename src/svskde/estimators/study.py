@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from svskde.fitting import folds
+from svskde.blockkde.fitting import folds
 from svskde.numerics import serial
 from svskde.numerics.kinship import Kinship
 from svskde.numerics.smooth_test import Link

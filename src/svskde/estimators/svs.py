@@ -5,9 +5,10 @@ from typing import Any, cast
 import numpy as np
 import pandas as pd
 
-from svskde.columns import inputs
-from svskde.columns.copies import merge_copies
-from svskde.columns.training import Training
+from svskde.blockkde.columns import inputs
+from svskde.blockkde.columns.copies import merge_copies
+from svskde.blockkde.columns.training import Training
+from svskde.blockkde.model.checks import require
 from svskde.estimators import describing, svs_summary, svs_warnings
 from svskde.estimators.base import Estimator, Fitted
 from svskde.estimators.diagnosing import diagnose
@@ -15,7 +16,6 @@ from svskde.estimators.diagnosis import Diagnosis
 from svskde.estimators.short_names import short_names
 from svskde.estimators.study import Study, joint_block, kinship_of
 from svskde.estimators.svs_settings import is_automatic, may_warp, settings_from
-from svskde.model.checks import require
 from svskde.numerics.jitter import jittered
 from svskde.numerics.smooth_test import Link
 from svskde.numerics.threads import serial_blas, thread_count

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from svskde.columns import inputs
+from svskde.blockkde.columns import inputs
 from svskde.numerics.types import Array
 from svskde.svs.exhaustive import count_candidates
 from svskde.svs.fit import Settings

@@ -5,8 +5,8 @@ from itertools import compress
 
 import numpy as np
 
-from svskde.columns.ties import row_keys
-from svskde.columns.training import Training
+from svskde.blockkde.columns.ties import row_keys
+from svskde.blockkde.columns.training import Training
 from svskde.numerics.errors import TiesWarning, listed
 from svskde.svs.fit import SvsFit
 

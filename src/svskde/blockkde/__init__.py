@@ -1,0 +1,1 @@
+"""BlockKDE, our extension of SVS to several blocks and to real tables."""
