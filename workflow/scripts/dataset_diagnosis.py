@@ -1,11 +1,11 @@
 import pandas as pd
 
-from svskde.diagnosis_picture import diagnosis_figure
 from svskde.estimators.diagnosis import evidence_of, sentences_of, tables_of
 from svskde.estimators.loading import load
 from svskde.estimators.svs import SVSKDE
 from svskde.files import escape
 from svskde.files.atomic import write_text
+from svskde.plots.diagnosis import diagnosis_figure
 from svskde.replication.style import render
 from svskde.replication.tables import markdown_table
 from svskde.replication.tidy import write_csv, write_notes

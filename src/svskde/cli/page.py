@@ -12,7 +12,6 @@ from matplotlib import rc_context, style
 from matplotlib.figure import Figure
 
 from svskde import plots
-from svskde.diagnosis_picture import CAPTION, diagnosis_figure
 from svskde.estimators.base import Estimator, description
 from svskde.estimators.describing import most_dependent
 from svskde.estimators.diagnosis import Diagnosis, evidence_of, sentences_of, tables_of
@@ -23,7 +22,8 @@ from svskde.estimators.svs import SVSKDE, links_of
 from svskde.estimators.svs_summary import names_of, p_text
 from svskde.files.pages import data_uri, render_page
 from svskde.numerics.types import Progress
-from svskde.pictures import draw_corner
+from svskde.plots.diagnosis import CAPTION, diagnosis_figure
+from svskde.plots.pictures import draw_corner
 
 _MOST_MARGINALS, _CORNER_COLUMNS, _MOST_LINKS = 30, 6, 10
 

@@ -19,7 +19,7 @@ from svskde.estimators.short_names import cut, short_names
 from svskde.estimators.svs import SVSKDE
 from svskde.files import colours
 from svskde.numerics.types import Array
-from svskde.pictures import (
+from svskde.plots.pictures import (
     LEVELS,
     MOST_DOTS,
     date_ticks,
