@@ -96,7 +96,7 @@ verify-comparison: comparison
 	$(BIN)/python -m svskde verify . comparison
 
 verify-portable: $(FOR_CLUSTER) $(FOR_WORKFLOW)
-	$(BIN)/python -m svskde.running.portable $(ARGS) --cores $(CORES)
+	$(BIN)/python -m svskde.research.running.portable $(ARGS) --cores $(CORES)
 
 have-micromamba:
 	@command -v micromamba >/dev/null || { echo "The conda route needs micromamba on the PATH." >&2; exit 1; }
@@ -111,10 +111,10 @@ verify-conda: $(IN_CONDA)
 	PYTHONPATH=src micromamba run --prefix $(<D)/env python -m svskde verify $(<D)/run paper
 
 reference: results
-	$(BIN)/python -m svskde.running.verify update
+	$(BIN)/python -m svskde.research.running.verify update
 
 reference-comparison: comparison
-	$(BIN)/python -m svskde.running.verify update --target comparison
+	$(BIN)/python -m svskde.research.running.verify update --target comparison
 
 test: $(READY)
 	$(PARALLEL_PYTEST) -m "$(USUAL_TESTS)"

@@ -15,16 +15,16 @@ from benchmarks import svs_cases
 from benchmarks.page import Lines
 from benchmarks.scale import decathlon_points
 from svskde import SVSKDE
-from svskde.audit import intervals
-from svskde.audit.studies.power import planted
-from svskde.comparison.held_out import held_out_logs, prepared
-from svskde.comparison.real_data import real_rows
 from svskde.numerics.threads import serial_blas
 from svskde.numerics.types import Array, Columns
 from svskde.numerics.weights import normalised
-from svskde.replication.designs import design
-from svskde.replication.ise import ExactIse
-from svskde.running.seeds import stream
+from svskde.research.audit import intervals
+from svskde.research.audit.studies.power import planted
+from svskde.research.comparison.held_out import held_out_logs, prepared
+from svskde.research.comparison.real_data import real_rows
+from svskde.research.paper.designs import design
+from svskde.research.paper.ise import ExactIse
+from svskde.research.running.seeds import stream
 from svskde.svs.density import kernel_widths
 from svskde.svs.significance import significance
 from svskde.svs.whitening import fit_map

@@ -7,7 +7,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from svskde.files.atomic import write_text
-from svskde.replication.tables import markdown_table
+from svskde.research.paper.tables import markdown_table
 
 Lines = Iterable[list[str]]
 

@@ -17,7 +17,7 @@ from svskde import SVSKDE
 from svskde.numerics import pair_sums, simd
 from svskde.numerics.threads import thread_map
 from svskde.numerics.types import Array
-from svskde.replication.designs import j1
+from svskde.research.paper.designs import j1
 from svskde.svs.lscv import DEFAULT_GRID, Lscv
 
 Work = Callable[[], Any]

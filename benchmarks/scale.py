@@ -14,10 +14,10 @@ import yaml
 
 from benchmarks.memory import peak_megabytes
 from svskde import SVSKDE, BlockKDE
-from svskde.comparison.designs import blocks
 from svskde.numerics.types import Array
-from svskde.replication import decathlon, scar
-from svskde.replication.designs import j1
+from svskde.research.comparison.designs import blocks
+from svskde.research.paper import decathlon, scar
+from svskde.research.paper.designs import j1
 
 # Prepares its data and returns the timed part, which returns a remark on its result.
 Task = Callable[[], Callable[[], str]]

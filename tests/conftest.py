@@ -12,11 +12,11 @@ from projects import bare, editable, project, whole  # noqa: F401
 from skips import pytest_make_collect_report, pytest_runtest_makereport  # noqa: F401
 from support import ACQUIRED, OURS, PAPER, REFERENCE, ROOT, survey_rows
 from svskde import BlockKDE
-from svskde.audit.results import Results
 from svskde.cli.main import main
 from svskde.files.columns import numeric_columns
 from svskde.files.reading.table import Options
 from svskde.files.tables import read_table
+from svskde.research.audit.results import Results
 
 matplotlib.use("agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)

@@ -19,10 +19,10 @@ import numpy as np
 import pandas as pd
 
 from svskde import SVSKDE
-from svskde.audit.readings import Reading
 from svskde.blockkde.fitting import em
-from svskde.replication.bandwidths import grid_for
-from svskde.running.comparing.texts import page_texts
+from svskde.research.audit.readings import Reading
+from svskde.research.paper.bandwidths import grid_for
+from svskde.research.running.comparing.texts import page_texts
 
 ROOT = Path(__file__).parents[1]
 SMALL = ROOT / "tests" / "small.yaml"

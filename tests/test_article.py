@@ -9,19 +9,19 @@ import yaml
 from matplotlib.figure import Figure
 
 from support import REFERENCE, ROOT, change, pdf_pages, squeezed
-from svskde.audit.facts import build
-from svskde.audit.facts.simulations import Simulations
-from svskde.audit.writing import document
-from svskde.audit.writing.article import Imprint, article_content, article_pdf, filled
-from svskde.audit.writing.errata import errata
-from svskde.audit.writing.prose import FalseStatementError
-from svskde.audit.writing.side_by_side import side_by_side
+from svskde.research.article import document
+from svskde.research.article.article import Imprint, article_content, article_pdf, filled
+from svskde.research.article.errata import errata
+from svskde.research.article.facts import build
+from svskde.research.article.facts.simulations import Simulations
+from svskde.research.article.prose import FalseStatementError
+from svskde.research.article.side_by_side import side_by_side
 
 CAPTIONS = [str(path) for path in (ROOT / "workflow/report/captions").iterdir()]
 FIGURES = {
     p.stem for part in ("audit", "studies", "figures") for p in REFERENCE.glob(f"{part}/*.png")
 }
-PROSE = ROOT / "src/svskde/audit/writing/templates/prose"
+PROSE = ROOT / "src/svskde/research/article/templates/prose"
 
 
 @pytest.fixture

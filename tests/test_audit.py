@@ -6,12 +6,12 @@ import pytest
 from scipy.stats import binomtest
 
 from support import PAPER, REFERENCE
-from svskde.audit import intervals
-from svskde.audit.facts.decathlon import can_give
-from svskde.audit.rules.decathlon import null_p_value
-from svskde.audit.values import judge, value_verdicts
-from svskde.comparison.summaries import paired
-from svskde.running.seeds import seed_for
+from svskde.research.article.facts.decathlon import can_give
+from svskde.research.audit import intervals
+from svskde.research.audit.rules.decathlon import null_p_value
+from svskde.research.audit.values import judge, value_verdicts
+from svskde.research.comparison.summaries import paired
+from svskde.research.running.seeds import seed_for
 
 FORTY = np.linspace(400, 800, 40)
 

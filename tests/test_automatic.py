@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import naive
 from svskde import SVSKDE, load
-from svskde.replication.designs import j1
+from svskde.research.paper.designs import j1
 from svskde.svs.automatic import whole_sharpness
 from svskde.svs.validation import Validation
 

@@ -8,10 +8,14 @@ import yaml
 
 from support import ROOT, library_fit
 from svskde import SVSKDE
-from svskde.audit.studies.automatic import automatic_results, automatic_summary, on_real_rows
-from svskde.audit.studies.hidden_blocks import draw
-from svskde.replication.designs import design
-from svskde.running.seeds import seed_for, stream
+from svskde.research.audit.studies.automatic import (
+    automatic_results,
+    automatic_summary,
+    on_real_rows,
+)
+from svskde.research.audit.studies.hidden_blocks import draw
+from svskde.research.paper.designs import design
+from svskde.research.running.seeds import seed_for, stream
 
 CONFIG = yaml.safe_load((ROOT / "config.yaml").read_text("utf-8"))
 DESIGNS, SVS = CONFIG["designs"], CONFIG["svs"] | {"n_runs": 1, "generations": 20}

@@ -15,9 +15,9 @@ from svskde.blockkde.fitting import em
 from svskde.blockkde.fitting.maximising import Shrinkage
 from svskde.blockkde.fitting.starts import seeded_labels
 from svskde.blockkde.model.block import Block
-from svskde.comparison import designs
 from svskde.numerics.weights import uniform_scores
-from svskde.replication.designs import Mixture, ar1
+from svskde.research.comparison import designs
+from svskde.research.paper.designs import Mixture, ar1
 
 
 def even(rows):

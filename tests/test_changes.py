@@ -7,10 +7,10 @@ import pandas as pd
 import pytest
 
 from support import OURS, REFERENCE, ROOT, change, find_browser, in_browser, run
-from svskde.audit.results import Results
-from svskde.audit.spread import ranges
-from svskde.audit.writing.changes import changes_page
-from svskde.running.defaults import Change
+from svskde.research.article.changes import changes_page
+from svskde.research.audit.results import Results
+from svskde.research.audit.spread import ranges
+from svskde.research.running.defaults import Change
 
 CAPTIONS = dict.fromkeys(["figure1", "figure2", "figure3"], "A figure.")
 LAST_LSCV = "quantity == 'lscv' and generation == 100"

@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 
 from support import OURS, change
-from svskde.audit.claims import CLAIMS
-from svskde.audit.robustness import robustness, stand
-from svskde.audit.verdicts import reading_verdicts
-from svskde.audit.writing.evidence import claim_verdicts
-from svskde.audit.writing.prose import Prose
+from svskde.research.article.evidence import claim_verdicts
+from svskde.research.article.prose import Prose
+from svskde.research.audit.claims import CLAIMS
+from svskde.research.audit.robustness import robustness, stand
+from svskde.research.audit.verdicts import reading_verdicts
 
 
 def share_of(quantity, design, failing=0.1):

@@ -5,14 +5,14 @@ import pandas as pd
 import pytest
 
 from support import OURS, REFERENCE
-from svskde.audit.against_paper import curves_against_paper
-from svskde.audit.cells import CELL
-from svskde.audit.figures.against_paper import curves_figure, oracles_figure
-from svskde.audit.figures.claims import overview_figure, specification_figure
-from svskde.audit.overview import claim_readings, overview
-from svskde.audit.readings import Reading, under
-from svskde.replication.figures import simulation_figure
-from svskde.replication.tidy import read_csv
+from svskde.research.audit.against_paper import curves_against_paper
+from svskde.research.audit.cells import CELL
+from svskde.research.audit.figures.against_paper import curves_figure, oracles_figure
+from svskde.research.audit.figures.claims import overview_figure, specification_figure
+from svskde.research.audit.overview import claim_readings, overview
+from svskde.research.audit.readings import Reading, under
+from svskde.research.paper.figures import simulation_figure
+from svskde.research.paper.tidy import read_csv
 
 RULES = {"uniform": "", "elite": "as_printed/"}
 

@@ -7,15 +7,15 @@ import pandas as pd
 import pytest
 
 from support import REFERENCE, ROOT
-from svskde.comparison import held_out, summaries
-from svskde.comparison.figures import FIGURES
-from svskde.comparison.recovery import recovery
-from svskde.replication import decathlon, scar
-from svskde.replication.designs import design
-from svskde.replication.style import render
-from svskde.replication.tidy import read_csv, write_csv
-from svskde.running import verify
-from svskde.running.config import config_in
+from svskde.research.comparison import held_out, summaries
+from svskde.research.comparison.figures import FIGURES
+from svskde.research.comparison.recovery import recovery
+from svskde.research.paper import decathlon, scar
+from svskde.research.paper.designs import design
+from svskde.research.paper.style import render
+from svskde.research.paper.tidy import read_csv, write_csv
+from svskde.research.running import verify
+from svskde.research.running.config import config_in
 
 pytestmark = pytest.mark.comparison
 CONFIG = config_in(ROOT)

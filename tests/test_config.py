@@ -9,8 +9,8 @@ from snakemake.cli import parse_config
 from snakemake.utils import update_config
 
 from support import ROOT
-from svskde.replication.bandwidths import grid_for
-from svskde.running.config import config_problems
+from svskde.research.paper.bandwidths import grid_for
+from svskde.research.running.config import config_problems
 from svskde.svs.exhaustive import count_candidates
 
 SCHEMA = ROOT / "workflow/schemas/config.schema.yaml"

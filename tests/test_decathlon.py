@@ -12,8 +12,8 @@ import pytest
 
 from support import run
 from svskde import SVSKDE
-from svskde.replication import scar
-from svskde.replication.decathlon import points_for, reading
+from svskde.research.paper import scar
+from svskde.research.paper.decathlon import points_for, reading
 
 
 @pytest.fixture(scope="module")

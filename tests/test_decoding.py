@@ -9,9 +9,9 @@ import pytest
 
 from support import OURS, PAPER, REFERENCE
 from svskde import SVSKDE
-from svskde.audit.table5.decoding import Printed, decode
-from svskde.audit.table5.scores import last_scores, score
-from svskde.replication.tidy import read_tidy
+from svskde.research.audit.table5.decoding import Printed, decode
+from svskde.research.audit.table5.scores import last_scores, score
+from svskde.research.paper.tidy import read_tidy
 from svskde.svs.bandwidths import scott_grid
 from svskde.svs.fitness import taus_of
 

@@ -7,12 +7,12 @@ from PIL import Image
 from pypdf import PdfReader
 
 from support import REFERENCE, ROOT, squeezed
-from svskde.replication.figures import replication_figure
-from svskde.replication.style import render
-from svskde.replication.tables import arrange, to_latex, to_markdown
-from svskde.replication.tidy import read_tidy
-from svskde.running import defaults
-from svskde.running.config import SCHEMA
+from svskde.research.paper.figures import replication_figure
+from svskde.research.paper.style import render
+from svskde.research.paper.tables import arrange, to_latex, to_markdown
+from svskde.research.paper.tidy import read_tidy
+from svskde.research.running import defaults
+from svskde.research.running.config import SCHEMA
 
 NOTICE = "Not the default settings: svs.n_runs = 3."
 

@@ -10,7 +10,7 @@ from sklearn.datasets import load_iris, load_wine
 
 from svskde import SVSKDE, BlockKDE, load
 from svskde.blockkde.fitting.folds import fold, memory_of, split
-from svskde.comparison import held_out, peers
+from svskde.research.comparison import held_out, peers
 
 
 def chain(rng, count=2000, size=5, memory=0.95):

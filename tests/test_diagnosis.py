@@ -9,8 +9,8 @@ from scipy.stats import gaussian_kde, multivariate_normal
 
 from support import ROOT
 from svskde import SVSKDE, load
-from svskde.baselines.simple import full_kde_logs, gaussian_logs
 from svskde.estimators import diagnosing
+from svskde.svs.rivals import full_kde_logs, gaussian_logs
 from svskde.svs.significance import significance
 
 

@@ -6,15 +6,20 @@ import pytest
 import yaml
 
 from support import ROOT, library_fit
-from svskde.audit.readings import Reading
-from svskde.audit.studies.across import Plan, replicate, sample
-from svskde.audit.studies.gain import gain_table, oracle_errors
-from svskde.audit.studies.power import dependent_normals, planted, planted_tests, rank_power
-from svskde.audit.studies.ranks import rank_tests
-from svskde.audit.studies.theorems import approximation_error
-from svskde.replication.designs import ar1, j1
-from svskde.replication.ise import ExactIse
-from svskde.replication.oracle import optimum
+from svskde.research.audit.readings import Reading
+from svskde.research.audit.studies.across import Plan, replicate, sample
+from svskde.research.audit.studies.gain import gain_table, oracle_errors
+from svskde.research.audit.studies.power import (
+    dependent_normals,
+    planted,
+    planted_tests,
+    rank_power,
+)
+from svskde.research.audit.studies.ranks import rank_tests
+from svskde.research.audit.studies.theorems import approximation_error
+from svskde.research.paper.designs import ar1, j1
+from svskde.research.paper.ise import ExactIse
+from svskde.research.paper.oracle import optimum
 
 CONFIG = yaml.safe_load((ROOT / "config.yaml").read_text("utf-8"))
 SVS = CONFIG["svs"] | {"n_runs": 3, "generations": 20}

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from svskde.audit.fitness.genetic import generations
-from svskde.audit.fitness.table import FitnessTable
-from svskde.replication.bandwidths import GRIDS, grid_for
-from svskde.replication.designs import ar1, j1
+from svskde.research.audit.fitness.genetic import generations
+from svskde.research.audit.fitness.table import FitnessTable
+from svskde.research.paper.bandwidths import GRIDS, grid_for
+from svskde.research.paper.designs import ar1, j1
 from svskde.svs.bandwidths import RULES, marginal_bandwidths
 from svskde.svs.fitness import taus_of
 from svskde.svs.genetic import GeneticSettings, evolve

@@ -4,11 +4,11 @@ import numpy as np
 import yaml
 
 from support import ROOT
-from svskde.audit.fitness.genetic import _breed
-from svskde.audit.fitness.multiverse import Multiverse
-from svskde.audit.readings import configured, crossed
-from svskde.audit.studies.repeats import varied_tables
-from svskde.audit.table5.fragility import with_tie_tipped
+from svskde.research.audit.fitness.genetic import _breed
+from svskde.research.audit.fitness.multiverse import Multiverse
+from svskde.research.audit.readings import configured, crossed
+from svskde.research.audit.studies.repeats import varied_tables
+from svskde.research.audit.table5.fragility import with_tie_tipped
 
 SVS = yaml.safe_load((ROOT / "config.yaml").read_text("utf-8"))["svs"] | {"n_runs": 3}
 

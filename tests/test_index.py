@@ -6,10 +6,10 @@ import pytest
 import yaml
 
 from support import REFERENCE, ROOT, pdf_pages
-from svskde.running.config import SCHEMA
-from svskde.running.defaults import default_settings
-from svskde.running.kept import kept_in
-from svskde.running.rule_text import RuleText
+from svskde.research.running.config import SCHEMA
+from svskde.research.running.defaults import default_settings
+from svskde.research.running.kept import kept_in
+from svskde.research.running.rule_text import RuleText
 
 LINK = re.compile(r"\[`?([^]`]*)`?\]\(([^)#]*)(?:#([^)]*))?\)")
 KEYS = ["seed", "a.x", "a.y", "a.z", "b.J1.n", "b.AR1.n", "c.x"]

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from svskde.audit import intervals
-from svskde.audit.joint import LEVEL, JointTest, joint_tests, verdict
-from svskde.audit.readings import Reading
-from svskde.audit.screening import screening
+from svskde.research.audit import intervals
+from svskde.research.audit.joint import LEVEL, JointTest, joint_tests, verdict
+from svskde.research.audit.readings import Reading
+from svskde.research.audit.screening import screening
 
 READING = Reading("scott", "uniform", "nrd")
 KEYS = {"design": "J1", "N": 250, "b": 5}

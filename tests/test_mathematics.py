@@ -10,14 +10,14 @@ from scipy.stats import multivariate_normal, norm
 import naive
 from support import ROOT, integral
 from svskde import SVSKDE
-from svskde.audit.studies.dependence import dependent_mise
-from svskde.audit.values import value_verdicts
-from svskde.baselines.plain_ppde import PlainPPDE
-from svskde.baselines.ppde import PPDE, _loss
-from svskde.replication.designs import Mixture, ar1, j1
-from svskde.replication.ise import ExactIse, SampledIse, gaussian_ise
-from svskde.replication.oracle import Mise, log_determinants, oracle_table
-from svskde.replication.tidy import read_tidy, write_csv
+from svskde.research.audit.studies.dependence import dependent_mise
+from svskde.research.audit.values import value_verdicts
+from svskde.research.paper.designs import Mixture, ar1, j1
+from svskde.research.paper.ise import ExactIse, SampledIse, gaussian_ise
+from svskde.research.paper.oracle import Mise, log_determinants, oracle_table
+from svskde.research.paper.plain_ppde import PlainPPDE
+from svskde.research.paper.ppde import PPDE, _loss
+from svskde.research.paper.tidy import read_tidy, write_csv
 
 
 def type_j(dimension):

@@ -18,7 +18,7 @@ from packaging.requirements import Requirement
 
 from support import ROOT, SMALL, run
 from svskde import SVSKDE, __version__
-from svskde.replication import decathlon, scar
+from svskde.research.paper import decathlon, scar
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 UV = sys.executable, "-m", "uv"
@@ -142,7 +142,7 @@ def test_a_jobs_environment_has_no_snakemake_of_its_own_and_runs_each_clones_lib
     first, second = ROOT / "src/svskde", tmp_path / "clone/svskde"
     shutil.copytree(first, second, ignore=shutil.ignore_patterns("__pycache__"))
     env = {"PATH": f"{tmp_path}/bin:{os.defpath}", "SVSKDE_PACKAGE": str(first)}
-    probe = "python", "-c", "from svskde.running.places import PACKAGE; print(PACKAGE)"
+    probe = "python", "-c", "from svskde.research.running.places import PACKAGE; print(PACKAGE)"
     assert run(*probe, env=env, check=False).returncode
     run("bash", ROOT / "environment.post-deploy.sh", env=env)
     assert not record.exists()
@@ -183,7 +183,7 @@ def install(folder, requirement):
 
 IMPORTS = """
 import importlib, pkgutil, sys
-from svskde.running import provenance
+from svskde.research.running import provenance
 package = importlib.import_module(f"svskde.{sys.argv[1]}")
 names = [module.name for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}.")]
 assert len(names) > 5

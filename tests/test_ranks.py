@@ -3,9 +3,14 @@
 import numpy as np
 import pytest
 
-from svskde.audit.readings import Reading
-from svskde.audit.studies.ranks import rank_tests, simulated_p, under_other_reading, with_totals
-from svskde.replication.decathlon import points_for, totals
+from svskde.research.audit.readings import Reading
+from svskde.research.audit.studies.ranks import (
+    rank_tests,
+    simulated_p,
+    under_other_reading,
+    with_totals,
+)
+from svskde.research.paper.decathlon import points_for, totals
 from svskde.svs.whitening import fit_map
 
 READING = Reading(data="points", whitening="zca-cor")

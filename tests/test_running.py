@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 from support import ROOT, run
-from svskde.running.origins import origins
-from svskde.running.portable import older_cpu
-from svskde.running.sources import library_sources
+from svskde.research.running.origins import origins
+from svskde.research.running.portable import older_cpu
+from svskde.research.running.sources import library_sources
 
 
 def test_a_files_origin_is_every_rule_upstream_of_it_and_no_other():

@@ -10,20 +10,20 @@ from scipy.stats import norm
 
 from support import ROOT, library_fit
 from svskde import SVSKDE
-from svskde.audit.fitness.multiverse import Multiverse, over_runs
-from svskde.audit.readings import configured, crossed, every_reading
-from svskde.audit.studies.across import Plan, replicate
-from svskde.audit.studies.controls import controls
-from svskde.audit.studies.dimensions import dimension_results
-from svskde.audit.studies.direct import direct_dependence, distance_correlations
-from svskde.audit.studies.finding import held_out, null_gains
-from svskde.audit.studies.likelihood import Likelihood
-from svskde.audit.studies.pointwise import Case
-from svskde.audit.studies.theorems import approximation_error
-from svskde.replication.bandwidths import grid_for, marginal_widths
-from svskde.replication.designs import ar1, j1
-from svskde.replication.ise import ExactIse
-from svskde.running.seeds import stream
+from svskde.research.audit.fitness.multiverse import Multiverse, over_runs
+from svskde.research.audit.readings import configured, crossed, every_reading
+from svskde.research.audit.studies.across import Plan, replicate
+from svskde.research.audit.studies.controls import controls
+from svskde.research.audit.studies.dimensions import dimension_results
+from svskde.research.audit.studies.direct import direct_dependence, distance_correlations
+from svskde.research.audit.studies.finding import held_out, null_gains
+from svskde.research.audit.studies.likelihood import Likelihood
+from svskde.research.audit.studies.pointwise import Case
+from svskde.research.audit.studies.theorems import approximation_error
+from svskde.research.paper.bandwidths import grid_for, marginal_widths
+from svskde.research.paper.designs import ar1, j1
+from svskde.research.paper.ise import ExactIse
+from svskde.research.running.seeds import stream
 from svskde.svs.lscv import DEFAULT_GRID
 from svskde.svs.whitening import fit_map
 

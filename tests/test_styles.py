@@ -5,8 +5,8 @@ from pathlib import Path
 import matplotlib
 
 from support import REFERENCE
-from svskde.replication.figures import replication_figure
-from svskde.replication.style import render
+from svskde.research.paper.figures import replication_figure
+from svskde.research.paper.style import render
 
 OWN = {"text.usetex": True, "axes.facecolor": "pink", "savefig.bbox": "tight", "font.size": 30}
 

@@ -9,8 +9,8 @@ from scipy.stats import norm
 import naive
 import svskde
 from svskde import SVSKDE
-from svskde.baselines.full import full_kde_bandwidth
-from svskde.replication.designs import j1
+from svskde.research.paper.designs import j1
+from svskde.research.paper.full_kde import full_kde_bandwidth
 from svskde.svs.lscv import DEFAULT_GRID
 from svskde.svs.whitening import SCALINGS, fit_map
 

@@ -12,9 +12,9 @@ import typst
 from PIL import Image, ImageChops, PngImagePlugin
 
 from support import REFERENCE, run
-from svskde.running import verify
-from svskde.running.comparing import texts
-from svskde.running.kept import EVERYTHING
+from svskde.research.running import verify
+from svskde.research.running.comparing import texts
+from svskde.research.running.kept import EVERYTHING
 
 
 @pytest.fixture

@@ -23,7 +23,7 @@ rule slow:
 SLOW_JOB = """
 import os, time
 from pathlib import Path
-from svskde.running.job import begin
+from svskde.research.running.job import begin
 
 _, outputs, _, _ = begin(globals())
 Path(f"started-{os.getpid()}").touch()
@@ -34,7 +34,7 @@ with open(outputs[0], "a") as result:
     result.write("once")
 """
 OUR_LOCK = """
-from svskde.running.lock import hold_folder
+from svskde.research.running.lock import hold_folder
 onstart:
     hold_folder(workflow.local_exec)
 """
@@ -107,7 +107,7 @@ def test_a_second_run_is_refused_while_the_first_lives(tmp_path):
 @pytest.mark.parametrize("cure", ["", "name_python_plainly()"], ids=["fault", "cure"])
 def test_a_script_runs_where_the_path_of_python_has_a_space(tmp_path, cure):
     (folder := tmp_path / "my work").mkdir()
-    header = f"from svskde.running.workarounds import name_python_plainly\n{cure}"
+    header = f"from svskde.research.running.workarounds import name_python_plainly\n{cure}"
     write_workflow(folder, header + SLOW_RULE)
     (folder / "go").touch()
     run(python_in(folder), *COMMAND, cwd=folder, check=False)
@@ -116,7 +116,7 @@ def test_a_script_runs_where_the_path_of_python_has_a_space(tmp_path, cure):
 
 MANY_JOBS = """
 import threading
-from svskde.running.workarounds import calm_scheduler
+from svskde.research.running.workarounds import calm_scheduler
 rule all:
     input: expand("{k}.done", k=range(20))
 rule one:

@@ -31,15 +31,15 @@ from support import (
     wait_for,
 )
 from svskde import load
-from svskde.audit.claims import CLAIMS, THEORY
-from svskde.audit.readings import Reading, under
-from svskde.audit.writing.rule_code import rule_call
 from svskde.cli.reproduce import lay_out
-from svskde.replication.tidy import read_csv, read_rows
-from svskde.running.places import Places
-from svskde.running.plans import staleness
-from svskde.running.seeds import seed_for
-from svskde.running.sources import library_sources
+from svskde.research.article.rule_code import rule_call
+from svskde.research.audit.claims import CLAIMS, THEORY
+from svskde.research.audit.readings import Reading, under
+from svskde.research.paper.tidy import read_csv, read_rows
+from svskde.research.running.places import Places
+from svskde.research.running.plans import staleness
+from svskde.research.running.seeds import seed_for
+from svskde.research.running.sources import library_sources
 
 pytestmark = pytest.mark.workflow
 MEMORY_MB = 2000
@@ -184,13 +184,13 @@ def test_the_papers_own_results_come_first(bare):
             "baselines simulation_table simulation_curves",
         ),
         (
-            "src/svskde/baselines/ppde.py",
+            "src/svskde/research/paper/ppde.py",
             "A baseline",
             "One baseline",
             "baselines simulation_table simulation_curves",
         ),
-        ("src/svskde/replication/oracle.py", "Tables 1 and 2", "two tables", "oracle_table"),
-        ("src/svskde/replication/style.py", "8.5", "9.5", "draw_figure"),
+        ("src/svskde/research/paper/oracle.py", "Tables 1 and 2", "two tables", "oracle_table"),
+        ("src/svskde/research/paper/style.py", "8.5", "9.5", "draw_figure"),
         ("src/svskde/estimators/block.py", "nothing to tune", "no settings", ""),
         ("src/svskde/blockkde/columns/clock.py", "import numpy", "import  numpy", ""),
     ],

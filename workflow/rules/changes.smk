@@ -1,6 +1,6 @@
 # What `make what-if` builds, in a folder of its own.
 
-from svskde.running.kept import kept_in, reference_of
+from svskde.research.running.kept import kept_in, reference_of
 
 REFERENCE = reference_of(HOME)
 SPREADS = ["audit/values.csv", "studies/across.csv"]

@@ -2,15 +2,15 @@
 
 import json
 
-from svskde.running import defaults
-from svskde.running.announcements import expected_times
-from svskde.running.config import SCHEMA, config_problems
-from svskde.running.lock import hold_folder
-from svskde.running.origins import job_words, origins
-from svskde.running.rule_text import RuleText
-from svskde.running.sources import export_package_path, library_sources, template_files
-from svskde.running.stamps import stamp
-from svskde.running.workarounds import calm_scheduler, name_python_plainly
+from svskde.research.running import defaults
+from svskde.research.running.announcements import expected_times
+from svskde.research.running.config import SCHEMA, config_problems
+from svskde.research.running.lock import hold_folder
+from svskde.research.running.origins import job_words, origins
+from svskde.research.running.rule_text import RuleText
+from svskde.research.running.sources import export_package_path, library_sources, template_files
+from svskde.research.running.stamps import stamp
+from svskde.research.running.workarounds import calm_scheduler, name_python_plainly
 
 
 def named(files):

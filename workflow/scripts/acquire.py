@@ -2,10 +2,10 @@ import json
 from pathlib import Path
 
 from svskde.files.atomic import replacing, write_text
-from svskde.replication import scar
-from svskde.replication.tidy import write_csv
-from svskde.running.job import begin
-from svskde.running.receipts import remove_made_from
+from svskde.research.paper import scar
+from svskde.research.paper.tidy import write_csv
+from svskde.research.running.job import begin
+from svskde.research.running.receipts import remove_made_from
 
 _, outputs, params, _ = begin(globals())
 found = scar.acquire(**params.data)

@@ -1,7 +1,7 @@
-from svskde.audit.studies.across import Plan, replicate
-from svskde.replication.designs import design
-from svskde.replication.tidy import write_csv
-from svskde.running.job import begin
+from svskde.research.audit.studies.across import Plan, replicate
+from svskde.research.paper.designs import design
+from svskde.research.paper.tidy import write_csv
+from svskde.research.running.job import begin
 
 _, outputs, params, wildcards = begin(globals())
 name, count, plan = wildcards.design, int(wildcards.n), Plan(**params.plan)

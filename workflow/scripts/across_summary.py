@@ -1,7 +1,7 @@
-from svskde.audit.readings import configured
-from svskde.audit.studies.summaries import across_points, across_summary
-from svskde.replication.tidy import read_all, read_tidy, write_csv
-from svskde.running.job import begin
+from svskde.research.audit.readings import configured
+from svskde.research.audit.studies.summaries import across_points, across_summary
+from svskde.research.paper.tidy import read_all, read_tidy, write_csv
+from svskde.research.running.job import begin
 
 inputs, outputs, params, _ = begin(globals())
 values = read_all(inputs.batches)

@@ -2,13 +2,13 @@ import json
 from pathlib import Path
 
 from svskde import __version__
-from svskde.audit.readings import configured
-from svskde.audit.results import Results
-from svskde.audit.writing.article import Imprint, article_pdf
 from svskde.files.atomic import replacing
-from svskde.running.job import begin
-from svskde.running.origins import computed_by
-from svskde.running.provenance import made_with
+from svskde.research.article.article import Imprint, article_pdf
+from svskde.research.audit.readings import configured
+from svskde.research.audit.results import Results
+from svskde.research.running.job import begin
+from svskde.research.running.origins import computed_by
+from svskde.research.running.provenance import made_with
 
 inputs, outputs, params, _ = begin(globals())
 config = json.loads(params.config)

@@ -1,8 +1,8 @@
 import pandas as pd
 
-from svskde.audit.studies.automatic import automatic_results
-from svskde.replication.tidy import write_csv
-from svskde.running.job import begin
+from svskde.research.audit.studies.automatic import automatic_results
+from svskde.research.paper.tidy import write_csv
+from svskde.research.running.job import begin
 
 _, outputs, params, wildcards = begin(globals())
 repeats = range(1, params.samples + 1)

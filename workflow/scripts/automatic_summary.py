@@ -1,8 +1,8 @@
 import pandas as pd
 
-from svskde.audit.studies.automatic import automatic_summary, on_real_rows
-from svskde.replication.tidy import read_all, read_rows, write_csv
-from svskde.running.job import begin
+from svskde.research.audit.studies.automatic import automatic_summary, on_real_rows
+from svskde.research.paper.tidy import read_all, read_rows, write_csv
+from svskde.research.running.job import begin
 
 inputs, outputs, params, _ = begin(globals())
 real = (

@@ -1,11 +1,11 @@
 import numpy as np
 
-from svskde.replication.baselines import baseline_values
-from svskde.replication.designs import design
-from svskde.replication.ise import SampledIse
-from svskde.replication.tidy import read_rows, write_csv
-from svskde.running.job import begin
-from svskde.running.seeds import seed_for
+from svskde.research.paper.baselines import baseline_values
+from svskde.research.paper.designs import design
+from svskde.research.paper.ise import SampledIse
+from svskde.research.paper.tidy import read_rows, write_csv
+from svskde.research.running.job import begin
+from svskde.research.running.seeds import seed_for
 
 inputs, outputs, params, wildcards = begin(globals())
 name = wildcards.design

@@ -1,7 +1,7 @@
-from svskde.replication.runs import genetic_runs
-from svskde.replication.tidy import read_rows, write_csv
-from svskde.running.job import begin
-from svskde.running.seeds import seed_for
+from svskde.research.paper.runs import genetic_runs
+from svskde.research.paper.tidy import read_rows, write_csv
+from svskde.research.running.job import begin
+from svskde.research.running.seeds import seed_for
 from svskde.svs.frames import history_frame
 
 inputs, outputs, params, _ = begin(globals())

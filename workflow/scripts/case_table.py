@@ -1,6 +1,6 @@
-from svskde.replication.histories import case_values, tau_columns
-from svskde.replication.tidy import decade, read_csv, read_rows, tidy, write_csv
-from svskde.running.job import begin
+from svskde.research.paper.histories import case_values, tau_columns
+from svskde.research.paper.tidy import decade, read_csv, read_rows, tidy, write_csv
+from svskde.research.running.job import begin
 
 inputs, outputs, params, wildcards = begin(globals())
 history = read_csv(inputs.history, design=str)

@@ -1,9 +1,9 @@
-from svskde.audit.readings import Reading
-from svskde.audit.results import Results
-from svskde.audit.writing.changes import changes_page
 from svskde.files.atomic import write_text
-from svskde.replication.exhibits import caption_texts
-from svskde.running.job import begin
+from svskde.research.article.changes import changes_page
+from svskde.research.audit.readings import Reading
+from svskde.research.audit.results import Results
+from svskde.research.paper.exhibits import caption_texts
+from svskde.research.running.job import begin
 
 inputs, outputs, params, _ = begin(globals())
 new, default = (Results(files, Reading()) for files in (inputs.new, inputs.default))

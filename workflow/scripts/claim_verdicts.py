@@ -1,8 +1,8 @@
-from svskde.audit.readings import configured
-from svskde.audit.results import Results
-from svskde.audit.writing.evidence import claim_verdicts
-from svskde.replication.tidy import write_csv
-from svskde.running.job import begin
+from svskde.research.article.evidence import claim_verdicts
+from svskde.research.audit.readings import configured
+from svskde.research.audit.results import Results
+from svskde.research.paper.tidy import write_csv
+from svskde.research.running.job import begin
 
 inputs, outputs, params, _ = begin(globals())
 results = Results(inputs, configured(*params.reading))

@@ -1,6 +1,6 @@
-from svskde.comparison import held_out
-from svskde.replication.tidy import read_rows, write_csv
-from svskde.running.job import begin
+from svskde.research.comparison import held_out
+from svskde.research.paper.tidy import read_rows, write_csv
+from svskde.research.running.job import begin
 
 inputs, outputs, params, wildcards = begin(globals())
 name, settings = wildcards.name, params.settings

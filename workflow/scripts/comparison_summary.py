@@ -1,8 +1,8 @@
 import pandas as pd
 
-from svskde.comparison import summaries
-from svskde.replication.tidy import read_all, write_csv
-from svskde.running.job import begin
+from svskde.research.comparison import summaries
+from svskde.research.paper.tidy import read_all, write_csv
+from svskde.research.running.job import begin
 
 inputs, outputs, params, _ = begin(globals())
 logs = read_all(inputs.methods)

@@ -1,7 +1,7 @@
 import numpy as np
 
 from svskde.estimators.block import BlockKDE
-from svskde.running.job import begin
+from svskde.research.running.job import begin
 
 begin(globals())
 rows = np.random.default_rng(0).normal(size=(80, 3)).cumsum(axis=1)

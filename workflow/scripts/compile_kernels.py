@@ -1,6 +1,6 @@
 import numpy as np
 
-from svskde.running.job import begin
+from svskde.research.running.job import begin
 from svskde.svs.lscv import Lscv
 
 begin(globals())

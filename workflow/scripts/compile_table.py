@@ -1,8 +1,8 @@
 import numpy as np
 
-from svskde.audit.fitness.genetic import generations
-from svskde.audit.fitness.table import FitnessTable
-from svskde.running.job import begin
+from svskde.research.audit.fitness.genetic import generations
+from svskde.research.audit.fitness.table import FitnessTable
+from svskde.research.running.job import begin
 from svskde.svs.genetic import GeneticSettings
 
 begin(globals())

@@ -1,8 +1,8 @@
-from svskde.audit.against_paper import curves_against_paper
-from svskde.audit.readings import configured
-from svskde.replication.histories import at_budgets
-from svskde.replication.tidy import read_all, read_csv, write_csv
-from svskde.running.job import begin
+from svskde.research.audit.against_paper import curves_against_paper
+from svskde.research.audit.readings import configured
+from svskde.research.paper.histories import at_budgets
+from svskde.research.paper.tidy import read_all, read_csv, write_csv
+from svskde.research.running.job import begin
 
 inputs, outputs, params, wildcards = begin(globals())
 reading = configured(*params.reading)

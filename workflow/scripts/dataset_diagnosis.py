@@ -6,11 +6,11 @@ from svskde.estimators.svs import SVSKDE
 from svskde.files import escape
 from svskde.files.atomic import write_text
 from svskde.plots.diagnosis import diagnosis_figure
-from svskde.replication.style import render
-from svskde.replication.tables import markdown_table
-from svskde.replication.tidy import write_csv, write_notes
-from svskde.running.job import begin
-from svskde.running.seeds import stream
+from svskde.research.paper.style import render
+from svskde.research.paper.tables import markdown_table
+from svskde.research.paper.tidy import write_csv, write_notes
+from svskde.research.running.job import begin
+from svskde.research.running.seeds import stream
 
 inputs, outputs, params, wildcards = begin(globals())
 model = load(inputs.model)

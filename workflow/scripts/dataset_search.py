@@ -1,10 +1,10 @@
 import pandas as pd
 
 from svskde.estimators.svs import SVSKDE
-from svskde.replication.bandwidths import grid_for
-from svskde.replication.tidy import read_rows, write_csv, write_notes
-from svskde.running.job import begin, noting_warnings
-from svskde.running.seeds import seed_for
+from svskde.research.paper.bandwidths import grid_for
+from svskde.research.paper.tidy import read_rows, write_csv, write_notes
+from svskde.research.running.job import begin, noting_warnings
+from svskde.research.running.seeds import seed_for
 from svskde.svs.whitening import fit_map
 
 inputs, outputs, params, wildcards = begin(globals())

@@ -1,8 +1,8 @@
 from pathlib import Path
 
-from svskde.replication.decathlon import reading
-from svskde.replication.tidy import read_csv, write_csv
-from svskde.running.job import begin
+from svskde.research.paper.decathlon import reading
+from svskde.research.paper.tidy import read_csv, write_csv
+from svskde.research.running.job import begin
 
 inputs, outputs, _, wildcards = begin(globals())
 paths = [Path(inputs.tables, f"{name}.csv") for name in ("decathlon", "decathlon_raw")]

@@ -1,7 +1,7 @@
-from svskde.audit.table5.decoding import decoded_sets
-from svskde.replication.histories import final
-from svskde.replication.tidy import read_tidy, write_csv
-from svskde.running.job import begin
+from svskde.research.audit.table5.decoding import decoded_sets
+from svskde.research.paper.histories import final
+from svskde.research.paper.tidy import read_tidy, write_csv
+from svskde.research.running.job import begin
 
 inputs, outputs, _, _ = begin(globals())
 sets = decoded_sets(read_tidy(inputs.paper))

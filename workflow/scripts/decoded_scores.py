@@ -1,9 +1,9 @@
 from pathlib import Path
 
-from svskde.audit.readings import configured
-from svskde.audit.table5.scores import last_scores
-from svskde.replication.tidy import read_csv, read_rows, read_tidy, write_csv
-from svskde.running.job import begin
+from svskde.research.audit.readings import configured
+from svskde.research.audit.table5.scores import last_scores
+from svskde.research.paper.tidy import read_csv, read_rows, read_tidy, write_csv
+from svskde.research.running.job import begin
 
 inputs, outputs, params, _ = begin(globals())
 data = {}

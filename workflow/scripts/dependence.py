@@ -1,7 +1,7 @@
-from svskde.audit.studies.dependence import dependence_table
-from svskde.replication.designs import design
-from svskde.replication.tidy import read_tidy, write_csv
-from svskde.running.job import begin
+from svskde.research.audit.studies.dependence import dependence_table
+from svskde.research.paper.designs import design
+from svskde.research.paper.tidy import read_tidy, write_csv
+from svskde.research.running.job import begin
 
 inputs, outputs, params, _ = begin(globals())
 truth, table = design("AR1", params.design), read_tidy(inputs.table)

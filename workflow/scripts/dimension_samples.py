@@ -1,7 +1,7 @@
-from svskde.audit.studies.dimensions import dimension_results
-from svskde.replication.designs import j1
-from svskde.replication.tidy import write_csv
-from svskde.running.job import begin
+from svskde.research.audit.studies.dimensions import dimension_results
+from svskde.research.paper.designs import j1
+from svskde.research.paper.tidy import write_csv
+from svskde.research.running.job import begin
 
 _, outputs, params, wildcards = begin(globals())
 repeats = range(int(wildcards.first), int(wildcards.last) + 1)

@@ -1,6 +1,6 @@
-from svskde.audit.studies.dimensions import dimension_summary
-from svskde.replication.tidy import read_all, write_csv
-from svskde.running.job import begin
+from svskde.research.audit.studies.dimensions import dimension_summary
+from svskde.research.paper.tidy import read_all, write_csv
+from svskde.research.running.job import begin
 
 inputs, outputs, _, _ = begin(globals())
 write_csv(outputs[0], dimension_summary(read_all(inputs.parts)))

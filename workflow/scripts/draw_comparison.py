@@ -1,6 +1,6 @@
-from svskde.comparison.figures import FIGURES
-from svskde.replication.style import render
-from svskde.running.job import begin
+from svskde.research.comparison.figures import FIGURES
+from svskde.research.paper.style import render
+from svskde.research.running.job import begin
 
 inputs, outputs, params, wildcards = begin(globals())
 render(FIGURES[wildcards.name], inputs.table, outputs, params.notice)

@@ -1,6 +1,6 @@
-from svskde.replication.figures import replication_figure
-from svskde.replication.style import render
-from svskde.running.job import begin
+from svskde.research.paper.figures import replication_figure
+from svskde.research.paper.style import render
+from svskde.research.running.job import begin
 
 inputs, outputs, params, _ = begin(globals())
 render(replication_figure, inputs.table, outputs, params.notice)

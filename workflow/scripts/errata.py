@@ -1,10 +1,10 @@
 import json
 
-from svskde.audit.readings import configured
-from svskde.audit.results import Results
-from svskde.audit.writing.errata import errata
-from svskde.replication.tidy import write_csv
-from svskde.running.job import begin
+from svskde.research.article.errata import errata
+from svskde.research.audit.readings import configured
+from svskde.research.audit.results import Results
+from svskde.research.paper.tidy import write_csv
+from svskde.research.running.job import begin
 
 inputs, outputs, params, _ = begin(globals())
 config = json.loads(params.config)

@@ -1,7 +1,7 @@
-from svskde.audit.fitness.multiverse import Multiverse
-from svskde.audit.readings import configured, crossed, every_reading
-from svskde.replication.tidy import read_rows
-from svskde.running.job import begin
+from svskde.research.audit.fitness.multiverse import Multiverse
+from svskde.research.audit.readings import configured, crossed, every_reading
+from svskde.research.paper.tidy import read_rows
+from svskde.research.running.job import begin
 
 inputs, outputs, params, _ = begin(globals())
 base = configured(params.svs, params.decathlon)

@@ -1,7 +1,7 @@
-from svskde.audit.fitness.multiverse import Multiverse
-from svskde.audit.table5.fragility import fragility
-from svskde.replication.tidy import read_csv, read_tidy, write_csv
-from svskde.running.job import begin
+from svskde.research.audit.fitness.multiverse import Multiverse
+from svskde.research.audit.table5.fragility import fragility
+from svskde.research.paper.tidy import read_csv, read_tidy, write_csv
+from svskde.research.running.job import begin
 
 inputs, outputs, params, _ = begin(globals())
 tables = read_tidy(inputs.paper), read_tidy(inputs.ours), read_csv(inputs.replications)

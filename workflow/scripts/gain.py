@@ -1,7 +1,7 @@
-from svskde.audit.studies.gain import gain_table
-from svskde.replication.designs import design
-from svskde.replication.tidy import read_csv, write_csv
-from svskde.running.job import begin
+from svskde.research.audit.studies.gain import gain_table
+from svskde.research.paper.designs import design
+from svskde.research.paper.tidy import read_csv, write_csv
+from svskde.research.running.job import begin
 
 inputs, outputs, params, wildcards = begin(globals())
 name, values = wildcards.design, read_csv(inputs.values_of_samples)

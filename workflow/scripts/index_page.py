@@ -1,12 +1,12 @@
 import json
 from pathlib import Path
 
-from svskde.audit.readings import configured
-from svskde.audit.results import Results
-from svskde.audit.writing.index import index_page
 from svskde.files.atomic import write_text
-from svskde.running.job import begin
-from svskde.running.links import Links
+from svskde.research.article.index import index_page
+from svskde.research.audit.readings import configured
+from svskde.research.audit.results import Results
+from svskde.research.running.job import begin
+from svskde.research.running.links import Links
 
 inputs, outputs, params, _ = begin(globals())
 config = json.loads(params.config)

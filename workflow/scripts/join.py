@@ -1,5 +1,5 @@
-from svskde.replication.tidy import read_all, write_csv
-from svskde.running.job import begin
+from svskde.research.paper.tidy import read_all, write_csv
+from svskde.research.running.job import begin
 
 inputs, outputs, _, _ = begin(globals())
 write_csv(outputs[0], read_all(inputs.parts))

@@ -1,10 +1,10 @@
 import pandas as pd
 
-from svskde.replication.designs import design
-from svskde.replication.simulation import monte_carlo
-from svskde.replication.tidy import read_rows, write_csv
-from svskde.running.job import begin
-from svskde.running.seeds import seed_for
+from svskde.research.paper.designs import design
+from svskde.research.paper.simulation import monte_carlo
+from svskde.research.paper.tidy import read_rows, write_csv
+from svskde.research.running.job import begin
+from svskde.research.running.seeds import seed_for
 
 inputs, outputs, params, wildcards = begin(globals())
 name, (rows, _) = wildcards.design, read_rows(inputs.rows)

@@ -1,7 +1,7 @@
-from svskde.audit.readings import configured
-from svskde.audit.studies.finding import null_gains
-from svskde.replication.tidy import read_rows, write_csv
-from svskde.running.job import begin
+from svskde.research.audit.readings import configured
+from svskde.research.audit.studies.finding import null_gains
+from svskde.research.paper.tidy import read_rows, write_csv
+from svskde.research.running.job import begin
 
 inputs, outputs, params, wildcards = begin(globals())
 shuffles = range(int(wildcards.first), int(wildcards.last) + 1)

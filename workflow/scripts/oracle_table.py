@@ -1,7 +1,7 @@
-from svskde.replication.designs import design
-from svskde.replication.oracle import oracle_table
-from svskde.replication.tidy import write_csv
-from svskde.running.job import begin
+from svskde.research.paper.designs import design
+from svskde.research.paper.oracle import oracle_table
+from svskde.research.paper.tidy import write_csv
+from svskde.research.running.job import begin
 
 _, outputs, params, wildcards = begin(globals())
 number, truth = int(wildcards.number), design(params.name, params.design)

@@ -1,8 +1,8 @@
-from svskde.audit.fitness.multiverse import Multiverse
-from svskde.audit.readings import configured, crossed
-from svskde.audit.studies.repeats import outcomes
-from svskde.replication.tidy import read_rows, write_csv
-from svskde.running.job import begin
+from svskde.research.audit.fitness.multiverse import Multiverse
+from svskde.research.audit.readings import configured, crossed
+from svskde.research.audit.studies.repeats import outcomes
+from svskde.research.paper.tidy import read_rows, write_csv
+from svskde.research.running.job import begin
 
 inputs, outputs, params, wildcards = begin(globals())
 readings = crossed(configured(params.svs, dict(wildcards.items())))

@@ -1,7 +1,7 @@
 import json
 
 from svskde.files.atomic import write_text
-from svskde.running.job import begin
+from svskde.research.running.job import begin
 
 _, outputs, params, _ = begin(globals())
 plan = {"config": json.loads(params.config), "recipes": params.recipes}

@@ -2,9 +2,9 @@ from itertools import product
 
 import pandas as pd
 
-from svskde.audit.studies.power import FORMS, planted_tests, rank_power
-from svskde.replication.tidy import read_csv, read_rows, write_csv
-from svskde.running.job import begin
+from svskde.research.audit.studies.power import FORMS, planted_tests, rank_power
+from svskde.research.paper.tidy import read_csv, read_rows, write_csv
+from svskde.research.running.job import begin
 
 inputs, outputs, params, _ = begin(globals())
 white, repeats = read_rows(inputs.rows)[0], range(1, params.samples + 1)

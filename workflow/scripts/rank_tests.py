@@ -3,12 +3,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from svskde.audit.cells import printed_tau
-from svskde.audit.readings import Reading
-from svskde.audit.studies.ranks import rank_tests, under_other_reading
-from svskde.replication.decathlon import totals
-from svskde.replication.tidy import read_rows, read_tidy, write_csv
-from svskde.running.job import begin
+from svskde.research.audit.cells import printed_tau
+from svskde.research.audit.readings import Reading
+from svskde.research.audit.studies.ranks import rank_tests, under_other_reading
+from svskde.research.paper.decathlon import totals
+from svskde.research.paper.tidy import read_rows, read_tidy, write_csv
+from svskde.research.running.job import begin
 
 inputs, outputs, params, _ = begin(globals())
 rows = {Path(path).stem: read_rows(path)[0] for path in inputs.rows}

@@ -4,8 +4,8 @@ from svskde.blockkde.columns.inputs import training_rows
 from svskde.files.columns import numeric_columns
 from svskde.files.reading.table import Options
 from svskde.files.tables import read_table
-from svskde.replication.tidy import write_notes, write_rows
-from svskde.running.job import begin
+from svskde.research.paper.tidy import write_notes, write_rows
+from svskde.research.running.job import begin
 
 inputs, outputs, params, wildcards = begin(globals())
 options = params.options

@@ -1,8 +1,8 @@
-from svskde.audit.readings import Reading
-from svskde.audit.results import Results
-from svskde.audit.verdicts import reading_verdicts
-from svskde.replication.tidy import write_csv
-from svskde.running.job import begin
+from svskde.research.audit.readings import Reading
+from svskde.research.audit.results import Results
+from svskde.research.audit.verdicts import reading_verdicts
+from svskde.research.paper.tidy import write_csv
+from svskde.research.running.job import begin
 
 inputs, outputs, _, _ = begin(globals())
 results = Results(inputs, Reading())

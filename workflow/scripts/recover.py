@@ -1,7 +1,7 @@
-from svskde.comparison.recovery import recovery
-from svskde.replication.designs import design
-from svskde.replication.tidy import write_csv
-from svskde.running.job import begin
+from svskde.research.comparison.recovery import recovery
+from svskde.research.paper.designs import design
+from svskde.research.paper.tidy import write_csv
+from svskde.research.running.job import begin
 
 _, outputs, params, wildcards = begin(globals())
 name, count = wildcards.name, int(wildcards.n)

@@ -2,10 +2,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from svskde.files.atomic import write_text
-from svskde.replication.tables import arrange, to_latex, to_markdown
-from svskde.replication.tidy import read_tidy
-from svskde.running.defaults import as_yaml
-from svskde.running.job import begin
+from svskde.research.paper.tables import arrange, to_latex, to_markdown
+from svskde.research.paper.tidy import read_tidy
+from svskde.research.running.defaults import as_yaml
+from svskde.research.running.job import begin
 
 inputs, outputs, params, _ = begin(globals())
 table = read_tidy(inputs.table)

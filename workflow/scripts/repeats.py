@@ -1,9 +1,9 @@
 import pandas as pd
 
-from svskde.audit.fitness.multiverse import Multiverse
-from svskde.audit.studies.repeats import fresh_tables, outcomes, repeated_tables
-from svskde.replication.tidy import write_csv
-from svskde.running.job import begin
+from svskde.research.audit.fitness.multiverse import Multiverse
+from svskde.research.audit.studies.repeats import fresh_tables, outcomes, repeated_tables
+from svskde.research.paper.tidy import write_csv
+from svskde.research.running.job import begin
 
 inputs, outputs, params, _ = begin(globals())
 multiverse, svs, rest = Multiverse.load(inputs.table), params.svs, (params.generations, params.seed)

@@ -1,13 +1,13 @@
 import json
 from pathlib import Path
 
-from svskde.audit.readings import configured
-from svskde.audit.results import Results
-from svskde.audit.writing.report import report_page
 from svskde.files.atomic import write_text
-from svskde.replication.exhibits import exhibits
-from svskde.running.job import begin
-from svskde.running.provenance import provenance
+from svskde.research.article.report import report_page
+from svskde.research.audit.readings import configured
+from svskde.research.audit.results import Results
+from svskde.research.paper.exhibits import exhibits
+from svskde.research.running.job import begin
+from svskde.research.running.provenance import provenance
 
 inputs, outputs, params, _ = begin(globals())
 config = json.loads(params.config)

@@ -1,7 +1,7 @@
-from svskde.replication.designs import design
-from svskde.replication.tidy import write_rows
-from svskde.running.job import begin
-from svskde.running.seeds import stream
+from svskde.research.paper.designs import design
+from svskde.research.paper.tidy import write_rows
+from svskde.research.running.job import begin
+from svskde.research.running.seeds import stream
 
 _, outputs, params, wildcards = begin(globals())
 name, count = wildcards.design, int(wildcards.n)

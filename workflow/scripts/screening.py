@@ -1,6 +1,6 @@
-from svskde.audit.screening import screening
-from svskde.replication.tidy import read_all, read_csv, read_tidy, write_csv
-from svskde.running.job import begin
+from svskde.research.audit.screening import screening
+from svskde.research.paper.tidy import read_all, read_csv, read_tidy, write_csv
+from svskde.research.running.job import begin
 
 inputs, outputs, _, _ = begin(globals())
 decathlon = (read_all(inputs.endings), read_all(inputs.cells)) if inputs.cells else None

@@ -2,10 +2,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from svskde.audit.fitness.multiverse import Multiverse
-from svskde.audit.studies.searches import success_curves
-from svskde.replication.tidy import write_csv
-from svskde.running.job import begin
+from svskde.research.audit.fitness.multiverse import Multiverse
+from svskde.research.audit.studies.searches import success_curves
+from svskde.research.paper.tidy import write_csv
+from svskde.research.running.job import begin
 
 inputs, outputs, params, _ = begin(globals())
 problems = {Path(path).stem: Multiverse.load(path) for path in inputs.tables}

@@ -1,6 +1,6 @@
-from svskde.replication.histories import at_budgets, simulation_curves
-from svskde.replication.tidy import read_all, write_csv
-from svskde.running.job import begin
+from svskde.research.paper.histories import at_budgets, simulation_curves
+from svskde.research.paper.tidy import read_all, write_csv
+from svskde.research.running.job import begin
 
 inputs, outputs, params, _ = begin(globals())
 history = at_budgets(read_all(inputs.histories), params.budgets)

@@ -1,6 +1,6 @@
-from svskde.replication.histories import at_budgets, simulation_values
-from svskde.replication.tidy import read_all, tidy, write_csv
-from svskde.running.job import begin
+from svskde.research.paper.histories import at_budgets, simulation_values
+from svskde.research.paper.tidy import read_all, tidy, write_csv
+from svskde.research.running.job import begin
 
 inputs, outputs, params, wildcards = begin(globals())
 history = at_budgets(read_all(inputs.histories), params.budgets)

@@ -1,10 +1,10 @@
 import json
 
-from svskde.audit.readings import configured
-from svskde.audit.results import Results
-from svskde.audit.writing.summary import summary_markdown
 from svskde.files.atomic import write_text
-from svskde.running.job import begin
+from svskde.research.article.summary import summary_markdown
+from svskde.research.audit.readings import configured
+from svskde.research.audit.results import Results
+from svskde.research.running.job import begin
 
 inputs, outputs, params, wildcards = begin(globals())
 config = json.loads(params.config)

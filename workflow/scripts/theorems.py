@@ -1,7 +1,7 @@
-from svskde.audit.studies.theorems import theorem_curves
-from svskde.replication.designs import design
-from svskde.replication.tidy import write_csv
-from svskde.running.job import begin
+from svskde.research.audit.studies.theorems import theorem_curves
+from svskde.research.paper.designs import design
+from svskde.research.paper.tidy import write_csv
+from svskde.research.running.job import begin
 
 _, outputs, params, _ = begin(globals())
 j1, ar1 = (design(name, params.designs[name]) for name in ("J1", "AR1"))

@@ -1,9 +1,9 @@
-from svskde.audit.fitness.multiverse import Multiverse
-from svskde.audit.readings import crossed
-from svskde.audit.table5.scores import trajectory
-from svskde.replication.tidy import read_csv, read_tidy, write_csv
-from svskde.running.job import begin
-from svskde.running.seeds import stream
+from svskde.research.audit.fitness.multiverse import Multiverse
+from svskde.research.audit.readings import crossed
+from svskde.research.audit.table5.scores import trajectory
+from svskde.research.paper.tidy import read_csv, read_tidy, write_csv
+from svskde.research.running.job import begin
+from svskde.research.running.seeds import stream
 
 inputs, outputs, params, _ = begin(globals())
 multiverse, svs = Multiverse.load(inputs.table), params.svs

@@ -1,11 +1,11 @@
 import pandas as pd
 
-from svskde.audit.joint import joint_tests
-from svskde.audit.readings import configured, under
-from svskde.audit.studies.controls import CORRECT
-from svskde.audit.values import value_verdicts
-from svskde.replication.tidy import read_all, read_tidy, write_csv
-from svskde.running.job import begin
+from svskde.research.audit.joint import joint_tests
+from svskde.research.audit.readings import configured, under
+from svskde.research.audit.studies.controls import CORRECT
+from svskde.research.audit.values import value_verdicts
+from svskde.research.paper.tidy import read_all, read_tidy, write_csv
+from svskde.research.running.job import begin
 
 inputs, outputs, params, _ = begin(globals())
 reading, paper = configured(*params.reading), read_tidy(inputs.paper)

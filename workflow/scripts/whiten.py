@@ -1,5 +1,5 @@
-from svskde.replication.tidy import read_rows, write_rows
-from svskde.running.job import begin
+from svskde.research.paper.tidy import read_rows, write_rows
+from svskde.research.running.job import begin
 from svskde.svs.whitening import fit_map
 
 inputs, outputs, _, wildcards = begin(globals())

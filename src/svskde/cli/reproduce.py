@@ -11,7 +11,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from svskde.files.atomic import replacing, write_text
-from svskde.running.places import own_workflow
+from svskde.research.running.places import own_workflow
 
 # These work only with the release that they came with: the rules call the library's insides.
 _CODE = (
@@ -86,6 +86,6 @@ def reproduce(folder: Path, cores: str, arguments: Sequence[str]) -> int:
 
 def verify(folder: Path, target: str | None) -> None:
     _need("jsonschema", "pypdf", "yaml")
-    from svskde.running import kept, verify
+    from svskde.research.running import kept, verify
 
     verify.verify(folder, [target] if target else kept.DEFAULT_TARGETS)

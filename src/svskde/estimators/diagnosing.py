@@ -6,13 +6,13 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from svskde.baselines.simple import full_kde_logs, gaussian_logs
 from svskde.estimators.diagnosis import FULL, GAUSSIAN, MARGINALS, SVS, Diagnosis
 from svskde.estimators.study import Study, joint_block
 from svskde.numerics.smooth_test import product_count
 from svskde.numerics.types import Array, Columns, Progress
 from svskde.numerics.weights import mean_and_error
 from svskde.svs.fit import SvsFit
+from svskde.svs.rivals import full_kde_logs, gaussian_logs
 from svskde.svs.significance import significance
 from svskde.svs.whitening import fit_map
 

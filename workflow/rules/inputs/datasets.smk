@@ -1,6 +1,6 @@
 import atexit
 
-from svskde.running.announcements import NOTES, dataset_news
+from svskde.research.running.announcements import NOTES, dataset_news
 
 
 def datasets():

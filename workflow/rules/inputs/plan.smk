@@ -1,6 +1,6 @@
-from svskde.running.kept import is_kept
-from svskde.running.places import Places
-from svskde.running.plans import recipes
+from svskde.research.running.kept import is_kept
+from svskde.research.running.places import Places
+from svskde.research.running.plans import recipes
 
 # All that the recipes come from, apart from the config.
 RULE_FILES = CAPTIONS + named([HOME / "Snakefile", *sorted(HOME.glob("workflow/rules/**/*.smk"))])

@@ -1,1 +1,0 @@
-"""The full KDE and PPDE, which the paper compares SVS with. Internal."""
