@@ -7,23 +7,11 @@ import pytest
 from support import ROOT, run
 
 PACKAGE = ROOT / "src" / "svskde"
-LIBRARY = {"numerics", "svs", "columns", "model", "fitting", "baselines", "estimators", "io"}
-UNDER_THE_PAPER = {"numerics", "svs", "baselines", "io", "running"}
-MAY_IMPORT = {
-    "numerics": set(),
-    "svs": {"numerics"},
-    "columns": {"numerics"},
-    "io": {"numerics"},
-    "baselines": {"numerics", "svs"},
-    "model": {"numerics", "svs", "columns"},
-    "fitting": {"numerics", "svs", "columns", "model"},
-    "outliers": {"numerics", "columns", "model", "fitting"},
-    "estimators": LIBRARY | {"outliers", "legacy"},
-    "cli": LIBRARY | {"running", "plots", "pictures", "diagnosis_picture", "__version__"},
-    "running": {"numerics", "io", "__version__"},
-    "replication": UNDER_THE_PAPER,
-    "audit": UNDER_THE_PAPER | {"replication"},
-    "comparison": LIBRARY | {"running", "replication"},
+# Each wing imports only from those before it, and so does each part of a wing.
+WINGS = "numerics", "svs", "files", "blockkde", "estimators", "plots", "research", "cli"
+PARTS = {
+    "blockkde": ("columns", "model", "fitting", "outliers"),
+    "research": ("running", "paper", "audit", "article", "comparison"),
 }
 
 
@@ -31,24 +19,34 @@ def nodes(paths):
     return [node for path in paths for node in ast.walk(ast.parse(path.read_text("utf-8")))]
 
 
-@pytest.mark.parametrize("folder", MAY_IMPORT)
-def test_imports_point_one_way(folder):
+def imported(folder, package):
+    """The members of `package` that a folder's modules import."""
     names = {
         f"{node.module}.{alias.name}"
-        for node in nodes((PACKAGE / folder).rglob("*.py"))
+        for node in nodes(folder.rglob("*.py"))
         if isinstance(node, ast.ImportFrom)
         for alias in node.names
     }
-    imported = {name.split(".")[1] for name in names if name.startswith("svskde.")}
-    assert imported and imported - {folder} <= MAY_IMPORT[folder]
+    inner = (name.removeprefix(f"{package}.") for name in names if name.startswith(f"{package}."))
+    return {name.split(".")[0] for name in inner} - {"__version__"}
+
+
+def test_the_package_holds_only_its_wings():
+    assert {path.parent.name for path in PACKAGE.glob("*/__init__.py")} == set(WINGS)
+
+
+@pytest.mark.parametrize("wing", WINGS)
+def test_imports_point_one_way(wing):
+    used = imported(PACKAGE / wing, "svskde")
+    assert used and used <= set(WINGS[: WINGS.index(wing) + 1])
+    for place, part in enumerate(parts := PARTS.get(wing, ())):
+        assert imported(PACKAGE / wing / part, f"svskde.{wing}") <= set(parts[: place + 1])
 
 
 def test_the_command_line_and_the_plots_use_no_underscore_member():
     used = {
         node.attr
-        for node in nodes(
-            [PACKAGE / "plots.py", PACKAGE / "pictures.py", *PACKAGE.glob("cli/*.py")]
-        )
+        for node in nodes([*PACKAGE.glob("plots/*.py"), *PACKAGE.glob("cli/*.py")])
         if isinstance(node, ast.Attribute) and ast.unparse(node) != "os._exit"
     }
     assert "score_samples" in used

@@ -120,7 +120,10 @@ def test_an_entry_leads_to_its_drawing_and_says_whether_printed_values_enter():
     page = (REFERENCE / "index.md").read_text()
     texts = dict(re.findall(r"^### (.*?)\n(.*?)(?=^#)", page, re.M | re.S))
     (gain,) = (text for text in texts.values() if "studies/gain.png" in text)
-    assert "`gain` in [`audit/figures/explanations.py`]" in gain and "with [`gain.py`]" in gain
+    assert (
+        "`gain` in [`research/audit/figures/explanations.py`]" in gain
+        and "with [`gain.py`]" in gain
+    )
     assert "Printed values" in texts["Figure A"]
     assert not [t for t in texts if re.match(r"(Table|Figure) \d", t) and "Printed v" in texts[t]]
 

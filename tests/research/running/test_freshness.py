@@ -84,7 +84,7 @@ def test_an_override_that_changes_no_value_reruns_nothing(project):
     [
         (MY_FILE, "read_dataset"),
         ("src/svskde/research/paper/oracle.py", "oracle_table"),
-        ("src/svskde/baselines/__init__.py", "baselines"),
+        ("src/svskde/research/paper/__init__.py", "baselines"),
         ("workflow/scripts/sample.py", "sample"),
     ],
 )

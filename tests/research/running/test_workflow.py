@@ -413,9 +413,9 @@ def modules_behind(graph):
 
 
 def test_the_paper_and_the_audit_import_nothing_of_the_extension(graph_of):
-    extension = {"model", "fitting", "columns", "outliers", "legacy", "estimators"}
+    extension = {"blockkde", "estimators"}
     audit = modules_behind(graph_of("audit"))
-    assert {"svs", "replication", "audit"} <= audit and not audit & extension
+    assert {"svs", "research"} <= audit and not audit & extension
     assert extension <= modules_behind(graph_of("comparison"))
 
 

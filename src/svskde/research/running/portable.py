@@ -1,6 +1,6 @@
 """Recomputing every result as an older CPU would, and checking that nothing moved.
 
-Run as ``python -m svskde.research.running.portable [--cores N] [SNAKEMAKE'S ARGUMENTS]``. With no such
+Run it with ``python -m``, and give it ``--cores N`` and any of Snakemake's arguments. With no such
 arguments the results must match the reference. With some, such as another config, they must match
 a second run on this CPU's own instructions.
 """
