@@ -1,5 +1,6 @@
 """From bytes to lines of text."""
 
+import codecs
 import io
 import re
 from itertools import islice
@@ -13,7 +14,7 @@ from svskde.files import limits
 # With any other code page to choose from, chardet misreads short Western files.
 _ENCODINGS = "ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"
 _SAMPLE_BYTES = 2**16
-_NO_TABLE = re.compile(r'(?i)\s*((\[\s*)?\{\s*"[^"\n]*"\s*:|<(\?xml|!doctype|html))')
+_NO_TABLE = re.compile(rb'(?i)\s*((\[\s*)?\{\s*"[^"\n]*"\s*:|<(\?xml|!doctype|html))')
 # No Western language has such a run of accents.
 _OTHER_SCRIPT = re.compile(r"[^\0-~]{4}")
 _OTHER_FORMAT = (
@@ -22,12 +23,15 @@ _OTHER_FORMAT = (
 )
 
 
-def _text(content: bytes, named: str | None, notices: list[str]) -> str:
+def _as_utf8(content: bytes, named: str | None, notices: list[str]) -> bytes:
     # Only bytes beyond ASCII tell one code page from another, and the first may come late.
-    start = int((np.frombuffer(content or b" ", np.uint8) > 127).argmax()) // 4 * 4
+    first = None if content.isascii() else re.search(rb"[\x80-\xff]", content)
+    start = first.start() // 4 * 4 if first else 0
     sample = content[start : start + _SAMPLE_BYTES].rstrip(b"\x1a")
     found = chardet.detect(sample, include_encodings=_ENCODINGS)["encoding"]
     encoding = named or found or "utf-8"
+    if encoding == "ascii" and not first:
+        return content
     advice = "Name its encoding with --encoding, such as cp1250, cp1251, cp932 or gbk."
     try:
         text = content.decode(encoding)
@@ -40,16 +44,17 @@ def _text(content: bytes, named: str | None, notices: list[str]) -> str:
         if _OTHER_SCRIPT.search(text[start : start + _SAMPLE_BYTES]):
             raise ValueError(f"The file is neither Unicode nor {encoding}. {advice}")
         notices.append(f"The file is not UTF-8, so it was read as {encoding}. See --encoding.")
-    return text
+    # Files that were joined have a byte-order mark at each seam.
+    return (content if encoding == "utf-8" else text.encode()).replace(codecs.BOM_UTF8, b"")
 
 
 def decoded(content: bytes, encoding: str | None, notices: list[str]) -> pa.LargeStringArray:
     """The lines, each with its ending."""
-    # Joined files have a byte-order mark at each seam. DOS and loggers pad a file's end.
-    text = _text(content, encoding, notices).replace("\ufeff", "").rstrip("\0\x1a")
-    if "\0" in text or _NO_TABLE.match(text):
+    # DOS and interrupted loggers pad the end of a file.
+    content = _as_utf8(content, encoding, notices).rstrip(b"\0\x1a")
+    if b"\0" in content or _NO_TABLE.match(content):
         raise ValueError(_OTHER_FORMAT)
-    content = (text if text.endswith("\n") else text + "\n").encode()
+    content = content if content.endswith(b"\n") else content + b"\n"
     lines = io.TextIOWrapper(io.BytesIO(content), "latin-1", newline="")
     ends = np.cumsum([0, *map(len, islice(lines, limits.MOST_LINES))])
     if ends[-1] < len(content):

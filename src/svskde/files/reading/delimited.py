@@ -73,7 +73,10 @@ def read_delimited(lines: pa.Array, options: Options, notices: list[str]) -> Tab
     rows = [body.without_remark(row) for row in others if not body.skips(row, form.comments)]
     if rows:
         padded = ((row.cells + [""] * shape.width)[: shape.width] for row in rows)
-        added = pa.table(list(zip(*padded, strict=True)), schema=cells.schema)
+        added = pa.table(
+            [[cell or None for cell in own] for own in zip(*padded, strict=True)],
+            schema=cells.schema,
+        )
         numbers = np.append(numbers, [row.line for row in rows])
         cells, numbers = pa.concat_tables([cells, added]).take(numbers.argsort()), np.sort(numbers)
     columns = [Column("", column) for column in cells.columns]

@@ -16,7 +16,6 @@ from svskde.numerics.types import Array
 
 _SAMPLE_CELLS = 200
 _EVIDENCE_CELLS = 2000
-_USUAL_GAPS = pa.array(["", "NA"])
 _PLAIN = {
     mark: rf"^[+-]?(?:[0-9]+(?:[{mark}][0-9]*)?|[{mark}][0-9]+)(?:[eE][+-]?[0-9]+)?$"
     for mark in ".,"
@@ -99,7 +98,9 @@ def decimal_evidence(column: Column) -> tuple[Counter[str], list[str]]:
 
 
 def _floats(texts: pa.ChunkedArray, is_unwanted: pa.ChunkedArray) -> Array:
-    return pc.if_else(is_unwanted, pa.scalar(None, texts.type), texts).cast(pa.float64()).to_numpy()
+    if pc.any(is_unwanted).as_py():
+        texts = pc.if_else(is_unwanted, pa.scalar(None, texts.type), texts)
+    return texts.cast(pa.float64()).to_numpy()
 
 
 def _from_text(
@@ -109,7 +110,7 @@ def _from_text(
         with suppress(pa.ArrowInvalid):
             # A failed cast is slow, and the first cells settle most columns.
             for part in texts[:200], texts:
-                values[: len(part)] = _floats(part, pc.is_in(part, _USUAL_GAPS.cast(part.type)))
+                values[: len(part)] = _floats(part, pc.equal(part, "NA"))
             return Findings()
     texts = pc.utf8_trim_whitespace(texts).fill_null("")
     is_odd = pc.invert(pc.match_substring_regex(texts, _PLAIN[decimal]))

@@ -35,10 +35,14 @@ class Dialect:
     spans: tuple[Span, ...] = ()
 
 
+def _holds(lines: pa.Array, mark: str) -> bool:
+    return bool(pc.any(pc.match_substring_regex(lines, mark)).as_py())
+
+
 def _as_csv(lines: pa.Array, dialect: Dialect) -> pa.Buffer:
     """The same lines, as the parser takes them: one delimiter between cells, and doubled quotes."""
     quote, delimiter = dialect.quote, dialect.delimiter
-    if is_quoted := pc.any(pc.match_substring(lines, quote)).as_py():
+    if is_quoted := _holds(lines, quote):
         # A comment's stray quote must not swallow the lines below.
         is_stray = pc.match_substring_regex(lines, '^ *[#%!/]+ ([^"]*"[^"]*")*[^"]*"[^"]*$')
         lines = pc.if_else(is_stray, pc.replace_substring(lines, '"', ""), lines)
@@ -48,7 +52,8 @@ def _as_csv(lines: pa.Array, dialect: Dialect) -> pa.Buffer:
             spaced = f"({re.escape(delimiter)}) +{quote}"
             lines = pc.replace_substring_regex(lines, spaced, rf"\1{quote}")
     if delimiter == BLANKS:
-        lines = pc.replace_substring_regex(lines, r'^(\s*[^#"\s][^"]*?)\s#\s.*', r"\1")
+        if _holds(lines, "#"):
+            lines = pc.replace_substring_regex(lines, r'^(\s*[^#"\s][^"]*?)\s#\s.*', r"\1")
         lines, blank = pc.ascii_trim_whitespace(lines), pa.scalar(" ", lines.type)
         if is_quoted:
             cell = rf"\s*((?:{quote}[^{quote}]*{quote})+\S*|\S+)"
@@ -61,7 +66,9 @@ def _as_csv(lines: pa.Array, dialect: Dialect) -> pa.Buffer:
     return content[start:end]
 
 
-def _parsed(text: Any, dialect: Dialect, width: int) -> tuple[pa.Table, list[csv.InvalidRow]]:
+def _parsed(
+    text: Any, dialect: Dialect, width: int, threads: bool = False
+) -> tuple[pa.Table, list[csv.InvalidRow]]:
     """The rows of this width, and the others."""
     names, others = list(map(str, range(width))), []
 
@@ -69,9 +76,8 @@ def _parsed(text: Any, dialect: Dialect, width: int) -> tuple[pa.Table, list[csv
         others.append(row)
         return "skip"
 
-    # Threads would lose the numbers of the other rows.
     size = min(len(text) + 1, _LONGEST_ROW)
-    reading = csv.ReadOptions(use_threads=False, block_size=size, column_names=names)
+    reading = csv.ReadOptions(use_threads=threads, block_size=size, column_names=names)
     cutting = csv.ParseOptions(
         delimiter=dialect.delimiter,
         quote_char=dialect.quote,
@@ -79,7 +85,8 @@ def _parsed(text: Any, dialect: Dialect, width: int) -> tuple[pa.Table, list[csv
         ignore_empty_lines=False,
         invalid_row_handler=set_aside,
     )
-    as_text = csv.ConvertOptions(check_utf8=False, column_types=dict.fromkeys(names, pa.string()))
+    types = dict.fromkeys(names, pa.string())
+    as_text = csv.ConvertOptions(column_types=types, null_values=[""], strings_can_be_null=True)
     try:
         return csv.read_csv(pa.BufferReader(text), reading, cutting, as_text), others
     except pa.ArrowInvalid:
@@ -90,7 +97,9 @@ def _parsed(text: Any, dialect: Dialect, width: int) -> tuple[pa.Table, list[csv
 
 
 def _cells(table: pa.Table) -> list[list[str]]:
-    return list(map(list, zip(*(column.to_pylist() for column in table.columns), strict=True)))
+    return list(
+        map(list, zip(*(own.fill_null("").to_pylist() for own in table.columns), strict=True))
+    )
 
 
 def split(
@@ -100,12 +109,17 @@ def split(
 
     An ordinary row has `width` cells, on one line that is not special.
     """
-    table, others = _parsed(_as_csv(lines, dialect), dialect, width)
+    text = _as_csv(lines, dialect)
+    table, others = _parsed(text, dialect, width, threads=len(text) > _LONGEST_ROW)
+    if others and others[0].number is None:
+        # Threads do not count the rows.
+        table, others = _parsed(text, dialect, width)
     heights, unusual = np.ones(len(table) + len(others), int), [row.number - 1 for row in others]
     usual = np.delete(np.arange(len(heights)), unusual)
     if len(heights) < len(lines):
         heights[unusual] += np.array([len(re.findall(_LINE_END, r.text)) for r in others], int)
-        heights[usual] += sum(pc.count_substring_regex(own, _LINE_END).to_numpy() for own in table)
+        for column in table.columns:
+            heights[usual] += pc.count_substring_regex(column, _LINE_END).fill_null(0).to_numpy()
     starts = np.cumsum(heights) - heights
     is_apart = is_special[starts[usual]] | (heights[usual] > 1)
     cells = dict(zip(usual[is_apart], _cells(table.filter(is_apart)), strict=True))
@@ -118,8 +132,8 @@ def split(
         cells |= zip((row.number - 1 for row in alike), _cells(parsed), strict=True)
     rows = []
     for k, own in sorted(cells.items()):
-        text = "".join(lines[starts[k] : starts[k] + heights[k]].to_pylist())
-        rows.append(Row(int(numbers[starts[k]]), by_position(text, dialect.spans) or own, text))
+        line = "".join(lines[starts[k] : starts[k] + heights[k]].to_pylist())
+        rows.append(Row(int(numbers[starts[k]]), by_position(line, dialect.spans) or own, line))
     ordinary = table.filter(~is_apart) if is_apart.any() else table
     return ordinary, numbers[starts[usual[~is_apart]]], rows
 
