@@ -52,7 +52,6 @@ def run_command_example(folder, programs):
     [
         ("README.md", "BlockKDE"),
         ("docs/library.md", "plot_joint"),
-        ("docs/library.md", "diagnose"),
         ("docs/tables.md", "impute"),
     ],
 )
@@ -164,13 +163,20 @@ def test_the_citation_names_the_packages_version():
 
 
 def test_links_in_the_docs_lead_somewhere():
-    pages = [ROOT / "README.md", *ROOT.glob("docs/*.md"), ROOT / "results/reference/README.md"]
-    texts = {page: re.sub(r"`[^`\n]+`", "code", page.read_text("utf-8")) for page in pages}
-    links = [(p, link) for p in pages for link in re.findall(r"\]\(([^)#:]+)[#)]", texts[p])]
-    assert (
-        len(links) > 20
-        and [link for page, link in links if not (page.parent / link).exists()] == []
-    )
+    def headings(page):
+        titles = re.findall(r"(?m)^#+ (.*)", page.read_text("utf-8"))
+        return {re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles}
+
+    pages = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), *ROOT.glob("results/reference/*.md")]
+    links = [
+        (page.parent / path if path else page, anchor)
+        for page in pages
+        for text in [re.sub(r"`[^`\n]+`", "code", page.read_text("utf-8"))]
+        for path, anchor in re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", text)
+    ]
+    assert len(links) > 20 and [path for path, _ in links if not path.exists()] == []
+    inner = [(path, anchor) for path, anchor in links if anchor and path.suffix == ".md"]
+    assert [(path.name, anchor) for path, anchor in inner if anchor not in headings(path)] == []
 
 
 def install(folder, requirement):

@@ -160,8 +160,3 @@ def tables() -> Iterator[list[list[str]]]:
         kept = pd.Series(np.concatenate(list(found[kind, seed])))
         lines.append([kind, str(seed), str(len(kept)), _share(kept < 0.5), _median(kept, 2)])
     yield lines
-    aucs = found[[(method, "auc") for method in GENERATORS]]
-    yield [
-        ["AUC", *GENERATORS],
-        *([name, *(f"{v:.2f}" for v in row)] for name, row in aucs.iterrows()),
-    ]

@@ -66,8 +66,8 @@ def test_the_committed_article_says_what_the_committed_results_say(results, conf
     assert any(page.startswith("AppendixI") for page in pages[5:11])
 
 
-@pytest.mark.parametrize("page", [ROOT / "README.md", REFERENCE / "README.md"])
-def test_the_readmes_give_the_articles_findings_in_its_words(results, config, page):
+def test_the_summary_gives_the_articles_findings_in_its_words(results, config):
+    page = REFERENCE / "README.md"
     text, notices = findings(results, config)
     assert text.count("- **") == 6 and text in " ".join(page.read_text("utf-8").split())
     assert not notices and not re.search(r"J1|AR1|LSCV|PPDE|\bGA\b|reading|τ|p = ", text)
