@@ -171,7 +171,8 @@ def test_a_full_disk_gets_one_line_that_names_the_file(tmp_path, name):
             stdout=stdout,
             stderr=subprocess.PIPE,
             preexec_fn=small_disk,
-            env=os.environ | {"PYTHONUNBUFFERED": "1"},
+            # Under this limit, Python would leave its own compiled files cut short.
+            env=os.environ | {"PYTHONUNBUFFERED": "1", "PYTHONDONTWRITEBYTECODE": "1"},
             text=True,
         )
     assert (done.returncode, done.stderr) == (1, f"Error: {name}: File too large.\n")
