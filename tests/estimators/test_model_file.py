@@ -196,6 +196,14 @@ def test_stored_svs_models_score_as_they_did_and_keep_their_search(name):
     assert (len(refitted.history_) > 1) == ("genetic" in name)
 
 
+def test_a_stored_order_scores_as_it_did_and_still_binds_the_draws():
+    expected = json.loads((FIXTURES / "version5.json").read_text())
+    model = load(FIXTURES / "version5-order.svskde")
+    found = model.score_samples(pd.DataFrame(expected["points"]))
+    np.testing.assert_allclose(found, expected["scores"], rtol=1e-9)
+    assert model.sample(2000, 0).eval("low <= high").all()
+
+
 def test_a_newer_file_asks_for_an_upgrade(saved):
     rewrite(saved, "model.json", lambda text: text.replace(b'"version": 5', b'"version": 6'))
     with pytest.raises(ValueError, match=r"version 6.*Upgrade"):
