@@ -73,6 +73,7 @@ LAYOUTS = {
     "settings": ("Site,Oslo,Norway\n59.9,10.7,23\n\n" + HEADER + COMMAS, NAMES, "up to row 2"),
     "settings alone": ("59.9,10.7,23\n" + HEADER + COMMAS, NAMES, "up to row 1"),
     "units": (HEADER + "kg,mm,mm\n" + COMMAS, NAMES, "row 2, which holds units"),
+    "no units": (with_line(LABELLED, ",-,-,-", 1), NAMES, ""),
     "bracketed units": (HEADER + "(t),,[deg C]\n" + COMMAS, NAMES, "row 2, which holds units"),
     "unknown units": (HEADER + "stone,furlong,frost\n" + COMMAS, NAMES, "See --header-row"),
     "descriptions above": ("Body mass,Outer radius,Air temp\n" + HEADER + COMMAS, NAMES, "row 2"),

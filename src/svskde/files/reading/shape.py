@@ -25,7 +25,9 @@ class Row(NamedTuple):
 
     @property
     def is_ruler(self) -> bool:
-        return bool(_RULER.fullmatch(" ".join(self.cells)))
+        """Dashes alone count, as in a row of units where there are none."""
+        is_dashes = self.cells.count("-") > 1 and set(self.cells) <= {"-", ""}
+        return is_dashes or bool(_RULER.fullmatch(" ".join(self.cells)))
 
 
 @dataclass(frozen=True)
