@@ -6,6 +6,7 @@ import numpy as np
 
 from svskde.numerics.jitter import jittered
 from svskde.numerics.kinship import UNRELATED, Kinship
+from svskde.numerics.simulated import simulated_p
 from svskde.numerics.smooth_test import Link, SmoothTest
 from svskde.numerics.types import Array, Columns, Progress
 from svskde.svs.whitening import WHITENINGS, fit_map
@@ -34,8 +35,7 @@ class Significance:
     shuffled: Array
 
     def p_value(self, log_p: float) -> float:
-        """The real rows count as one more copy, which makes the test exact."""
-        return float((1 + np.sum(self.shuffled <= log_p)) / (1 + len(self.shuffled)))
+        return float(simulated_p(np.sum(self.shuffled <= log_p), len(self.shuffled)))
 
 
 def significance(

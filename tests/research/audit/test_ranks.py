@@ -5,8 +5,8 @@ import pytest
 
 from svskde.research.audit.readings import Reading
 from svskde.research.audit.studies.ranks import (
+    p_estimate,
     rank_tests,
-    simulated_p,
     under_other_reading,
     with_totals,
 )
@@ -22,7 +22,7 @@ def outcomes(rows, block):
 
 
 def test_the_real_data_count_as_one_more_copy():
-    assert simulated_p(np.array([True, False, False])).value == 0.5
+    assert p_estimate(np.array([True, False, False])).value == 0.5
 
 
 def test_a_copy_gets_each_total_back_and_loses_the_rest(rng):

@@ -8,6 +8,7 @@ from svskde.blockkde.columns.variable import CATEGORY
 from svskde.blockkde.fitting.folds import fold
 from svskde.blockkde.model.density import TableDensity
 from svskde.blockkde.outliers.detectors import HANDICAPS, Detectors
+from svskde.numerics.simulated import simulated_p
 from svskde.numerics.threads import serial_blas
 from svskde.numerics.types import Array
 
@@ -55,7 +56,7 @@ class OutlierScorer:
             middle, high = np.quantile(ordered, [0.5, 0.9])
             excess = np.maximum(own - high, 0) / ((high - middle) or 1.0)
             as_high = count - np.searchsorted(ordered, own)
-            surprises.append(np.log((count + 1) / (as_high + 1)) + _SIZE * np.log1p(excess))
+            surprises.append(_SIZE * np.log1p(excess) - np.log(simulated_p(as_high, count)))
         return np.max(surprises - HANDICAPS[:, None], axis=0) + _OTHERS * np.mean(surprises, axis=0)
 
     def scores_of(self, points: Array | None) -> tuple[Array, Array, Array]:

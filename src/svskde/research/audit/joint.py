@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from svskde.numerics.simulated import simulated_p
 from svskde.numerics.types import Array
 from svskde.research.audit import intervals
 from svskde.research.audit.cells import CELL, searched_cells
@@ -82,7 +83,7 @@ class JointTest:
             len(own) - np.searchsorted(own, distance(tables) * (1 - 1e-9))
             for own, distance in zip(self._own, self._distances, strict=True)
         )
-        return (1 + np.asarray(further)) / (1 + len(self._folds))
+        return simulated_p(np.asarray(further), len(self._folds))
 
 
 def verdict(p: Estimate) -> str:

@@ -9,7 +9,7 @@ import pandas as pd
 from svskde.numerics.types import Array
 from svskde.research.audit import intervals
 from svskde.research.audit.joint import LEVEL
-from svskde.research.audit.studies.ranks import rank_test, simulated_p
+from svskde.research.audit.studies.ranks import p_estimate, rank_test
 from svskde.research.running.seeds import stream
 
 FORMS = "curve", "spread", "wave"
@@ -68,7 +68,7 @@ def rank_power(tests: pd.DataFrame, null: pd.DataFrame) -> pd.DataFrame:
     """How often the rank test singles out the columns, against the shuffles' strongest links."""
     records = []
     for key, part in tests.groupby(["form", "strength"]):
-        p_values = [simulated_p(null["log_p"] <= log_p).value for log_p in part["log_p"]]
+        p_values = [p_estimate(null["log_p"] <= log_p).value for log_p in part["log_p"]]
         share = intervals.share(float(np.mean(np.less_equal(p_values, LEVEL))), len(part))
         records.append((*key, len(part), *astuple(share)))
     return pd.DataFrame(records, columns=["form", "strength", "samples", "value", "low", "high"])

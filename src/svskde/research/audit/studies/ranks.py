@@ -10,6 +10,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
+from svskde.numerics.simulated import simulated_p
 from svskde.numerics.smooth_test import SmoothTest
 from svskde.numerics.types import Array, Columns
 from svskde.research.audit import intervals
@@ -34,9 +35,9 @@ def rank_test(rows: Array, whitening: str, generator: np.random.Generator) -> Sm
     return SmoothTest(rows_to_test(rows, mass, whitening, generator), mass, generator)
 
 
-def simulated_p(as_strong: Array) -> Estimate:
+def p_estimate(as_strong: Array) -> Estimate:
     """From whether each copy is as strong as the real data, which count as one more."""
-    return intervals.share((1 + as_strong.sum()) / (1 + len(as_strong)), 1 + len(as_strong))
+    return intervals.share(simulated_p(as_strong.sum(), len(as_strong)), 1 + len(as_strong))
 
 
 def with_totals(copy: Array, white: Array, totals: Array) -> Array:
@@ -55,7 +56,7 @@ def _searched(found: Significance, block: Columns, whitening: str) -> list[_Line
     if not whitening.startswith("pca"):
         links["in_block"] = found.own, block
     return [
-        (name, columns, len(found.shuffled), simulated_p(found.shuffled <= link.log_p))
+        (name, columns, len(found.shuffled), p_estimate(found.shuffled <= link.log_p))
         for name, (link, columns) in links.items()
     ]
 
@@ -82,14 +83,14 @@ def _explained(
     rejected = np.mean([found.p_value(log_p) <= LEVEL for log_p in strongest])
     excess = real.total() - chance.mean()
     rivals = [real.total(other) for other in combinations(range(rows.shape[1]), len(block))]
-    passing = sum(simulated_p(in_block >= total).value <= LEVEL for total in rivals)
+    passing = sum(p_estimate(in_block >= total).value <= LEVEL for total in rivals)
     rank = sum(total >= real.total(block) for total in rivals)
     return [
-        ("block_alone", block, copies, simulated_p(in_block >= real.total(block))),
+        ("block_alone", block, copies, p_estimate(in_block >= real.total(block))),
         ("blocks", (), 0, intervals.exact(len(rivals))),
         ("blocks_passing_alone", (), copies, intervals.exact(passing)),
         ("block_rank", block, 0, intervals.exact(rank)),
-        ("beyond_cutoff", (), copies, simulated_p(strongest <= found.strongest.log_p)),
+        ("beyond_cutoff", (), copies, p_estimate(strongest <= found.strongest.log_p)),
         ("cutoff_rejected", (), copies, intervals.share(float(rejected), copies)),
         ("cutoff_share", (), copies, intervals.mean((with_cutoff - chance) / excess)),
         ("least_total", (), 0, intervals.exact(totals.min())),
