@@ -24,7 +24,9 @@ def test_another_script_needs_its_encoding_named(encoding, tmp_path):
     assert table.names[1] == name and table.columns[0].cells.to_pylist() == towns * 5
 
 
-@pytest.mark.parametrize("name", ["größe", "año", "m²", "£", "µg/m³ ± °C €", "Maß", "città", "Ö"])
+@pytest.mark.parametrize(
+    "name", ["größe", "año", "m²", "£", "µg/m³ ± °C €", "Maß", "città", "“é”…"]
+)
 def test_a_short_western_file_is_read_so_with_a_notice(tmp_path, name):
     (tmp_path / "t.csv").write_bytes(f"BMI,{name}\n1.5,2\n3.5,1\n".encode("cp1252"))
     table = read_table(tmp_path / "t.csv")

@@ -54,6 +54,7 @@ LAYOUTS = {
     "numbers in prose": ("# version 2 of it\n# 1 2 3\nmass radius temp\n" + SPACES, NAMES, "row 2"),
     "stan": (STAN, ["lp__", "mu", "sigma"], "with a comment"),
     "endless comments": ('# a, "b 1 2\n' * 3000 + HEADER + COMMAS, NAMES, "up to row 3000"),
+    "stray quote": ('#say,"hi\n' + HEADER + COMMAS, NAMES, "up to row 1"),
     "repeated word": ("REM 1,2,3\n" * 1500 + HEADER + COMMAS, NAMES, "up to row 1500"),
     "repeated symbol": (with_line(">> a\n>> b\n" + HEADER + COMMAS, ">> 1,2"), NAMES, "row 11"),
     "long preamble": (
@@ -294,6 +295,7 @@ def test_two_whole_numbers_or_one_decimal_comma(read):
         (with_line(HEADER + COMMAS, "<5,<100,<1", 1), "Row 2, column 'mass': '<5'"),
         (with_line(HEADER + COMMAS, "1,2,3,4", 1), "Row 2 has 4 cells"),
         (with_line(HEADER + COMMAS, "9.5,-3.1"), "Row 11 lacks a cell.*--rows :32"),
+        ('"My survey\n' + HEADER + COMMAS, "Row 1 opens a quote"),
         (HEADER + COMMAS + "1,2,3,4\n", "Row 32 has 4 cells"),
         (LABELLED.replace("S3,", '"S3,').replace("S7,", '"S7,'), "Row 5 opens a quote"),
         (HEADER + COMMAS + "\nheight,width,age\n" + COMMAS, "Row 33, column 'mass': 'height'"),

@@ -16,7 +16,7 @@ _ENCODINGS = "ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", 
 _SAMPLE_BYTES = 2**16
 _NO_TABLE = re.compile(rb'(?i)\s*((\[\s*)?\{\s*"[^"\n]*"\s*:|<(\?xml|!doctype|html))')
 # No Western language has such a run of accents.
-_OTHER_SCRIPT = re.compile(r"[^\0-~]{4}")
+_OTHER_SCRIPT = re.compile(r"[^\0-~“”…–—\xa0]{4}")
 _OTHER_FORMAT = (
     "The file is not text that holds a table: it is damaged, or of another format. svskde reads "
     "delimited text, ARFF, xlsx, xls, ods, Parquet, Stata and R data."

@@ -14,7 +14,7 @@ from svskde.files.reading.comments import Comments, repeated_prefix
 from svskde.files.reading.dialect import find_dialect
 from svskde.files.reading.layout import Layout, find_layout
 from svskde.files.reading.shape import Row, Shape, shape_of
-from svskde.files.reading.splitting import BLANKS, Dialect, Line, rows_of
+from svskde.files.reading.splitting import BLANKS, Dialect, Line, check_quotes, rows_of
 from svskde.files.reading.table import Options
 
 _HEAD_LINES = 1000
@@ -131,6 +131,8 @@ def _rows(
         return rows, [row for row in rows if judged is lines or not comments.mark_of(row.text)]
 
     rows, sure = split(dialect)
+    # The head may end inside a cell, so its last rows are checked later, with the rest.
+    check_quotes(rows[: len(rows) // 2 + 1], dialect)
     if not sure:
         raise ValueError("The file has no rows of data.")
     shape = shape_of(sure)

@@ -44,7 +44,7 @@ def _as_csv(lines: pa.Array, dialect: Dialect) -> pa.Buffer:
     quote, delimiter = dialect.quote, dialect.delimiter
     if is_quoted := _holds(lines, quote):
         # A comment's stray quote must not swallow the lines below.
-        is_stray = pc.match_substring_regex(lines, '^ *[#%!/]+ ([^"]*"[^"]*")*[^"]*"[^"]*$')
+        is_stray = pc.match_substring_regex(lines, '^ *[#%!/]+[ a-z]([^"]*"[^"]*")*[^"]*"[^"]*$')
         lines = pc.if_else(is_stray, pc.replace_substring(lines, '"', ""), lines)
         if quote == "'" or delimiter == BLANKS:
             lines = pc.replace_substring(lines, "\\" + quote, 2 * quote)
