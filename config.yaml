@@ -79,7 +79,7 @@ decathlon:
 #       delimiter: ";"
 #       header_row: 3
 #       rows: "4:120" # in quotes
-#       missing: [-999, BDL]
+#       missing: [-999, BDL] # not_missing lists values that only look missing
 datasets: {}
 
 # The audit.

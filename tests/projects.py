@@ -59,6 +59,7 @@ def new_project(folder):
     config = yaml.safe_load((ROOT / "config.yaml").read_text())
     update_config(config, yaml.safe_load(SMALL.read_text()))
     reading = {"header_row": 1, "rows": "2:", "delimiter": ",", "missing": [-999, "BDL"]}
+    reading["not_missing"] = [99]
     mine = {"path": MY_FILE, "budget": 3, "whitening": "standardize", **reading}
     config["datasets"] = {
         "mine": mine | {"bandwidth_grid": {"low": 3, "high": 9, "count": 4}},

@@ -118,7 +118,8 @@ properties:
         header_row: {type: integer, minimum: 0}
         delimiter: {type: string}
         rows: {type: string, pattern: "^([1-9][0-9]*)?:([1-9][0-9]*)?$"}
-        missing: {type: array, items: {type: [string, number]}}
+        missing: &values {type: array, items: {type: [string, number]}}
+        not_missing: *values
   studies:
     <<: *section
     required: [theorems, budget]

@@ -11,7 +11,8 @@ inputs, outputs, params, wildcards = begin(globals())
 options = params.options
 names = [field.name for field in fields(Options) if field.name in options]
 reading = {name: options[name] for name in names}
-reading["missing"] = [str(value) for value in options.get("missing", [])]
+for name in "missing", "not_missing":
+    reading[name] = [str(value) for value in options.get(name, [])]
 table = read_table(inputs.table, Options(**reading))
 numbers = numeric_columns(table, options.get("columns"), options.get("drop_missing", False))
 print(*numbers.notices, sep="\n")

@@ -1,1 +1,1 @@
-"""The rule that decides each claim. docs/audit.md states them in words."""
+"""The rule that decides each claim."""

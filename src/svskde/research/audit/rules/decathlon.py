@@ -23,6 +23,7 @@ def same_subset(results: Results) -> Finding:
 
 
 def stable(results: Results) -> Finding:
+    """The share of training folds on which the paper's three events are the best subset."""
     same = results["folds"]["subset"] == results.paper_subset
     return by_share(intervals.share(same.mean(), len(same)))
 

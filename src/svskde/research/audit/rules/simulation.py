@@ -28,6 +28,7 @@ def _at_smallest_budget(results: Results, **keys: str) -> pd.DataFrame:
 
 
 def beats(design: str, rival: str, results: Results) -> Finding:
+    """The share of samples on which SVS's mean final ISE is below the rival's."""
     return by_share(pooled(_at_smallest_budget(results, design=design, quantity=f"beats_{rival}")))
 
 
@@ -56,11 +57,13 @@ def rise_with_n(results: Results, quantity: str) -> Estimate:
 
 
 def spreads(results: Results) -> Finding:
+    """On AR1, the number of variables that any of a sample's runs picks rises with N."""
     rise = rise_with_n(results, "spread")
     return by_test(rise.low > 0, rise, POSITIVE)
 
 
 def search_works(results: Results) -> Finding:
+    """The GA reaches the best τ more often than a random search of as many different τ would."""
     return by_share(pooled(_at_smallest_budget(results, quantity="beats_chance")))
 
 

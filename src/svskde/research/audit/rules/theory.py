@@ -15,11 +15,13 @@ _NEAR_ONE = Thresholds(1 - _NEAR, 1 + _NEAR)
 
 
 def oracle_j1(results: Results) -> Finding:
+    """Every ratio in our Table 1 is below one."""
     ratios = results.where("table1", quantity="ratio")["value"].astype(float)
     return by_test(ratios.max() < 1, exact(ratios.max()), _BELOW_ONE)
 
 
 def oracle_ar1(results: Results) -> Finding:
+    """Table 2's first ratio is below one and below its last, and the subset never shrinks."""
     ratios, sizes = (
         results.where("table2", quantity=q).sort_values("N")["value"].astype(float).to_numpy()
         for q in ("ratio", "subset_size")
@@ -45,6 +47,7 @@ def limiting_gap(gaps: pd.Series) -> float:
 
 
 def formula(panel: str, results: Results) -> Finding:
+    """The exact bias or variance, over the theorem's formula, must tend to one."""
     gap = limiting_gap(worst_gaps(results, panel))
     return by_test(abs(gap) < _NEAR, exact(1 + gap), _NEAR_ONE)
 

@@ -128,7 +128,7 @@ def _block_records(ar1: Mixture) -> Iterator[_Record]:
 def theorem_curves(
     j1: Mixture, ar1: Mixture, sizes: Sequence[int], repeats: int, root: int
 ) -> pd.DataFrame:
-    """Points (x, y) of each series in each panel: docs/audit.md says what each holds."""
+    """Points (x, y) of each series in each panel of the figure, and the errata's evidence."""
     records: list[_Record] = []
     for name, case in _cases(j1, ar1).items():
         records += _pointwise_records(name, case, sizes, repeats, root)
