@@ -10,7 +10,7 @@ rule compare:
         rows=lambda wildcards: ["results/data/decathlon/points.csv"]
         * (wildcards.name == "decathlon"),
         code=code("compare"),
-        compiled=ancient([COMPILED_BLOCKS, COMPILED_PPDE]),
+        compiled=[COMPILED_BLOCKS, COMPILED_PPDE],
     output:
         "results/extension/raw/{kind}/{name}.csv",
     log:
@@ -63,7 +63,7 @@ rule recover:
     """BlockKDE's error and blocks, where the truth is known."""
     input:
         code=code("recover"),
-        compiled=ancient(COMPILED_BLOCKS),
+        compiled=COMPILED_BLOCKS,
     output:
         "results/extension/raw/recovery/{name}-{n}.csv",
     log:

@@ -30,7 +30,7 @@ rule dataset_search:
     input:
         rows="results/data/datasets/{name}/rows.csv",
         code=code("dataset_search"),
-        compiled=ancient(COMPILED),
+        compiled=COMPILED,
     output:
         history="results/{variant}datasets/{name}/history.csv",
         model="results/{variant}datasets/{name}/model.svskde",

@@ -9,7 +9,7 @@ rule case_search:
     input:
         rows=decathlon_rows(),
         code=code("case_search"),
-        compiled=ancient(COMPILED),
+        compiled=COMPILED,
     output:
         "results/{variant}decathlon/history.csv",
     log:

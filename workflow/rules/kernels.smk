@@ -1,4 +1,5 @@
-# Numba's compiled code.
+# Numba's compiled code. No rule marks these outputs as ancient, because Snakemake would then
+# overlook that rule's own changes whenever one of these jobs runs again.
 
 
 rule compile_kernels:
@@ -34,7 +35,7 @@ rule compile_ppde:
 rule compile_table:
     """The same for the audit's table of fitness, and its GA."""
     input:
-        ancient(COMPILED),
+        COMPILED,
     output:
         touch(COMPILED_TABLE),
     log:
@@ -50,7 +51,7 @@ rule compile_table:
 rule compile_blocks:
     """The same for BlockKDE, which only the comparison needs."""
     input:
-        ancient(COMPILED),
+        COMPILED,
     output:
         touch(COMPILED_BLOCKS),
     log:

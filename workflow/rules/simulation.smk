@@ -29,7 +29,7 @@ rule monte_carlo:
     input:
         rows="results/simulation/{design}/N{n}/sample.csv",
         code=code("monte_carlo"),
-        compiled=ancient(COMPILED),
+        compiled=COMPILED,
     output:
         "results/{variant}simulation/{design}/N{n}/runs.csv",
     log:
@@ -55,7 +55,7 @@ rule baselines:
     input:
         rows="results/simulation/{design}/N{n}/sample.csv",
         code=code("baselines"),
-        compiled=ancient([COMPILED, COMPILED_PPDE]),
+        compiled=[COMPILED, COMPILED_PPDE],
     output:
         "results/simulation/{design}/N{n}/baselines.csv",
     log:

@@ -26,7 +26,7 @@ rule decoded_scores:
         rows=[decathlon_rows(reading=data, whitening=way) for data, way in DATA_AND_WHITENINGS],
         paper=PAPER_VALUES,
         code=code("decoded_scores", PAPER_VALUES),
-        compiled=ancient(COMPILED),
+        compiled=COMPILED,
     output:
         "results/audit/decoded_scores.csv",
     log:

@@ -204,6 +204,14 @@ def test_an_edit_reruns_what_depends_on_it_and_no_more(editable, file, old, new,
     assert planned - {"paper", "plan", "total"} == expected
 
 
+def test_a_new_script_for_compiling_hides_no_other_change(editable):
+    with (
+        edited(editable.folder / "workflow/scripts/compile_ppde.py", "(40, 2)", "(50, 2)"),
+        edited(editable.folder / "config.yaml", "fixed_bandwidth: 0.5", "fixed_bandwidth: 0.6"),
+    ):
+        assert {"compile_ppde", "baselines"} <= editable.planned("paper")
+
+
 @pytest.mark.parametrize("target", ["paper", "audit", "comparison", "index"])
 def test_every_result_is_as_its_plan_says(whole, target):
     assert staleness(target, Places(whole.folder, whole.folder)) == []

@@ -8,7 +8,7 @@ rule across_samples:
     """Tables 3 and 4 on a batch of independent samples."""
     input:
         code=code("across_samples"),
-        compiled=ancient([COMPILED_PPDE, COMPILED_TABLE]),
+        compiled=[COMPILED_PPDE, COMPILED_TABLE],
     output:
         "results/studies/raw/across/{design}-{n}-{first}-{last}.csv",
     log:

@@ -7,7 +7,7 @@ rule automatic_samples:
     """The three methods on the samples of one design, with each number of variables."""
     input:
         code=code("automatic_samples"),
-        compiled=ancient(COMPILED),
+        compiled=COMPILED,
     output:
         "results/studies/raw/automatic/{hidden}.csv",
     log:
@@ -38,7 +38,7 @@ rule automatic_summary:
         parts=expand("results/studies/raw/automatic/{hidden}.csv", hidden=HIDDEN_BLOCKS),
         rows=unwhitened_decathlon,
         code=code("automatic_summary"),
-        compiled=ancient(COMPILED),
+        compiled=COMPILED,
     output:
         "results/studies/automatic.csv",
     log:

@@ -5,7 +5,7 @@ rule budget_errors:
     """The ISE at each budget, for one design and N."""
     input:
         code=code("budget_errors"),
-        compiled=ancient(COMPILED_TABLE),
+        compiled=COMPILED_TABLE,
     output:
         "results/studies/raw/budget/{design}-{n}.csv",
     log:

@@ -7,7 +7,7 @@ rule dimension_samples:
     """One run under each criterion, on a batch of samples from J1 with d variables."""
     input:
         code=code("dimension_samples"),
-        compiled=ancient(COMPILED_TABLE),
+        compiled=COMPILED_TABLE,
     output:
         "results/studies/raw/dimensions/{d}-{first}-{last}.csv",
     log:

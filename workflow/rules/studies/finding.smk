@@ -6,7 +6,7 @@ rule null_shuffles:
     input:
         rows=decathlon_rows(),
         code=code("null_shuffles"),
-        compiled=ancient(COMPILED_TABLE),
+        compiled=COMPILED_TABLE,
     output:
         "results/studies/raw/null/{first}-{last}.csv",
     log:
@@ -99,7 +99,7 @@ rule held_out:
         rows=f"results/data/decathlon/{config['decathlon']['reading']}.csv",
         history="results/decathlon/history.csv",
         code=code("held_out"),
-        compiled=ancient(COMPILED_TABLE),
+        compiled=COMPILED_TABLE,
     output:
         gains="results/studies/held_out.csv",
         subsets="results/studies/folds.csv",

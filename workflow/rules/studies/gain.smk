@@ -6,7 +6,7 @@ rule gain_of_design:
     input:
         values_of_samples="results/studies/raw/across_values.csv",
         code=code("gain"),
-        compiled=ancient(COMPILED),
+        compiled=COMPILED,
     output:
         "results/studies/raw/gain/{design}.csv",
     log:

@@ -37,7 +37,7 @@ rule other_reading:
     input:
         rows="results/data/decathlon/{reading}.{whitening}.csv",
         code=code("other_reading"),
-        compiled=ancient(COMPILED_TABLE),
+        compiled=COMPILED_TABLE,
     output:
         endings="results/studies/raw/sensitivity/{reading}.{whitening}.endings.csv",
         cells="results/studies/raw/sensitivity/{reading}.{whitening}.cells.csv",

@@ -9,7 +9,7 @@ rule exhaustive:
     input:
         rows=problem_rows,
         code=code("exhaustive"),
-        compiled=ancient(COMPILED_TABLE),
+        compiled=COMPILED_TABLE,
     output:
         "results/studies/raw/exhaustive/{name}.pickle",
     log:

@@ -5,7 +5,7 @@ rule theorems:
     """Theorems 1 to 4 against closed forms and simulation."""
     input:
         code=code("theorems"),
-        compiled=ancient(COMPILED),
+        compiled=COMPILED,
     output:
         "results/studies/theorems.csv",
     log:
@@ -30,7 +30,7 @@ rule dependence:
     input:
         table="results/tables/table2.csv",
         code=code("dependence"),
-        compiled=ancient(COMPILED),
+        compiled=COMPILED,
     output:
         "results/studies/dependence.csv",
     log:
