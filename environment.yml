@@ -8,7 +8,7 @@ dependencies:
   - python>=3.11
   - pip
   - r-base
-  - chardet>=7
+  - chardet>=7.4.3
   - jinja2>=3.1
   - jsonschema>=4.18
   - llvmlite>=0.44

@@ -36,7 +36,8 @@ class Body:
         if not filled(row.cells):
             self.skipped[_EMPTY].append(row.line)
         elif comments.is_comment(row, shape):
-            if len(row.cells) == shape.width and shape.is_data(row.cells) and shape.numeric[0]:
+            is_whole = len(row.cells) == shape.width and shape.is_data(row.cells)
+            if is_whole and 0 not in shape.numeric:
                 raise ValueError(
                     f"Row {row.line} starts like a comment, but has the cells of a row of data. "
                     f"Delete it, or put {row.cells[0].strip()!r} in quotes to keep it."
