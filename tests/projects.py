@@ -62,7 +62,7 @@ def new_project(folder):
     reading["not_missing"] = [99]
     mine = {"path": MY_FILE, "budget": 3, "whitening": "standardize", **reading}
     config["datasets"] = {
-        "mine": mine | {"bandwidth_grid": {"low": 3, "high": 9, "count": 4}},
+        "mine": mine | {"bandwidth_grid": {"low": 3, "high": 9, "count": 4}, "jitter": False},
         "auto": mine | {"budget": "auto", "whitening": "zca"},
     }
     (folder / "config.yaml").write_text(yaml.safe_dump(config))
