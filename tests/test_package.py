@@ -190,7 +190,7 @@ def install(folder, requirement):
 IMPORTS = """
 import importlib, pkgutil, sys
 from svskde.research.running import provenance
-package = importlib.import_module(f"svskde.{sys.argv[1]}")
+package = importlib.import_module(f"svskde.research.{sys.argv[1]}")
 names = [module.name for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}.")]
 assert len(names) > 5
 for name in names:
@@ -236,7 +236,8 @@ def test_the_wheel_works_alone_and_reproduces_with_its_extra(tmp_path, scar_fold
         assert words in verify.stderr
     assert "is not what" not in verify.stderr and "receipt" not in verify.stderr
     # Other tests run the studies. Here it is enough that the extras bring all that those import.
-    assert "installed package" in run(programs / "python", "-c", IMPORTS, "audit").stdout
+    for part in "audit", "article":
+        assert "installed package" in run(programs / "python", "-c", IMPORTS, part).stdout
     run(*reproduce, "--dry-run", cwd=tmp_path)
     install(tmp_path, f"{wheel}[workflow]")
     run(programs / "python", "-c", IMPORTS, "comparison")
