@@ -35,7 +35,10 @@ class Case:
 
 
 def _j1(count: int, size: int) -> Array:
-    return j1(size, 0.6, 1.2, [0.7, 0.7, -0.7]).sample(count, np.random.default_rng(0))
+    """A wide design's covariance matrices would take far more memory than the fit."""
+    generator = np.random.default_rng(0)
+    pair = j1(2, 0.6, 1.2, [0.7, 0.7, -0.7]).sample(count, generator)
+    return np.column_stack([pair, generator.normal(0, 0.6, (count, size - 2))])
 
 
 def decathlon_points() -> Array:
